@@ -1,0 +1,1 @@
+//! The questions that users ask, each put to the engines and judged by the checker.

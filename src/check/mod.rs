@@ -1,0 +1,1 @@
+//! The independent checker. It evaluates schemas and rules directly and never imports `solve`.

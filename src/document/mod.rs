@@ -1,0 +1,1 @@
+//! Documents as a parser sees them, and their text.

@@ -1,0 +1,1 @@
+//! Gives syntax its meaning: schemas become a grammar, statements become rules.

@@ -1,0 +1,18 @@
+//! What a spec means: a typed grammar, XPath expressions and rules.
+
+mod draft;
+mod expr;
+mod grammar;
+mod name;
+mod problem;
+mod rule;
+
+pub use draft::{Draft, DraftChild, DraftElement, DraftId};
+pub use expr::{Axis, Expr, Function, NodeTest, Number, Operator, SetOperator, Start, Step, ValueKind};
+pub use grammar::{
+    Attribute, AttributeWildcard, Content, ElementType, Grammar, NamespaceDeclaration, Particle, SchemaLanguage,
+    TypeId, TypeName,
+};
+pub use name::{NameSet, Namespaces, QName};
+pub use problem::{Bounds, Goal, Problem};
+pub use rule::{KeyScope, Rule, RuleKind, Selection};

@@ -1,0 +1,40 @@
+//! The one question behind every command: is there a document for this grammar and these signed rules?
+
+use std::sync::Arc;
+
+use super::{Grammar, Rule};
+
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub grammar: Arc<Grammar>,
+    pub goals: Vec<Goal>,
+    pub bounds: Bounds,
+}
+
+/// A rule that the document must satisfy, or must break.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub rule: Arc<Rule>,
+    pub holds: bool,
+}
+
+/// Ceilings on a document. The root has depth 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Bounds {
+    pub elements: Option<u64>,
+    pub depth: Option<u64>,
+}
+
+impl Problem {
+    /// The same problem with only the goals at these indices.
+    pub fn restricted_to(&self, kept: &[usize]) -> Self {
+        let goals = kept.iter().map(|&index| self.goals[index].clone()).collect();
+        Self { grammar: Arc::clone(&self.grammar), goals, bounds: self.bounds }
+    }
+}
+
+impl Bounds {
+    pub fn is_unbounded(self) -> bool {
+        self == Self::default()
+    }
+}

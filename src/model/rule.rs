@@ -1,0 +1,92 @@
+//! The rules of a spec. docs/spec-files.md says when each holds.
+
+use std::sync::Arc;
+
+use super::{Expr, TypeId};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    pub kind: RuleKind,
+    /// The nodes at which it must hold. Without, it holds at the document node.
+    pub within: Option<Expr>,
+    /// An XSD identity constraint (a `Key`, `Unique` or `Include`): values are compared by type, and a
+    /// field of a target may select at most one node.
+    pub typed: bool,
+    /// For an `xs:keyref` whose key is declared on another element than itself.
+    pub key_scope: Option<KeyScope>,
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum RuleKind {
+    Require(Expr),
+    Forbid(Expr),
+    Unique(Selection),
+    Key(Selection),
+    Include(Selection, Selection),
+    Keyref(Selection, Selection),
+    Card {
+        selection: Selection,
+        min: u64,
+        max: Option<u64>,
+    },
+    Functional {
+        selection: Selection,
+        determined: Vec<Expr>,
+    },
+    /// Each side has one field: the path that leads to the other side.
+    Inverse(Selection, Selection),
+}
+
+/// Targets, and the fields that start from each.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Selection {
+    pub target: Expr,
+    pub fields: Vec<Expr>,
+}
+
+/// Where the key of an `xs:keyref` is declared.
+///
+/// The rule's second selection gathers the targets of all such elements at or below the context. XSD then
+/// drops tuples on which two subtrees conflict, so the plain inclusion admits too many documents.
+#[derive(Clone, Debug)]
+pub struct KeyScope {
+    pub types: Arc<[TypeId]>,
+    /// The key's own selector, from an element of those types.
+    pub selector: Expr,
+}
+
+impl Rule {
+    /// A rule at the document node that no file states.
+    pub fn new(name: impl Into<String>, kind: RuleKind) -> Self {
+        Self { name: name.into(), kind, within: None, typed: false, key_scope: None, span: None }
+    }
+
+    pub fn selections(&self) -> Vec<&Selection> {
+        match &self.kind {
+            RuleKind::Require(_) | RuleKind::Forbid(_) => Vec::new(),
+            RuleKind::Unique(selection)
+            | RuleKind::Key(selection)
+            | RuleKind::Card { selection, .. }
+            | RuleKind::Functional { selection, .. } => vec![selection],
+            RuleKind::Include(from, to) | RuleKind::Keyref(from, to) | RuleKind::Inverse(from, to) => vec![from, to],
+        }
+    }
+
+    /// Its context, conditions, targets and fields.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        let mut all: Vec<&Expr> = self.within.iter().collect();
+        for selection in self.selections() {
+            all.push(&selection.target);
+            all.extend(&selection.fields);
+        }
+        match &self.kind {
+            RuleKind::Require(condition) | RuleKind::Forbid(condition) => all.push(condition),
+            RuleKind::Functional { determined, .. } => all.extend(determined),
+            _ => {}
+        }
+        all
+    }
+}

@@ -1,0 +1,7 @@
+//! The engines that find a document for a problem, or show that there is none.
+
+mod outcome;
+mod settings;
+
+pub use outcome::{Judge, Outcome, Refutation};
+pub use settings::{Settings, Solver};

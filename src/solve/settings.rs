@@ -1,0 +1,33 @@
+//! How to search. Nothing here changes what is true of a problem.
+
+use std::sync::Arc;
+
+use crate::source::Stop;
+
+/// Which SAT solver to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// CaDiCaL, in C++.
+    #[cfg(feature = "cadical")]
+    #[default]
+    Cadical,
+    /// varisat, in Rust.
+    #[cfg_attr(not(feature = "cadical"), default)]
+    Varisat,
+}
+
+/// Is told what the search is doing, in a few words.
+pub type Progress = Arc<dyn Fn(&str) + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub stop: Stop,
+    pub solver: Solver,
+    /// Take the first witness, with no work spent on a smaller one.
+    pub any_size: bool,
+    /// Give up after this many rounds, each with four times the work of the last. Unlike the timeout, this
+    /// gives the same answer on every machine.
+    pub rounds: Option<u32>,
+    pub progress: Option<Progress>,
+}

@@ -1,0 +1,11 @@
+//! Sets of strings: regular languages, and the value domains of attributes and text.
+
+mod domain;
+mod language;
+mod number;
+mod pattern;
+
+pub use domain::{Domain, IdRole, TypedValue};
+pub use language::Language;
+pub use number::{Comparison, number_to_string, string_to_number};
+pub use pattern::Pattern;
