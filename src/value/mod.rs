@@ -1,6 +1,8 @@
 //! Sets of strings: regular languages, and the value domains of attributes and text.
 
+mod chars;
 mod domain;
+mod dtd;
 mod language;
 mod number;
 mod pattern;

@@ -1,0 +1,97 @@
+//! Regular expressions, in the dialects of XSD and of XPath's `matches()`.
+
+mod classes;
+mod nfa;
+mod parse;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::Language;
+use super::language::{Dfa, MOST_TRANSITIONS};
+use nfa::Nfa;
+use parse::{Dialect, Regex};
+
+/// After matching so many bytes, a pattern is worth a deterministic automaton of up to so many transitions.
+const BUSY_BYTES: usize = 2_000;
+const BUSY_TRANSITIONS: usize = 100_000;
+
+/// A compiled regular expression. Clones are cheap; patterns are equal when their text is.
+#[derive(Clone)]
+pub struct Pattern(Arc<Compiled>);
+
+struct Compiled {
+    text: String,
+    dialect: Dialect,
+    nfa: Nfa,
+    bytes_matched: AtomicUsize,
+    matcher: OnceLock<Option<Dfa>>,
+    language: OnceLock<Option<Language>>,
+}
+
+impl Pattern {
+    /// The dialect of `matches()`: XSD's, unanchored, with `^` and `$`. The error is the cause in words.
+    pub fn xpath(text: &str) -> Result<Self, String> {
+        let anything = || Regex::Repeat(Box::new(Regex::Class(classes::range('\0', char::MAX))), 0, None);
+        let regex = Regex::Sequence(vec![anything(), parse::parse(text, Dialect::Xpath)?, anything()]);
+        Self::compile(text, Dialect::Xpath, &regex)
+    }
+
+    /// The dialect of the `pattern` facet, which must match the whole string.
+    pub fn xsd(text: &str) -> Result<Self, String> {
+        Self::compile(text, Dialect::Xsd, &parse::parse(text, Dialect::Xsd)?)
+    }
+
+    fn compile(text: &str, dialect: Dialect, regex: &Regex) -> Result<Self, String> {
+        Ok(Self(Arc::new(Compiled {
+            text: text.to_owned(),
+            dialect,
+            nfa: Nfa::new(regex)?,
+            bytes_matched: AtomicUsize::new(0),
+            matcher: OnceLock::new(),
+            language: OnceLock::new(),
+        })))
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// Takes time linear in the length of the text.
+    pub fn is_match(&self, text: &str) -> bool {
+        let Compiled { nfa, bytes_matched, matcher, .. } = &*self.0;
+        let is_busy =
+            matcher.get().is_some() || bytes_matched.fetch_add(text.len() + 1, Ordering::Relaxed) > BUSY_BYTES;
+        let dfa = if is_busy { matcher.get_or_init(|| nfa.determinize(BUSY_TRANSITIONS)).as_ref() } else { None };
+        dfa.and_then(|dfa| Some(dfa.accepts(dfa.run(0, text)?))).unwrap_or_else(|| nfa.is_match(text))
+    }
+
+    /// The strings that match, or `None` if the automaton would be too large.
+    pub fn language(&self) -> Option<Language> {
+        self.0.language.get_or_init(|| Some(Language::new(&self.0.nfa.determinize(MOST_TRANSITIONS)?))).clone()
+    }
+}
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.text() == other.text() && self.0.dialect == other.0.dialect
+    }
+}
+
+impl Eq for Pattern {}
+
+impl Hash for Pattern {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text().hash(state);
+    }
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Pattern({:?})", self.text())
+    }
+}
