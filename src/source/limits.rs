@@ -23,3 +23,20 @@ impl Limit {
 pub const OUTPUT_ELEMENTS: Limit = Limit { what: "elements in a written document", most: 20_000_000 };
 
 pub const CNF_LITERALS: Limit = Limit { what: "literals in a CNF formula", most: 30_000_000 };
+
+pub const FILE_BYTES: Limit = Limit { what: "bytes in one file", most: 2_000_000_000 };
+
+/// A document may add five times its own size to this.
+pub const ENTITY_BYTES: Limit = Limit { what: "bytes of entity expansion", most: 50_000_000 };
+
+pub const ENTITY_DEPTH: Limit = Limit { what: "entities inside one another", most: 64 };
+
+pub const NESTING: Limit = Limit { what: "levels of nesting in an expression, content model or schema", most: 256 };
+
+pub const OPERATOR_CHAIN: Limit = Limit { what: "arithmetic, comparison or set operators in a row", most: 2_000 };
+
+pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 4_000_000 };
+
+pub const DTD_TYPES: Limit = Limit { what: "element types made from a DTD", most: 200_000 };
+
+pub const TUPLES: Limit = Limit { what: "tuples of one target", most: 10_000_000 };

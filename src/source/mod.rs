@@ -1,9 +1,12 @@
 //! Input files, places in them, and the ways that work ends early: errors, limits and the clock.
 
+mod encoding;
 mod error;
+mod file;
 pub mod limits;
 mod span;
 mod stop;
+mod suggest;
 
 pub use error::{Error, ErrorKind, Result};
 pub use span::{Source, Span};

@@ -1,1 +1,14 @@
 //! Readers that turn text into trees with spans. Nothing here knows what the text means.
+
+mod access;
+mod address;
+mod catalog;
+pub mod chars;
+mod cursor;
+pub mod dtd;
+mod entities;
+mod resolver;
+pub mod xml;
+
+pub use access::Access;
+pub use resolver::Resolver;
