@@ -1,1 +1,15 @@
 //! Gives syntax its meaning: schemas become a grammar, statements become rules.
+
+mod dtd;
+mod dtd_namespaces;
+mod dtd_root;
+mod load;
+mod rule;
+mod schema;
+mod spec;
+mod vocabulary;
+mod xpath;
+
+pub use load::{Additions, Purpose, SCHEMA_NAME};
+pub use spec::Spec;
+pub use xpath::Scope;

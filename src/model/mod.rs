@@ -2,10 +2,13 @@
 
 mod draft;
 mod expr;
+mod expr_text;
 mod grammar;
 mod name;
+mod prefixes;
 mod problem;
 mod rule;
+pub mod scalar;
 
 pub use draft::{Draft, DraftChild, DraftElement, DraftId};
 pub use expr::{Axis, Expr, Function, NodeTest, Number, Operator, SetOperator, Start, Step, ValueKind};

@@ -33,7 +33,7 @@ pub const ENTITY_DEPTH: Limit = Limit { what: "entities inside one another", mos
 
 pub const NESTING: Limit = Limit { what: "levels of nesting in an expression, content model or schema", most: 256 };
 
-pub const OPERATOR_CHAIN: Limit = Limit { what: "arithmetic, comparison or set operators in a row", most: 2_000 };
+pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", most: 2_000 };
 
 pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 4_000_000 };
 

@@ -8,7 +8,10 @@ mod cursor;
 pub mod dtd;
 mod entities;
 mod resolver;
+mod scanner;
+pub mod spec;
 pub mod xml;
+pub mod xpath;
 
 pub use access::Access;
 pub use resolver::Resolver;

@@ -127,6 +127,10 @@ impl Dtd {
         self.element_index.get(name).map(|&index| &self.elements[index])
     }
 
+    pub fn is_unparsed_entity(&self, name: &str) -> bool {
+        self.entities.get(name).is_some_and(|entity| matches!(entity.value, EntityValue::Unparsed { .. }))
+    }
+
     pub fn attributes_of(&self, element: &str) -> &[AttributeDeclaration] {
         self.attributes.get(element).map_or(&[], Vec::as_slice)
     }

@@ -7,7 +7,6 @@ mod tag;
 mod tree;
 
 use std::path::Path;
-use std::sync::Arc;
 
 pub use names::{Name, NameId, Names, XML_NAMESPACE, declared_prefix};
 pub use prolog::{Doctype, read, read_doctype};
@@ -55,6 +54,8 @@ pub struct Tag<'a> {
 pub struct TagAttribute {
     pub name: NameId,
     pub is_declaration: bool,
+    /// Whether it is declared as ENTITY or ENTITIES, and names only unparsed entities.
+    pub names_entities: bool,
     /// Where its name stands, or else the tag.
     pub offset: usize,
     value: std::ops::Range<usize>,
@@ -86,5 +87,4 @@ pub struct Summary {
     pub faults: Vec<Error>,
     /// The first breach of Namespaces in XML, which a DTD may well allow.
     pub namespace_fault: Option<Error>,
-    pub unparsed_entities: Vec<Arc<str>>,
 }

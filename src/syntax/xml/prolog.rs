@@ -7,14 +7,14 @@ use super::reader::Reader;
 use super::{Options, Sink, Subset, Summary};
 use crate::source::{ErrorKind, Result, Source, Span};
 use crate::syntax::cursor::Cursor;
-use crate::syntax::dtd::{Dtd, EntityValue, Parser};
+use crate::syntax::dtd::{Dtd, Parser};
 use crate::syntax::entities::Entities;
 
 pub struct Doctype {
     /// The name of the root element.
     pub root: Span,
-    pub public: Option<String>,
-    pub system: Option<String>,
+    /// What follows the name, up to the `>`.
+    pub tail: String,
     pub dtd: Dtd,
 }
 
@@ -42,8 +42,7 @@ pub fn read(source: &Arc<Source>, options: Options, sink: &mut impl Sink) -> Res
     if cursor.peek().is_some() {
         return Err(cursor.error("only comments and processing instructions may follow the root element"));
     }
-    let unparsed = dtd.entities.values().filter(|entity| matches!(entity.value, EntityValue::Unparsed { .. }));
-    Ok(reader.finish(unparsed.map(|entity| Arc::clone(&entity.name)).collect()))
+    Ok(reader.finish())
 }
 
 fn open<'a>(source: &'a Arc<Source>, options: Options<'a>) -> Result<(Cursor<'a>, Entities<'a>)> {
@@ -78,6 +77,7 @@ fn doctype(cursor: &mut Cursor, entities: &mut Entities, options: Options) -> Re
     let root = cursor.span(start..cursor.at);
     let mut parser = Parser::new(entities);
     let id = parser.doctype(cursor, options.path.into())?;
+    let tail = cursor.source.text[root.range.end..cursor.at - 1].trim().to_owned();
     if let Some(id) = &id
         && !matches!(options.subset, Subset::Replaced(_))
     {
@@ -89,8 +89,7 @@ fn doctype(cursor: &mut Cursor, entities: &mut Entities, options: Options) -> Re
             Err(error) => return Err(error.at(root)),
         }
     }
-    let (public, system) = id.map(|id| (id.public, id.system)).unwrap_or_default();
-    Ok(Some(Doctype { root, public, system, dtd: parser.finish() }))
+    Ok(Some(Doctype { root, tail, dtd: parser.finish() }))
 }
 
 /// The given DTD with the document's own entities, and the attribute lists of elements for which it has none.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::names::Names;
 use super::tag::TagBuffer;
 use super::{Sink, Summary};
-use crate::source::{Error, Result, Source, Span};
+use crate::source::{Error, ErrorKind, Result, Source, Span};
 use crate::syntax::chars;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::dtd::{ContentSpec, Dtd, EntityValue};
@@ -37,9 +37,9 @@ impl<'a, S: Sink> Reader<'a, S> {
         Self { document, dtd, entities, sink, names, open, tag, reference_offset: None, namespace_fault: None }
     }
 
-    pub fn finish(self, unparsed_entities: Vec<Arc<str>>) -> Summary {
+    pub fn finish(self) -> Summary {
         let Self { names, entities, namespace_fault, .. } = self;
-        Summary { names: names.all, faults: entities.faults, namespace_fault, unparsed_entities }
+        Summary { names: names.all, faults: entities.faults, namespace_fault }
     }
 
     /// Reads the comments and processing instructions outside the root element.
@@ -177,7 +177,7 @@ impl<'a, S: Sink> Reader<'a, S> {
             }
             EntityValue::Unparsed { .. } => {
                 let message = format!("`{name}` is an unparsed entity, which only an attribute can name");
-                return Err(Error::new(crate::source::ErrorKind::Syntax, message));
+                return Err(Error::new(ErrorKind::Syntax, message));
             }
         };
         self.entities.enter(entity, cursor.rest().len())?;

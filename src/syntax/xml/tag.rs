@@ -37,7 +37,8 @@ impl TagBuffer<'_> {
 
     fn push(&mut self, spelling: usize, offset: usize, value: std::ops::Range<usize>, is_decoded: bool) {
         self.spellings.push(spelling);
-        self.attributes.push(TagAttribute { name: NameId(0), is_declaration: false, offset, value, is_decoded });
+        let (name, is_declaration, names_entities) = (NameId(0), false, false);
+        self.attributes.push(TagAttribute { name, is_declaration, names_entities, offset, value, is_decoded });
     }
 
     fn store(&mut self, value: &str) -> std::ops::Range<usize> {
@@ -127,13 +128,18 @@ impl<'a, S: Sink> Reader<'a, S> {
         let declared = self.tag.declared[element].take().unwrap_or_else(|| self.look_up(element));
         let mut changed = None;
         for index in 0..self.tag.attributes.len() {
-            if let Some(declaration) = declared.tokenized.get(&self.tag.spellings[index])
-                && let Some(value) = collapsed(self.tag.value(index, &self.document.text))
-            {
+            let Some(declaration) = declared.tokenized.get(&self.tag.spellings[index]) else { continue };
+            if let Some(value) = collapsed(self.tag.value(index, &self.document.text)) {
                 self.tag.attributes[index].value = self.tag.store(&value);
                 self.tag.attributes[index].is_decoded = true;
                 changed = changed.or(declaration.is_external_declaration.then_some(&*declaration.name));
             }
+            let value = self.tag.value(index, &self.document.text);
+            self.tag.attributes[index].names_entities = match declaration.kind {
+                AttributeKind::Entity => self.dtd.is_unparsed_entity(value),
+                AttributeKind::Entities => value.split(' ').all(|name| self.dtd.is_unparsed_entity(name)),
+                _ => false,
+            };
         }
         for &(spelling, declaration) in &declared.defaults {
             if self.names.spellings[spelling].seen_in != self.tag.serial {

@@ -1,0 +1,77 @@
+//! A spec after lowering, and the lowering of further text against it.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::vocabulary::Vocabulary;
+use super::xpath::Scope;
+use crate::model::{Bounds, Expr, Goal, Grammar, Problem, Rule};
+use crate::source::{Error, Result, Source, Span, Stop};
+use crate::syntax::dtd::Dtd;
+use crate::syntax::spec::RuleLine;
+use crate::syntax::xml::{self, Subset};
+use crate::syntax::xpath::XPath;
+use crate::syntax::{Access, Resolver};
+
+pub struct Spec {
+    pub grammar: Arc<Grammar>,
+    /// The schema's identity constraints, then the file's rules, then the caller's.
+    pub rules: Vec<Arc<Rule>>,
+    pub warnings: Vec<Error>,
+    /// How many of the warnings, from the first, are about the schema.
+    pub schema_warnings: usize,
+    /// The user's bindings, then the schema's.
+    pub prefixes: Vec<(Arc<str>, Arc<str>)>,
+    pub resolver: Resolver,
+    /// What follows the root's name in a DOCTYPE. Only a DTD without `rename` has one.
+    pub doctype: Option<String>,
+    pub path: PathBuf,
+    /// The spec's text, if it is a document.
+    pub own_document: Option<Arc<Source>>,
+    pub(super) dtd: Option<Dtd>,
+    pub(super) vocabulary: OnceLock<Vocabulary>,
+    pub(super) allow_external_entities: bool,
+}
+
+impl Spec {
+    /// Asks for a document that satisfies every rule. Goals are in the order of `rules`.
+    pub fn problem(&self, bounds: Bounds) -> Problem {
+        let goals = self.rules.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
+        Problem { grammar: Arc::clone(&self.grammar), goals, bounds }
+    }
+
+    /// Names as the spec's own rules see them. For other bindings, there is `Scope::new`.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)))
+    }
+
+    /// Lowers XPath that must select nodes, and gives its warnings too. Messages call the text `label`.
+    pub fn query(&self, label: &str, text: &str) -> Result<(Expr, Vec<Error>)> {
+        let mut scope = self.scope();
+        let expr = scope.nodes(&XPath::parse(&Span::whole(&Source::new(label, text)))?)?;
+        Ok((expr, scope.warnings))
+    }
+
+    /// Lowers a rule, and gives its warnings too. Without a name of its own, it is named by its text.
+    pub fn rule(&self, label: &str, text: &str) -> Result<(Rule, Vec<Error>)> {
+        let mut scope = self.scope();
+        let line = RuleLine::parse(&Source::new(label, text))?;
+        let rule = scope.rule(&line, || line.span.text().to_owned())?;
+        Ok((rule, scope.warnings))
+    }
+
+    /// How to read `source`, a document at `path`, in order to check it against this spec.
+    pub fn reading<'a>(&'a self, source: &Arc<Source>, path: &'a Path, stop: &'a Stop) -> xml::Options<'a> {
+        let (access, subset) = match &self.dtd {
+            _ if self.is_own_document(source) => (Access::Nearby, Subset::Required),
+            Some(dtd) => (Access::Catalogued, Subset::Replaced(dtd)),
+            None => (Access::Catalogued, Subset::IfAvailable),
+        };
+        let access = if self.allow_external_entities { Access::Any } else { access };
+        xml::Options { path, resolver: &self.resolver, access, subset, stop }
+    }
+
+    pub fn is_own_document(&self, source: &Arc<Source>) -> bool {
+        self.own_document.as_ref().is_some_and(|own| Arc::ptr_eq(own, source))
+    }
+}
