@@ -12,12 +12,12 @@ use super::dtd::Outline;
 use crate::model::QName;
 use crate::syntax::chars::split_name;
 use crate::syntax::dtd::{AttributeDeclaration, AttributeKind, Presence};
-use crate::syntax::xml::{XML_NAMESPACE, declared_prefix};
+use crate::syntax::xml::{XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
 
 /// For prefixes that a DTD lets documents declare without saying as what.
 const CUSTOMARY: [(&str, &str); 6] = [
     ("xlink", "http://www.w3.org/1999/xlink"),
-    ("xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+    ("xsi", XSI_NAMESPACE),
     ("xi", "http://www.w3.org/2001/XInclude"),
     ("mml", "http://www.w3.org/1998/Math/MathML"),
     ("svg", "http://www.w3.org/2000/svg"),

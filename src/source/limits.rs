@@ -39,4 +39,4 @@ pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document",
 
 pub const DTD_TYPES: Limit = Limit { what: "element types made from a DTD", most: 200_000 };
 
-pub const TUPLES: Limit = Limit { what: "tuples of one target", most: 10_000_000 };
+pub const TUPLES: Limit = Limit { what: "tuples from fields with several values", most: 10_000_000 };

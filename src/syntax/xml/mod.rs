@@ -8,7 +8,7 @@ mod tree;
 
 use std::path::Path;
 
-pub use names::{Name, NameId, Names, XML_NAMESPACE, declared_prefix};
+pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
 pub use prolog::{Doctype, read, read_doctype};
 pub use tree::{Attribute, Element};
 

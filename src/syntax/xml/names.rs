@@ -9,6 +9,7 @@ use crate::source::{Result, limits};
 use crate::syntax::chars::split_name;
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// An empty part is an absent one. Where a prefix is bound to nothing, it stays in `local`, colon and all.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

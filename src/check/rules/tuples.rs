@@ -1,0 +1,166 @@
+//! The rules that count and match tuples: `unique`, `key`, `include`, `keyref` and `card`.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::fields::{Values, describe};
+use super::{Run, is_fixed};
+use crate::check::Violation;
+use crate::check::xpath::{Focus, Plan};
+use crate::document::Node;
+use crate::model::{Expr, KeyScope, Selection};
+use crate::source::{Result, limits};
+
+/// One value from each field.
+pub type Tuple<'a> = Values<'a>;
+
+/// Each tuple with the first target that has it.
+pub type Table<'a> = IndexMap<Tuple<'a>, Node, FxBuildHasher>;
+
+/// A compiled selection.
+pub struct Side<'s, 'a> {
+    pub target: Plan<'a>,
+    pub fields: Vec<(&'s Expr, Plan<'a>)>,
+}
+
+/// What is asked of the targets that fill a table.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Demand {
+    Nothing,
+    Unique,
+    Key,
+}
+
+impl<'a> Run<'_, 'a> {
+    pub(super) fn side<'s>(&self, target: &Expr, fields: &'s [Expr]) -> Side<'s, 'a> {
+        let fields = fields.iter().map(|field| (field, self.evaluator.compile(field))).collect();
+        Side { target: self.evaluator.compile(target), fields }
+    }
+
+    /// A target's tuples, each once. `demand` says which faults of its fields to report.
+    fn tuples(&mut self, side: &Side<'_, 'a>, target: Node, demand: Demand) -> Result<SmallVec<[Tuple<'a>; 1]>> {
+        let mut tuples: SmallVec<[Tuple; 1]> = smallvec::smallvec![Tuple::new()];
+        for (field, plan) in &side.fields {
+            let values = self.fields.values(plan, target);
+            let fault = match values.as_deref() {
+                Err(cause) if demand != Demand::Nothing => Some(cause.to_string()),
+                Ok([]) if demand == Demand::Key => Some("has no value".to_owned()),
+                Ok(several @ [_, _, ..]) if demand == Demand::Key => Some(format!("has {} values", several.len())),
+                _ => None,
+            };
+            self.found.extend(fault.map(|fault| Violation::new(target, format!("the field `{field}` {fault}"))));
+            let values = values.unwrap_or_default();
+            if let [only] = values.as_slice() {
+                tuples.iter_mut().for_each(|tuple| tuple.push(only.clone()));
+                continue;
+            }
+            let distinct: IndexSet<_, FxBuildHasher> = values.into_iter().collect();
+            let size = (tuples.len() * distinct.len()) as u64;
+            limits::TUPLES.check(size).map_err(|error| error.at(self.evaluator.document.span(target)))?;
+            self.evaluator.spend(size as usize);
+            let extended = |tuple: &Tuple<'a>, value| tuple.iter().chain([value]).cloned().collect();
+            tuples = tuples.iter().flat_map(|tuple| distinct.iter().map(move |value| extended(tuple, value))).collect();
+        }
+        Ok(tuples)
+    }
+
+    pub(super) fn table(&mut self, side: &Side<'_, 'a>, context: Node, demand: Demand) -> Result<Table<'a>> {
+        let targets = self.evaluator.nodes(&side.target, Focus::at(context));
+        let mut table = Table::with_capacity_and_hasher(targets.len(), FxBuildHasher);
+        for &target in targets.iter() {
+            if self.is_done() {
+                break;
+            }
+            for tuple in self.tuples(side, target, demand)? {
+                let entry = table.entry(tuple);
+                if let indexmap::map::Entry::Occupied(first) = &entry
+                    && demand != Demand::Nothing
+                {
+                    let message = match first.key().as_slice() {
+                        [] => "there is more than one target".to_owned(),
+                        tuple => format!("two targets have {}", describe(tuple)),
+                    };
+                    self.found.push(Violation::new(target, message).against(*first.get()));
+                }
+                entry.or_insert(target);
+            }
+            limits::TUPLES.check(table.len().saturating_sub(targets.len()) as u64)?;
+        }
+        Ok(table)
+    }
+
+    pub(super) fn unique(&mut self, selection: &Selection, is_key: bool, contexts: &[Node]) -> Result<()> {
+        let side = self.side(&selection.target, &selection.fields);
+        let demand = if is_key { Demand::Key } else { Demand::Unique };
+        for &context in contexts {
+            if self.is_done() {
+                break;
+            }
+            self.table(&side, context, demand)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn include(
+        &mut self,
+        from: &Selection,
+        to: &Selection,
+        is_key: bool,
+        scope: Option<&KeyScope>,
+        contexts: &[Node],
+    ) -> Result<()> {
+        let referring = self.side(&from.target, &from.fields);
+        let referred = self.side(scope.map_or(&to.target, |scope| &scope.selector), &to.fields);
+        // Under XSD a field that selects too much is a fault on either side. That is all `Unique` asks of one target.
+        let of_references = if self.fields.typed { Demand::Unique } else { Demand::Nothing };
+        let is_shared = scope.is_none() && is_fixed(&to.target);
+        let mut table = Table::default();
+        for (index, &context) in contexts.iter().enumerate() {
+            if let Some(scope) = scope {
+                table = self.scoped_table(&referred, scope, context)?;
+            } else if index == 0 || !is_shared {
+                table = self.table(&referred, context, if is_key { Demand::Key } else { Demand::Nothing })?;
+            }
+            for &target in self.evaluator.nodes(&referring.target, Focus::at(context)).iter() {
+                if self.is_done() {
+                    return Ok(());
+                }
+                for tuple in
+                    self.tuples(&referring, target, of_references)?.iter().filter(|&tuple| !table.contains_key(tuple))
+                {
+                    self.found.push(Violation::new(target, format!("no `{}` has {}", to.target, describe(tuple))));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn card(&mut self, selection: &Selection, min: u64, max: Option<u64>, contexts: &[Node]) -> Result<()> {
+        let side = self.side(&selection.target, &selection.fields);
+        for &context in contexts {
+            let mut counts: IndexMap<Tuple, (Node, u64), FxBuildHasher> = IndexMap::default();
+            let targets = self.evaluator.nodes(&side.target, Focus::at(context));
+            for &target in targets.iter() {
+                if self.is_done() {
+                    return Ok(());
+                }
+                for tuple in self.tuples(&side, target, Demand::Nothing)? {
+                    counts.entry(tuple).or_insert((target, 0)).1 += 1;
+                }
+                limits::TUPLES.check(counts.len().saturating_sub(targets.len()) as u64)?;
+            }
+            for (tuple, (first, count)) in counts {
+                let bound = match max {
+                    _ if count < min => format!("at least {min}"),
+                    Some(max) if count > max => format!("at most {max}"),
+                    _ => continue,
+                };
+                let with = if tuple.is_empty() { String::new() } else { format!(" with {}", describe(&tuple)) };
+                self.found
+                    .push(Violation::new(first, format!("the number of targets{with} is {count}; expected {bound}")));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! Checks an element's attributes and namespace declarations against one type.
+
+use std::borrow::Cow;
+
+use super::Run;
+use super::sets::{admits, is_same};
+use crate::check::violation::{Violation, quoted};
+use crate::document::{Document, Node, NodeKind};
+use crate::model::{Attribute, Grammar, SchemaLanguage, TypeId};
+use crate::syntax::chars::{SPACE, split_name};
+use crate::syntax::xml::{Name, XSI_NAMESPACE};
+use crate::value::Domain;
+
+/// What a type says of an attribute's name.
+#[derive(Clone, Copy)]
+pub enum Slot<'g> {
+    Declared { domain: &'g Domain, required: bool, is_xsi_type: bool },
+    Unchecked,
+    Undeclared,
+}
+
+impl<'g> Slot<'g> {
+    pub fn find(grammar: &'g Grammar, id: TypeId, document: &Document, attribute: Node) -> Self {
+        let (element, name) = (&grammar[id], document.name(attribute));
+        if document.kind(attribute) == NodeKind::Declaration {
+            let prefix = document.declared_prefix(attribute);
+            return match element.namespace_declarations.iter().find(|declared| &*declared.prefix == prefix) {
+                _ if grammar.language != SchemaLanguage::Dtd => Self::Unchecked,
+                Some(found) => Self::Declared { domain: &found.domain, required: found.required, is_xsi_type: false },
+                None => Self::Undeclared,
+            };
+        }
+        let wildcard = element.other_attributes.as_ref();
+        let among = |attributes: &'g [Attribute]| attributes.iter().find(|found| is_same(grammar, &found.name, name));
+        let is_xsi = |local| grammar.language == SchemaLanguage::Xsd && is_xsi(name, local);
+        let declared = |domain, required| Self::Declared { domain, required, is_xsi_type: is_xsi("type") };
+        if let Some(found) = among(&element.attributes) {
+            declared(&found.domain, found.required)
+        } else if let Some(found) = wildcard.and_then(|wildcard| among(&wildcard.declared)) {
+            declared(&found.domain, false)
+        } else if wildcard.and_then(|wildcard| wildcard.unchecked.as_ref()).is_some_and(|names| admits(names, name))
+            || is_xsi("schemaLocation")
+            || is_xsi("noNamespaceSchemaLocation")
+        {
+            Self::Unchecked
+        } else {
+            Self::Undeclared
+        }
+    }
+
+    pub fn domain(self) -> Option<&'g Domain> {
+        if let Self::Declared { domain, .. } = self { Some(domain) } else { None }
+    }
+}
+
+fn is_xsi(name: &Name, local: &str) -> bool {
+    &*name.local == local && &*name.namespace == XSI_NAMESPACE
+}
+
+impl<'g, 'd> Run<'_, 'g, 'd> {
+    pub(super) fn slot(&mut self, id: TypeId, attribute: Node) -> Slot<'g> {
+        let find = || Slot::find(self.grammar, id, self.document, attribute);
+        *self.slots.entry((id, self.document.name_id(attribute))).or_insert_with(find)
+    }
+
+    pub(super) fn check_attributes(&mut self, element: Node, id: TypeId) {
+        let document = self.document;
+        let mut required_found = 0;
+        for attribute in document.in_tag(element) {
+            let message = match self.slot(id, attribute) {
+                Slot::Unchecked => continue,
+                Slot::Undeclared => {
+                    format!("`{}` cannot have the attribute `{}`", document.name(element), document.name(attribute))
+                }
+                Slot::Declared { domain, required, is_xsi_type } => {
+                    required_found += usize::from(required);
+                    let value = document.value(attribute);
+                    let respelled = if is_xsi_type { self.respell(element, value) } else { value.into() };
+                    if domain.accepts(&respelled) || document.names_entities(attribute) {
+                        continue;
+                    }
+                    format!(
+                        "the attribute `{}` is {}; expected {}",
+                        document.name(attribute),
+                        quoted(value),
+                        domain.describe()
+                    )
+                }
+            };
+            self.faults.push(Violation::new(attribute, message));
+        }
+        let required = self.required.get(&id).copied().unwrap_or_else(|| {
+            let count = self.missing(Node::DOCUMENT, id).len();
+            self.required.insert(id, count);
+            count
+        });
+        if required_found < required {
+            for name in self.missing(element, id) {
+                let message = format!("`{}` lacks the required attribute `{name}`", document.name(element));
+                self.faults.push(Violation::new(element, message));
+            }
+        }
+    }
+
+    /// The required attributes that a node lacks.
+    fn missing(&self, element: Node, id: TypeId) -> Vec<String> {
+        let (document, declared) = (self.document, &self.grammar[id]);
+        let attributes = declared.attributes.iter().filter(|wanted| {
+            wanted.required
+                && !document.in_tag(element).any(|given| is_same(self.grammar, &wanted.name, document.name(given)))
+        });
+        let declares = |given, prefix: &str| {
+            document.kind(given) == NodeKind::Declaration && document.declared_prefix(given) == prefix
+        };
+        let declarations = declared.namespace_declarations.iter().filter(|wanted| {
+            wanted.required
+                && self.grammar.language == SchemaLanguage::Dtd
+                && !document.in_tag(element).any(|given| declares(given, &wanted.prefix))
+        });
+        let declarations =
+            declarations.map(|wanted| format!("xmlns:{}", wanted.prefix).trim_end_matches(':').to_owned());
+        attributes.map(|wanted| wanted.name.to_string()).chain(declarations).collect()
+    }
+
+    /// A qualified name in a value, with the prefix that the grammar has for its namespace.
+    fn respell(&self, element: Node, value: &'d str) -> Cow<'d, str> {
+        let (prefix, local) = split_name(value.trim_matches(SPACE));
+        let namespace = self.document.namespace_of(element, prefix);
+        if prefix.is_empty() && namespace.is_empty() {
+            return local.into();
+        }
+        let prefixes = self.validator.prefixes.get_or_init(|| self.grammar.prefixes());
+        let known = prefixes.iter().find(|(_, known)| &**known == namespace);
+        format!("{}:{local}", known.map_or("", |(prefix, _)| prefix)).into()
+    }
+
+    /// Whether the element's `xsi:type` or `xsi:nil` asks for another type, whose faults say more.
+    pub(super) fn is_other_variant(&mut self, element: Node, id: TypeId) -> bool {
+        let document = self.document;
+        let is_marker = |namespace: &str| namespace == XSI_NAMESPACE;
+        let given: Vec<_> =
+            document.in_tag(element).filter(|&given| is_marker(&document.name(given).namespace)).collect();
+        let mut required =
+            self.grammar[id].attributes.iter().filter(|found| found.required && is_marker(&found.name.namespace));
+        required.any(|wanted| document.attribute(element, XSI_NAMESPACE, &wanted.name.local).is_none())
+            || given.into_iter().any(|attribute| match self.slot(id, attribute) {
+                Slot::Declared { domain, .. } => !domain.accepts(&self.respell(element, document.value(attribute))),
+                Slot::Unchecked => false,
+                Slot::Undeclared => true,
+            })
+    }
+}

@@ -1,0 +1,121 @@
+//! Checks an element's text and children against one type.
+
+use indexmap::IndexSet;
+
+use super::Run;
+use super::derivative::State;
+use super::sets::SetId;
+use crate::check::violation::{Violation, quoted};
+use crate::document::{Node, NodeKind};
+use crate::model::{Content, SchemaLanguage, TypeId, TypeName};
+use crate::source::Result;
+use crate::syntax::chars::is_blank;
+
+const NAMES_SHOWN: usize = 8;
+
+impl Run<'_, '_, '_> {
+    pub(super) fn check_content(&mut self, element: Node, id: TypeId) -> Result<()> {
+        let document = self.document;
+        let name = document.name(element);
+        let under_dtd = self.grammar.language == SchemaLanguage::Dtd;
+        let mut children = document.children(element);
+        let fault = match &self.grammar[id].content {
+            Content::Empty => {
+                let counts =
+                    |&child: &Node| under_dtd || matches!(document.kind(child), NodeKind::Element | NodeKind::Text);
+                let has_markup = document.has_escaped_text(element) || document.has_entity_reference(element);
+                (children.any(|child| counts(&child)) || (under_dtd && has_markup))
+                    .then(|| Violation::new(element, format!("`{name}` must be empty")))
+            }
+            Content::Text { domain, default } => {
+                match children.find(|&child| document.kind(child) == NodeKind::Element) {
+                    Some(child) => Some(Violation::new(child, format!("`{name}` can hold only text"))),
+                    None => {
+                        let text = document.string_value(element);
+                        (!(text.is_empty() && default.is_some()) && !domain.accepts(&text)).then(|| {
+                            Violation::new(
+                                element,
+                                format!("`{name}` holds {}; expected {}", quoted(&text), domain.describe()),
+                            )
+                        })
+                    }
+                }
+            }
+            Content::Mixed(_) => self.match_children(element, id)?,
+            Content::Elements(_) => {
+                let text =
+                    children.find(|&child| document.kind(child) == NodeKind::Text && !is_blank(document.value(child)));
+                if let Some(text) = text.or((under_dtd && document.has_escaped_text(element)).then_some(element)) {
+                    self.faults.push(Violation::new(text, format!("`{name}` cannot hold text")));
+                }
+                self.match_children(element, id)?
+            }
+        };
+        self.faults.extend(fault);
+        Ok(())
+    }
+
+    fn match_children(&mut self, element: Node, id: TypeId) -> Result<Option<Violation>> {
+        let document = self.document;
+        let name = document.name(element);
+        let mut state = self.validator.models.start(id);
+        for (count, child) in
+            document.children(element).filter(|&child| document.kind(child) == NodeKind::Element).enumerate()
+        {
+            self.poll(count + 1)?;
+            let types = self.types[child.index()];
+            if types == SetId::EMPTY {
+                // An undeclared child is reported already, and leaves the rest of the content open to guesses.
+                return Ok(None);
+            }
+            let models = &mut self.validator.models;
+            let next = match types.single() {
+                Some(only) => models.step(state, only),
+                None => {
+                    let ways = self.validator.sets.members(types).iter().map(|&id| models.step(state, id)).collect();
+                    models.choice(ways)
+                }
+            };
+            if next == State::FAILED {
+                let message =
+                    format!("`{}` cannot stand here in `{name}`{}", document.name(child), self.expected_in(state));
+                return Ok(Some(Violation::new(child, message)));
+            }
+            state = next;
+        }
+        let is_complete = self.validator.models.can_end(state);
+        Ok((!is_complete)
+            .then(|| Violation::new(element, format!("`{name}` ends too early{}", self.expected_in(state)))))
+    }
+
+    fn expected_in(&self, state: State) -> String {
+        self.expected(&self.validator.models.expected(state), self.validator.models.can_end(state))
+    }
+
+    /// The end of a message that lists these types, or nothing if there are none.
+    pub(super) fn expected(&self, types: &[TypeId], can_end: bool) -> String {
+        let mut names = IndexSet::new();
+        for &id in types {
+            let element = &self.grammar[id];
+            names.insert(match &element.name {
+                _ if names.len() == NAMES_SHOWN => "others".to_owned(),
+                TypeName::One(name)
+                    if self.grammar.language == SchemaLanguage::Dtd && name.to_string() != element.label =>
+                {
+                    format!("`{name}` ({})", element.label)
+                }
+                TypeName::One(name) => format!("`{name}`"),
+                TypeName::Any(_) => "an element that the wildcard admits".to_owned(),
+            });
+            if names.len() > NAMES_SHOWN {
+                break;
+            }
+        }
+        let mut names: Vec<String> = names.into_iter().chain(can_end.then(|| "the end tag".to_owned())).collect();
+        match names.pop() {
+            None => String::new(),
+            Some(only) if names.is_empty() => format!("; expected {only}"),
+            Some(last) => format!("; expected {} or {last}", names.join(", ")),
+        }
+    }
+}

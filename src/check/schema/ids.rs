@@ -1,0 +1,91 @@
+//! Checks that IDs differ and that references find one.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::Run;
+use super::sets::is_same;
+use crate::check::violation::{Violation, quoted};
+use crate::document::{Document, Node, NodeKind};
+use crate::model::{Attribute, Content};
+use crate::source::Result;
+use crate::syntax::chars::{SPACE, tokens};
+use crate::value::IdRole;
+
+/// Each ID with the attribute or element that holds it.
+pub type Ids<'d> = IndexMap<Cow<'d, str>, Node, FxBuildHasher>;
+
+pub fn element_of(document: &Document, holder: Node) -> Node {
+    document.parent(holder).filter(|_| document.kind(holder) == NodeKind::Attribute).unwrap_or(holder)
+}
+
+impl<'g, 'd> Run<'_, 'g, 'd> {
+    pub(super) fn check_ids(&mut self) -> Result<Ids<'d>> {
+        let (document, grammar) = (self.document, self.grammar);
+        let mut ids = Ids::default();
+        let mut references: Vec<Node> = Vec::new();
+        let mut defaulted_references: Vec<(Node, &str)> = Vec::new();
+        let mut with_defaults: Vec<Option<Vec<&Attribute>>> = vec![None; grammar.types.len()];
+        for (count, element) in document.elements().enumerate() {
+            self.poll(count)?;
+            let Some(id) = self.types[element.index()].single() else { continue };
+            for holder in document.in_tag(element).chain([element]) {
+                let role = match &grammar[id].content {
+                    _ if holder != element => {
+                        self.slot(id, holder).domain().map_or(IdRole::None, |domain| domain.id_role())
+                    }
+                    Content::Text { domain, default } => {
+                        let refers = matches!(domain.id_role(), IdRole::Ref | IdRole::Refs);
+                        let default =
+                            default.as_deref().filter(|_| refers && document.string_value(element).is_empty());
+                        defaulted_references.extend(default.map(|value| (element, value)));
+                        domain.id_role()
+                    }
+                    _ => IdRole::None,
+                };
+                match role {
+                    IdRole::None => {}
+                    IdRole::Id => self.add_id(&mut ids, holder),
+                    IdRole::Ref | IdRole::Refs => references.push(holder),
+                }
+            }
+            let refers = |found: &&Attribute| found.default.is_some() && found.domain.id_role() != IdRole::None;
+            for wanted in
+                with_defaults[id.index()].get_or_insert_with(|| grammar[id].attributes.iter().filter(refers).collect())
+            {
+                if wanted.domain.id_role() != IdRole::Id
+                    && !document.in_tag(element).any(|given| is_same(grammar, &wanted.name, document.name(given)))
+                {
+                    defaulted_references.extend(wanted.default.as_deref().map(|value| (element, value)));
+                }
+            }
+        }
+        let written = references.into_iter().map(|holder| (holder, document.string_value(holder)));
+        let all = written.chain(defaulted_references.into_iter().map(|(element, value)| (element, value.into())));
+        for (count, (holder, value)) in all.enumerate() {
+            self.poll(count)?;
+            let dangling = tokens(&value).filter(|&token| !ids.contains_key(token));
+            self.faults.extend(
+                dangling.map(|token| Violation::new(holder, format!("no element has the ID {}", quoted(token)))),
+            );
+        }
+        Ok(ids)
+    }
+
+    fn add_id(&mut self, ids: &mut Ids<'d>, holder: Node) {
+        let value = match self.document.string_value(holder) {
+            Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(SPACE)),
+            Cow::Owned(text) => Cow::Owned(text.trim_matches(SPACE).to_owned()),
+        };
+        match ids.entry(value) {
+            Entry::Vacant(slot) => _ = slot.insert(holder),
+            Entry::Occupied(first) => {
+                let message = format!("the ID {} is used twice", quoted(first.key()));
+                self.faults.push(Violation::new(holder, message).against(*first.get()));
+            }
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Validates a document against a grammar, and gives each element its type.
+//!
+//! Names and parents narrow the types that an element might have. Going up, those remain that its attributes and
+//! children fit. Going down again, one is chosen wherever several remain.
+
+mod attributes;
+mod choice;
+mod content;
+mod derivative;
+mod ids;
+mod sets;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::attributes::Slot;
+use self::derivative::Models;
+use self::ids::Ids;
+use self::sets::{SetId, TypeSets};
+use super::Violation;
+use crate::document::{Document, Node, Visibility};
+use crate::model::{Grammar, QName, SchemaLanguage, TypeId};
+use crate::source::{Result, Stop};
+use crate::syntax::xml::NameId;
+use crate::value::Domain;
+
+const ELEMENTS_BETWEEN_POLLS: usize = 1024;
+
+/// Keeps what it learns of the grammar, so that further documents cost less.
+pub struct Validator<'g> {
+    grammar: &'g Grammar,
+    models: Models<'g>,
+    sets: TypeSets<'g>,
+    /// The prefixes that `xsi:type` values have in the grammar.
+    prefixes: std::cell::OnceCell<Vec<(Arc<str>, Arc<str>)>>,
+}
+
+/// What validation says of a document. An invalid one is typed as far as it can be.
+pub struct Typing<'a> {
+    pub grammar: &'a Grammar,
+    pub document: &'a Document,
+    /// In document order.
+    pub faults: Vec<Violation>,
+    /// By node.
+    types: Vec<SetId>,
+    ids: Ids<'a>,
+}
+
+/// The validation of one document.
+struct Run<'v, 'g, 'd> {
+    validator: &'v mut Validator<'g>,
+    grammar: &'g Grammar,
+    document: &'d Document,
+    stop: &'v Stop,
+    /// The types that each element may still have, by node.
+    types: Vec<SetId>,
+    slots: FxHashMap<(TypeId, NameId), Slot<'g>>,
+    /// How many attributes and declarations each type requires.
+    required: FxHashMap<TypeId, usize>,
+    faults: Vec<Violation>,
+}
+
+impl<'g> Validator<'g> {
+    pub fn new(grammar: &'g Grammar) -> Self {
+        Self { grammar, models: Models::new(grammar), sets: TypeSets::new(grammar), prefixes: <_>::default() }
+    }
+
+    /// `hints` has a type for each element in document order, or is empty. Where they fit, they are chosen.
+    pub fn validate<'a>(&mut self, document: &'a Document, hints: &[TypeId], stop: &Stop) -> Result<Typing<'a>>
+    where
+        'g: 'a,
+    {
+        let (grammar, types) = (self.grammar, vec![SetId::EMPTY; document.len()]);
+        let (slots, required, faults) = Default::default();
+        let mut run = Run { validator: self, grammar, document, stop, types, slots, required, faults };
+        let is_ambiguous = run.narrow_by_name()?;
+        run.narrow_by_content()?;
+        if is_ambiguous {
+            run.choose(hints)?;
+        }
+        let ids = run.check_ids()?;
+        run.faults.sort_by_key(|fault| fault.node);
+        Ok(Typing { grammar, document, faults: run.faults, types: run.types, ids })
+    }
+}
+
+impl Run<'_, '_, '_> {
+    fn poll(&self, count: usize) -> Result<()> {
+        if count.is_multiple_of(ELEMENTS_BETWEEN_POLLS) { Ok(self.stop.check()?) } else { Ok(()) }
+    }
+
+    /// Says whether some element may have several types.
+    fn narrow_by_name(&mut self) -> Result<bool> {
+        let mut by_name = vec![None; self.document.names().len()];
+        let mut is_ambiguous = false;
+        for (count, element) in self.document.elements().enumerate() {
+            self.poll(count)?;
+            let sets = &mut self.validator.sets;
+            let name = self.document.name(element);
+            let named = *by_name[self.document.name_id(element).0 as usize].get_or_insert_with(|| sets.named(name));
+            let placed = match self.document.parent(element) {
+                Some(Node::DOCUMENT) | None => sets.as_root(named),
+                Some(_) if named.single().is_some() => named,
+                Some(parent) => sets.inside(self.types[parent.index()], named),
+            };
+            if named == SetId::EMPTY {
+                let namespace = &name.namespace;
+                let is_telling = self.grammar.language == SchemaLanguage::Xsd && !namespace.is_empty();
+                let place = if is_telling { format!(" in the namespace {namespace}") } else { String::new() };
+                self.faults.push(Violation::new(element, format!("the schema declares no element `{name}`{place}")));
+            } else if placed == SetId::EMPTY && count == 0 {
+                let expected = self.expected(&self.grammar.roots, false);
+                self.faults.push(Violation::new(element, format!("`{name}` cannot be the root element{expected}")));
+            }
+            // A misplaced element is its parent's fault. What is inside it can still be checked.
+            let types = if placed == SetId::EMPTY { named } else { placed };
+            is_ambiguous |= types != SetId::EMPTY && types.single().is_none();
+            self.types[element.index()] = types;
+        }
+        Ok(is_ambiguous)
+    }
+
+    fn narrow_by_content(&mut self) -> Result<()> {
+        for (count, element) in self.document.elements().rev().enumerate() {
+            self.poll(count)?;
+            let types = self.types[element.index()];
+            if let Some(only) = types.single() {
+                self.check_element(element, only)?;
+                continue;
+            }
+            let before = self.faults.len();
+            let mut trials = Vec::new();
+            for candidate in self.validator.sets.members(types).to_vec() {
+                self.check_element(element, candidate)?;
+                trials.push((candidate, self.faults.split_off(before)));
+            }
+            let fitting: Vec<_> = trials.iter().filter(|(_, faults)| faults.is_empty()).map(|&(id, _)| id).collect();
+            if fitting.is_empty() {
+                let nearest =
+                    trials.into_iter().min_by_key(|(id, faults)| (self.is_other_variant(element, *id), faults.len()));
+                self.faults.extend(nearest.into_iter().flat_map(|(_, faults)| faults));
+            } else {
+                self.types[element.index()] = self.validator.sets.intern(fitting);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_element(&mut self, element: Node, id: TypeId) -> Result<()> {
+        self.check_attributes(element, id);
+        self.check_content(element, id)
+    }
+}
+
+impl<'a> Typing<'a> {
+    /// `None` for a node that is no element, and for an undeclared one.
+    pub fn type_of(&self, element: Node) -> Option<TypeId> {
+        self.types[element.index()].single()
+    }
+
+    /// The element with this ID.
+    pub fn by_id(&self, id: &str) -> Option<Node> {
+        self.ids.get(id).map(|&holder| ids::element_of(self.document, holder))
+    }
+
+    /// The domain that an attribute is declared with.
+    pub fn domain_of(&self, attribute: Node) -> Option<&'a Domain> {
+        let id = self.type_of(self.document.parent(attribute)?)?;
+        Slot::find(self.grammar, id, self.document, attribute).domain()
+    }
+
+    /// The defaults that the document leaves out and rules can see, for `Document::add_attributes`.
+    pub fn missing_defaults<'g>(&self, grammar: &'g Grammar, seen: &Visibility) -> Vec<(Node, &'g QName, &'g str)> {
+        let mut visible = FxHashMap::default();
+        let mut missing = Vec::new();
+        for (element, id) in self.document.elements().filter_map(|element| Some((element, self.type_of(element)?))) {
+            let defaults: &Vec<_> = visible.entry(id).or_insert_with(|| {
+                let attributes = grammar[id].attributes.iter().filter(|attribute| seen.sees(attribute));
+                attributes.filter_map(|attribute| Some((&attribute.name, attribute.default.as_deref()?))).collect()
+            });
+            let is_given = |name| {
+                self.document.in_tag(element).any(|given| sets::is_same(grammar, name, self.document.name(given)))
+            };
+            missing.extend(
+                defaults.iter().filter(|(name, _)| !is_given(name)).map(|&(name, value)| (element, name, value)),
+            );
+        }
+        missing
+    }
+}

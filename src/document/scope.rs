@@ -1,0 +1,140 @@
+//! Decides which namespace declarations a written tag carries, and which prefixes its names have.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use crate::model::{Draft, ElementType, Grammar, QName, SchemaLanguage, TypeName};
+use crate::syntax::xml::XML_NAMESPACE;
+
+type Binding = (Arc<str>, Arc<str>);
+
+/// The bindings in force while a draft is written.
+pub struct Scope {
+    /// For each prefix, its namespaces from the outermost to the innermost.
+    bound: FxHashMap<Arc<str>, Vec<Arc<str>>>,
+    declared: Vec<Binding>,
+    /// The prefixes that the draft needs, each with the first namespace that it has.
+    used: Vec<Binding>,
+    under_dtd: bool,
+    /// Whether to write a DTD's defaulted declarations although no name needs them.
+    with_unused: bool,
+}
+
+impl Scope {
+    pub fn new(grammar: &Grammar, draft: &Draft, with_unused: bool) -> Self {
+        let under_dtd = grammar.language == SchemaLanguage::Dtd;
+        let mut used: Vec<Binding> = Vec::new();
+        let mut note = |prefix: &Arc<str>, namespace: &Arc<str>| {
+            if !prefix.is_empty() && &**prefix != "xml" && used.iter().all(|(known, _)| known != prefix) {
+                used.push((Arc::clone(prefix), Arc::clone(namespace)));
+            }
+        };
+        let mut seen = FixedBitSet::with_capacity(grammar.types.len());
+        for (id, _) in draft.walk() {
+            let element = &draft[id];
+            let names = element.name.as_deref().into_iter().chain(element.attributes.iter().map(|(name, _)| name));
+            names.for_each(|name| note(&name.prefix, &name.namespace));
+            if !seen.put(element.type_id.index()) {
+                let declared = &grammar[element.type_id];
+                if let TypeName::One(name) = &declared.name {
+                    note(&name.prefix, &name.namespace);
+                }
+                let defaulted =
+                    declared.attributes.iter().filter(|attribute| !under_dtd && attribute.default.is_some());
+                defaulted.for_each(|attribute| note(&attribute.name.prefix, &attribute.name.namespace));
+                let for_values = declared.namespace_declarations.iter().filter(|_| !under_dtd);
+                for_values.for_each(|declaration| note(&declaration.prefix, &declaration.namespace));
+            }
+        }
+        Self { bound: FxHashMap::default(), declared: Vec::new(), used, under_dtd, with_unused }
+    }
+
+    /// Marks the start of a tag, for `since` and `close`.
+    pub fn mark(&self) -> usize {
+        self.declared.len()
+    }
+
+    pub fn since(&self, mark: usize) -> &[Binding] {
+        &self.declared[mark..]
+    }
+
+    pub fn close(&mut self, mark: usize) {
+        for (prefix, _) in self.declared.drain(mark..) {
+            self.bound.get_mut(&prefix).and_then(Vec::pop);
+        }
+    }
+
+    fn namespace_of(&self, prefix: &str) -> &str {
+        self.bound.get(prefix).and_then(|namespaces| namespaces.last()).map_or("", |namespace| namespace)
+    }
+
+    fn declare(&mut self, prefix: &Arc<str>, namespace: &Arc<str>) {
+        self.bound.entry(Arc::clone(prefix)).or_default().push(Arc::clone(namespace));
+        self.declared.push((Arc::clone(prefix), Arc::clone(namespace)));
+    }
+
+    /// Makes the declarations that come with the element's type, or with being the root.
+    pub fn open(&mut self, element: &ElementType, is_root: bool) {
+        let mark = self.mark();
+        for declaration in &element.namespace_declarations {
+            let (prefix, namespace) = (&declaration.prefix, &declaration.namespace);
+            let is_wanted = prefix.is_empty()
+                || (self.with_unused && declaration.defaulted)
+                || self.used.iter().any(|(used, _)| used == prefix)
+                || !self.under_dtd;
+            let is_new = self.namespace_of(prefix) != &**namespace && &**prefix != "xml";
+            if (self.under_dtd && declaration.required) || (is_wanted && is_new) {
+                self.declare(prefix, namespace);
+            }
+        }
+        if is_root && !self.under_dtd {
+            for (prefix, namespace) in self.used.clone() {
+                if self.since(mark).iter().all(|(declared, _)| *declared != prefix) {
+                    self.declare(&prefix, &namespace);
+                }
+            }
+        }
+    }
+
+    /// Binds the name's own prefix in the tag that began at `mark`. If that cannot be, gives another prefix.
+    /// `may_default` says whether the name may be in a default namespace.
+    #[inline]
+    pub fn bind(&mut self, name: &QName, may_default: bool, mark: usize) -> Option<Arc<str>> {
+        if name.namespace.is_empty() && (!may_default || self.declared.is_empty()) {
+            return None;
+        }
+        let can_keep = may_default || !name.prefix.is_empty();
+        if &*name.namespace == XML_NAMESPACE {
+            return (&*name.prefix != "xml").then(|| "xml".into());
+        } else if can_keep && self.namespace_of(&name.prefix) == &*name.namespace {
+            return None;
+        }
+        // Rebinding a prefix could change a name that this tag has used already.
+        let is_free = |prefix: &str| match prefix {
+            "" => self.since(mark).iter().all(|(declared, _)| !declared.is_empty()),
+            _ => self.namespace_of(prefix).is_empty(),
+        };
+        if name.namespace.is_empty() && !is_free("") {
+            return None;
+        } else if can_keep && is_free(&name.prefix) {
+            self.declare(&name.prefix, &name.namespace);
+            return None;
+        }
+        let mut spares = (1u32..).map(|number| Arc::from(format!("ns{number}")));
+        let spare: Arc<str> =
+            spares.find(|spare: &Arc<str>| ["", &name.namespace].contains(&self.namespace_of(spare)))?;
+        if self.namespace_of(&spare).is_empty() {
+            self.declare(&spare, &name.namespace);
+        }
+        Some(spare)
+    }
+
+    /// Takes the default namespace away, for the sake of a value that is a name without a prefix.
+    pub fn clear_default(&mut self) {
+        if !self.namespace_of("").is_empty() {
+            self.declare(&Arc::from(""), &Arc::from(""));
+        }
+    }
+}

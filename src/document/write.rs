@@ -1,0 +1,202 @@
+//! Writes a draft as XML text.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Visibility;
+use super::scope::Scope;
+use crate::model::{
+    Attribute, Content, Draft, DraftChild, DraftElement, Grammar, QName, SchemaLanguage, TypeId, TypeName,
+};
+use crate::source::{Error, ErrorKind, Result, Stop, limits};
+use crate::syntax::chars;
+use crate::syntax::xml::XSI_NAMESPACE;
+
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
+
+/// Deeper elements are indented no further, so that the text stays linear in the tree.
+const DEEPEST_INDENT: usize = 32;
+
+const ELEMENTS_BETWEEN_POLLS: u64 = 4096;
+
+/// Adds namespace declarations, the defaults that rules can see, and indentation that they cannot.
+pub fn write(grammar: &Grammar, draft: &Draft, visibility: &Visibility, stop: &Stop) -> Result<String> {
+    let scope = Scope::new(grammar, draft, visibility.namespaces);
+    let mut writer =
+        Writer { grammar, visibility, scope, text: DECLARATION.to_owned(), defaults: FxHashMap::default() };
+    let mut top = Open { children: draft.top.iter(), name: 0..0, mark: 0, indents: true };
+    let mut stack: Vec<Open> = Vec::new();
+    let mut elements = 0u64;
+    loop {
+        let depth = stack.len();
+        let parent = stack.last_mut().unwrap_or(&mut top);
+        let (child, indents) = (parent.children.next(), parent.indents);
+        if indents && depth > 0 {
+            writer.new_line(depth - usize::from(child.is_none()));
+        }
+        match child {
+            Some(DraftChild::Element(id)) => {
+                elements += 1;
+                if elements.is_multiple_of(ELEMENTS_BETWEEN_POLLS) {
+                    stop.check()?;
+                    limits::FILE_BYTES.check(writer.text.len() as u64)?;
+                }
+                limits::OUTPUT_ELEMENTS.check(elements)?;
+                stack.extend(writer.start_tag(&draft[*id], depth == 0, indents)?);
+            }
+            Some(DraftChild::Text(text)) => escape(&mut writer.text, text, false),
+            Some(DraftChild::Comment(text)) => writer.text.extend(["<!--", text, "-->"]),
+            Some(DraftChild::Instruction(parts)) => {
+                writer.text.extend(["<?", &parts.0, if parts.1.is_empty() { "" } else { " " }, &parts.1, "?>"]);
+            }
+            None => match stack.pop() {
+                Some(element) => writer.end_tag(&element),
+                None => return Ok(writer.text),
+            },
+        }
+        if stack.is_empty() {
+            writer.text.push('\n');
+        }
+    }
+}
+
+/// Puts a DOCTYPE before the root element of written text. `tail` is what follows the root's name in it.
+pub fn with_doctype(text: &str, tail: &str) -> String {
+    let mut rest = text.trim_start();
+    while let Some((_, end)) = [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)) {
+        rest = rest.split_once(end).map_or("", |(_, after)| after.trim_start());
+    }
+    let tag = rest.strip_prefix('<').unwrap_or(rest);
+    format!("{}<!DOCTYPE {} {tail}>\n{rest}", &text[..text.len() - rest.len()], &tag[..chars::name_length(tag)])
+}
+
+struct Open<'a> {
+    children: std::slice::Iter<'a, DraftChild>,
+    /// Where its name stands in the text.
+    name: std::ops::Range<usize>,
+    mark: usize,
+    indents: bool,
+}
+
+struct Writer<'a> {
+    grammar: &'a Grammar,
+    visibility: &'a Visibility,
+    scope: Scope,
+    text: String,
+    /// The visible attributes with defaults, by type.
+    defaults: FxHashMap<TypeId, Vec<&'a Attribute>>,
+}
+
+impl<'a> Writer<'a> {
+    fn new_line(&mut self, depth: usize) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n("  ", depth.min(DEEPEST_INDENT)));
+    }
+
+    /// Gives `None` if the element is empty, and so complete.
+    fn start_tag<'d>(
+        &mut self,
+        element: &'d DraftElement,
+        is_root: bool,
+        may_indent: bool,
+    ) -> Result<Option<Open<'d>>> {
+        let declared = &self.grammar[element.type_id];
+        let name = match (element.name.as_deref(), &declared.name) {
+            (Some(name), _) | (None, TypeName::One(name)) => name,
+            (None, TypeName::Any(_)) => return Err(Error::new(ErrorKind::Internal, "a drafted element has no name")),
+        };
+        let defaults = self.defaults.entry(element.type_id).or_insert_with(|| {
+            let defaulted = declared.attributes.iter().filter(|attribute| attribute.default.is_some());
+            defaulted.filter(|attribute| self.visibility.sees(attribute)).collect()
+        });
+        let given = element.attributes.iter().map(|(name, value)| (name, value.as_str()));
+        let missing = defaults.iter().filter(|wanted| !given.clone().any(|(name, _)| name.same_as(&wanted.name)));
+        let attributes =
+            given.clone().chain(missing.filter_map(|wanted| Some((&wanted.name, wanted.default.as_deref()?))));
+
+        let mark = self.scope.mark();
+        let is_bare_type = |(name, value): (&QName, &str)| {
+            &*name.namespace == XSI_NAMESPACE && &*name.local == "type" && !value.contains(':')
+        };
+        let has_bare_type = self.grammar.language == SchemaLanguage::Xsd && given.clone().any(is_bare_type);
+        if has_bare_type {
+            self.scope.clear_default();
+        }
+        self.scope.open(declared, is_root);
+        self.text.push('<');
+        let start = self.text.len();
+        write_name(&mut self.text, name, self.scope.bind(name, !has_bare_type, mark));
+        let written_name = start..self.text.len();
+        let mut declarations_written = mark;
+        let mut write_declarations = |text: &mut String, scope: &Scope| {
+            for (prefix, namespace) in scope.since(declarations_written) {
+                text.extend([" xmlns", if prefix.is_empty() { "" } else { ":" }, prefix]);
+                write_value(text, namespace);
+            }
+            declarations_written = scope.mark();
+        };
+        write_declarations(&mut self.text, &self.scope);
+        for (name, value) in attributes {
+            let other_prefix = self.scope.bind(name, false, mark);
+            write_declarations(&mut self.text, &self.scope);
+            self.text.push(' ');
+            write_name(&mut self.text, name, other_prefix);
+            write_value(&mut self.text, value);
+        }
+
+        if element.children.iter().all(|child| matches!(child, DraftChild::Text(text) if text.is_empty())) {
+            self.text.push_str("/>");
+            self.scope.close(mark);
+            return Ok(None);
+        }
+        self.text.push('>');
+        let indents = may_indent
+            && !self.visibility.white_space
+            && (matches!(declared.content, Content::Elements(_)) || self.grammar.language == SchemaLanguage::None)
+            && element.children.iter().any(|child| matches!(child, DraftChild::Element(_)))
+            && !element.children.iter().any(|child| matches!(child, DraftChild::Text(_)));
+        Ok(Some(Open { children: element.children.iter(), name: written_name, mark, indents }))
+    }
+
+    fn end_tag(&mut self, element: &Open) {
+        self.text.push_str("</");
+        self.text.extend_from_within(element.name.clone());
+        self.text.push('>');
+        self.scope.close(element.mark);
+    }
+}
+
+fn write_name(text: &mut String, name: &QName, other_prefix: Option<Arc<str>>) {
+    let prefix = other_prefix.as_ref().unwrap_or(&name.prefix);
+    if !prefix.is_empty() {
+        text.extend([prefix, ":"]);
+    }
+    text.push_str(&name.local);
+}
+
+fn write_value(text: &mut String, value: &str) {
+    text.push_str("=\"");
+    escape(text, value, true);
+    text.push('"');
+}
+
+/// A parser would turn a literal CR into LF, and in an attribute any white space into a space.
+fn escape(text: &mut String, value: &str, in_attribute: bool) {
+    let mut written = 0;
+    for (at, byte) in value.bytes().enumerate().filter(|&(_, byte)| byte <= b'>') {
+        let reference = match byte {
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'\r' => "&#13;",
+            b'"' if in_attribute => "&quot;",
+            b'\t' if in_attribute => "&#9;",
+            b'\n' if in_attribute => "&#10;",
+            _ => continue,
+        };
+        text.extend([&value[written..at], reference]);
+        written = at + 1;
+    }
+    text.push_str(&value[written..]);
+}
