@@ -6,6 +6,7 @@ mod dtd;
 mod language;
 mod number;
 mod pattern;
+pub mod xsd;
 
 pub use domain::{Domain, IdRole, TypedValue};
 pub use language::Language;

@@ -9,6 +9,7 @@ mod sample;
 #[cfg(test)]
 mod tests;
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
@@ -126,6 +127,23 @@ impl Language {
             false => moves[matched].get(&ch).copied().unwrap_or(0),
         };
         Self::tabulate(Alphabet::singling_out(part.chars()), 0, step, |&matched| matched == chars.len())
+    }
+
+    /// The strings whose start is not before `first` nor after `last`, two ASCII strings, in dictionary order.
+    pub(super) fn prefixed_between(first: &str, last: &str) -> Self {
+        let side = |limit: &str, outside: Ordering| {
+            let step =
+                |read: &Option<usize>, ch: char| match limit.as_bytes().get((*read)?).map(|&byte| ch.cmp(&byte.into()))
+                {
+                    Some(Ordering::Equal) => Some((*read)? + 1),
+                    order => (order != Some(outside)).then_some(limit.len()),
+                };
+            let alphabet = Alphabet::by_key(limit.chars().map(|ch| (ch, ch)), |ch| {
+                limit.chars().map(|it| it.cmp(&ch)).collect::<Vec<_>>()
+            });
+            Self::tabulate(alphabet, Some(0), step, Option::is_some)
+        };
+        side(first, Ordering::Less).intersect_freely(&side(last, Ordering::Greater))
     }
 
     /// The strings whose length in characters compares so with `bound`.

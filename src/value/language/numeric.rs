@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 
 use super::Language;
 use super::alphabet::Alphabet;
+use super::dfa::{Dfa, MOST_TRANSITIONS};
 use crate::value::Comparison;
 use crate::value::chars::{SPACES, is_space};
 
@@ -65,6 +66,20 @@ impl Language {
             })
         };
         Self::tabulate(alphabet, Some((false, Reading::Before)), step, accepts)
+    }
+
+    /// Of the decimal numerals, those whose value has at most so many digits in all, and after the point.
+    pub(in crate::value) fn with_digits(total: Option<u64>, fraction: Option<u64>) -> Option<Self> {
+        // How many more digits other than zero may follow, and whether the point or a significant digit has been read.
+        let step = |state: &Option<(Option<u64>, bool, bool)>, ch| match ((*state)?, ch) {
+            ((room, false, _), '.') => Some(([room, fraction].into_iter().flatten().min(), true, true)),
+            ((_, false, false) | (Some(0), true, _), '0') => *state,
+            ((Some(0), ..), '0'..='9') => None,
+            ((room, point, _), '0'..='9') => Some((room.map(|room| room - 1), point, true)),
+            _ => *state,
+        };
+        let alphabet = Alphabet::singling_out("0123456789.".chars());
+        Some(Self::new(&Dfa::explore(alphabet, MOST_TRANSITIONS, Some((total, false, false)), step, Option::is_some)?))
     }
 }
 

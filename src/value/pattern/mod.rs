@@ -70,6 +70,11 @@ impl Pattern {
         dfa.and_then(|dfa| Some(dfa.accepts(dfa.run(0, text)?))).unwrap_or_else(|| nfa.is_match(text))
     }
 
+    /// A random match, for where `language` is too large.
+    pub(super) fn sample(&self, rng: &mut dyn rand::Rng) -> Option<String> {
+        self.0.nfa.sample(rng)
+    }
+
     /// The strings that match, or `None` if the automaton would be too large.
     pub fn language(&self) -> Option<Language> {
         self.0.language.get_or_init(|| Some(Language::new(&self.0.nfa.determinize(MOST_TRANSITIONS)?))).clone()

@@ -1,5 +1,7 @@
 //! Thompson's automaton for a pattern: run directly, or made deterministic.
 
+use rand::RngExt;
+use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 
 use super::parse::Regex;
@@ -69,6 +71,31 @@ impl Nfa {
         };
         let dfa = Dfa::explore(Alphabet::separating(&self.sets), most_transitions, start, step, accepts);
         dfa.filter(|_| visits.borrow().work <= most_work)
+    }
+
+    /// A random walk that ignores anchors, with plain characters where there is a choice.
+    pub fn sample(&self, rng: &mut dyn rand::Rng) -> Option<String> {
+        let (mut state, mut text) = (self.start, String::new());
+        for _ in 0..self.states.len() * 100 {
+            state = match self.states[state as usize] {
+                State::Accept => return Some(text),
+                State::Fork(left, right) => [left, right][rng.random_range(0..2)],
+                State::AtStart(next) | State::AtEnd(next) => next,
+                State::Read { set, next } => {
+                    let set = &self.sets[set as usize];
+                    let plain: Vec<char> = ('0'..='z').filter(|&ch| ch.is_alphanumeric() && within(set, ch)).collect();
+                    let other = || {
+                        set.iter()
+                            .find(|range| range.1 >= ' ')
+                            .or(set.first())
+                            .map(|range| range.0.max(range.1.min(' ')))
+                    };
+                    text.push(plain.choose(rng).copied().or_else(other)?);
+                    next
+                }
+            };
+        }
+        None
     }
 
     fn visits(&self) -> Visits {

@@ -1,0 +1,173 @@
+//! The nineteen primitive types: their spellings, and the values that those stand for.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::decimal::Decimal;
+use super::time::{Duration, Moment};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    String,
+    Boolean,
+    Decimal,
+    Float,
+    Double,
+    Duration,
+    DateTime,
+    Time,
+    Date,
+    GYearMonth,
+    GYear,
+    GMonthDay,
+    GDay,
+    GMonth,
+    HexBinary,
+    Base64Binary,
+    AnyUri,
+    QName,
+    Notation,
+}
+
+/// Values of different primitive types are never equal.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    /// One chosen spelling, for the types that have no order.
+    Text(Primitive, Box<str>),
+    Decimal(Decimal),
+    /// The bits of a double. There is one zero and one NaN.
+    Real(Primitive, u64),
+    Duration(Duration),
+    Moment(Primitive, Moment),
+    /// A namespace and a local name.
+    Name(Primitive, Arc<str>, Box<str>),
+    /// Never of one item: that is the item itself.
+    List(Vec<Value>),
+}
+
+/// The namespace of a prefix, if it is declared. The empty prefix asks for the default namespace.
+pub type Scope<'a> = &'a dyn Fn(&str) -> Option<Arc<str>>;
+
+pub const NCNAME: &str = r"[\i-[:]][\c-[:]]*";
+const YEAR: &str = "-?([1-9][0-9]{3,}|0[1-9][0-9]{2}|00[1-9][0-9]|000[1-9])";
+const MONTH: &str = "(0[1-9]|1[0-2])";
+const DAY: &str = "(0[1-9]|[12][0-9]|3[01])";
+const MONTH_DAY: &str = "((0[1-9]|1[0-2])-(0[1-9]|[12][0-9])|(0[13-9]|1[0-2])-30|(0[13578]|1[02])-31)";
+const TIME: &str = r"(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?|24:00:00(\.0+)?)";
+const ZONE: &str = r"(Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))?";
+const NUMERAL: &str = r"([0-9]+(\.[0-9]*)?|\.[0-9]+)";
+
+impl Primitive {
+    /// The pattern of its spellings, after white space is normalized.
+    pub fn lexical(self) -> Option<String> {
+        Some(match self {
+            Self::String => return None,
+            Self::Boolean => "true|false|1|0".to_owned(),
+            Self::Decimal => format!(r"[+\-]?{NUMERAL}"),
+            Self::Float | Self::Double => format!(r"[+\-]?{NUMERAL}([eE][+\-]?[0-9]+)?|-?INF|NaN"),
+            Self::Duration => {
+                let time = format!("T([0-9]+H([0-9]+M)?({NUMERAL}S)?|[0-9]+M({NUMERAL}S)?|{NUMERAL}S)");
+                format!("-?P(([0-9]+Y([0-9]+M)?([0-9]+D)?|[0-9]+M([0-9]+D)?|[0-9]+D)({time})?|{time})")
+            }
+            Self::DateTime => format!("{YEAR}-{MONTH_DAY}T{TIME}{ZONE}"),
+            Self::Time => format!("{TIME}{ZONE}"),
+            Self::Date => format!("{YEAR}-{MONTH_DAY}{ZONE}"),
+            Self::GYearMonth => format!("{YEAR}-{MONTH}{ZONE}"),
+            Self::GYear => format!("{YEAR}{ZONE}"),
+            Self::GMonthDay => format!("--{MONTH_DAY}{ZONE}"),
+            Self::GDay => format!("---{DAY}{ZONE}"),
+            Self::GMonth => format!("--{MONTH}{ZONE}"),
+            Self::HexBinary => "([0-9a-fA-F]{2})*".to_owned(),
+            Self::Base64Binary => {
+                "(([A-Za-z0-9+/] ?){4})*(([A-Za-z0-9+/] ?){2}[AEIMQUYcgkosw048] ?=|[A-Za-z0-9+/] ?[AQgw] ?= ?=)?"
+                    .to_owned()
+            }
+            // What escaping cannot mend: a bad scheme, a bad escape, or a second fragment.
+            Self::AnyUri => {
+                let but = |excluded: &str| format!("([^%#{excluded}]|%[0-9a-fA-F]{{2}})*");
+                let (any, segment) = (but(""), but(":/?"));
+                format!(r"([A-Za-z][A-Za-z0-9+.\-]*:{any}|{segment}([/?]{any})?)(#{any})?")
+            }
+            Self::QName | Self::Notation => format!("({NCNAME}:)?{NCNAME}"),
+        })
+    }
+
+    /// The value of a text that matches the pattern.
+    pub fn value(self, text: &str, scope: Scope) -> Option<Value> {
+        let real = |number: f64| Value::Real(self, if number.is_nan() { f64::NAN } else { number + 0.0 }.to_bits());
+        Some(match self {
+            Self::String | Self::AnyUri => Value::Text(self, text.into()),
+            Self::Boolean => Value::Text(self, if matches!(text, "true" | "1") { "true" } else { "false" }.into()),
+            Self::HexBinary => Value::Text(self, text.to_ascii_uppercase().into()),
+            Self::Base64Binary => Value::Text(self, text.replace(' ', "").into()),
+            Self::Decimal => Value::Decimal(Decimal::new(text)),
+            Self::Float => real(text.parse::<f32>().ok()?.into()),
+            Self::Double => real(text.parse().ok()?),
+            Self::Duration => Value::Duration(Duration::new(text)?),
+            Self::QName | Self::Notation => {
+                let (prefix, local) = text.split_once(':').unwrap_or(("", text));
+                Value::Name(self, scope(prefix).or_else(|| prefix.is_empty().then(Arc::default))?, local.into())
+            }
+            _ => Value::Moment(self, Moment::new(self, text)?),
+        })
+    }
+
+    /// What the length facets measure. They do not apply to names.
+    pub fn length(self, text: &str) -> Option<u64> {
+        match self {
+            Self::String | Self::AnyUri => Some(text.chars().count() as u64),
+            Self::HexBinary => Some(text.len() as u64 / 2),
+            Self::Base64Binary => Some(text.bytes().filter(|byte| !b" =".contains(byte)).count() as u64 * 3 / 4),
+            _ => None,
+        }
+    }
+
+    pub fn has_year(self) -> bool {
+        matches!(self, Self::DateTime | Self::Date | Self::GYearMonth | Self::GYear)
+    }
+
+    pub fn is_moment(self) -> bool {
+        self.has_year() || matches!(self, Self::Time | Self::GMonthDay | Self::GDay | Self::GMonth)
+    }
+
+    pub fn is_ordered(self) -> bool {
+        self.is_moment() || matches!(self, Self::Decimal | Self::Float | Self::Double | Self::Duration)
+    }
+
+    pub fn is_name(self) -> bool {
+        matches!(self, Self::QName | Self::Notation)
+    }
+}
+
+impl Value {
+    pub fn compare(&self, other: &Self) -> Option<Ordering> {
+        match (self, other) {
+            _ if self == other => Some(Ordering::Equal),
+            (Self::Decimal(left), Self::Decimal(right)) => Some(left.cmp(right)),
+            (Self::Real(_, left), Self::Real(_, right)) => f64::from_bits(*left).partial_cmp(&f64::from_bits(*right)),
+            (Self::Duration(left), Self::Duration(right)) => left.compare(right),
+            (Self::Moment(_, left), Self::Moment(_, right)) => left.compare(right),
+            _ => None,
+        }
+    }
+
+    /// `None` for a list.
+    pub fn primitive(&self) -> Option<Primitive> {
+        match self {
+            Self::Text(primitive, _)
+            | Self::Real(primitive, _)
+            | Self::Moment(primitive, _)
+            | Self::Name(primitive, ..) => Some(*primitive),
+            Self::Decimal(_) => Some(Primitive::Decimal),
+            Self::Duration(_) => Some(Primitive::Duration),
+            Self::List(_) => None,
+        }
+    }
+
+    pub fn items(&self) -> &[Self] {
+        match self {
+            Self::List(items) => items,
+            atom => std::slice::from_ref(atom),
+        }
+    }
+}
