@@ -6,6 +6,6 @@ mod violation;
 mod xpath;
 
 pub use rules::violations;
-pub use schema::{Typing, Validator};
+pub use schema::{Typing, Validator, xsi_types};
 pub use violation::Violation;
 pub use xpath::Evaluator;

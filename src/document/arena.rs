@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::source::{Error, Source, Span};
 use crate::syntax::chars;
 use crate::syntax::xml::{Name, NameId, XML_NAMESPACE, declared_prefix};
@@ -98,6 +100,7 @@ pub struct Document {
     pub faults: Vec<Error>,
     /// The first breach of Namespaces in XML.
     pub namespace_fault: Option<Error>,
+    pub unparsed_entities: FxHashSet<String>,
 }
 
 impl Node {

@@ -19,11 +19,22 @@ impl Document {
         let root = Record::new(NodeKind::Document, NO_NAME, 0, 0, 0);
         let (records, decoded) = (vec![root], String::new());
         let mut builder = Builder { text: &source.text, records, decoded, parent: 0, level: 0, depth: 0, elements: 0 };
-        let xml::Summary { names, faults, namespace_fault } = xml::read(source, options, &mut builder)?;
+        let xml::Summary { names, faults, namespace_fault, unparsed_entities } =
+            xml::read(source, options, &mut builder)?;
         builder.check_size()?;
         let Builder { mut records, decoded, depth, elements: element_count, .. } = builder;
         records[0].end = records.len() as u32;
-        Ok(Self { source: Arc::clone(source), records, decoded, names, element_count, depth, faults, namespace_fault })
+        Ok(Self {
+            source: Arc::clone(source),
+            records,
+            decoded,
+            names,
+            element_count,
+            depth,
+            faults,
+            namespace_fault,
+            unparsed_entities,
+        })
     }
 
     /// Reads text that needs no other file.

@@ -131,10 +131,14 @@ impl Scope {
         Some(spare)
     }
 
-    /// Takes the default namespace away, for the sake of a value that is a name without a prefix.
-    pub fn clear_default(&mut self) {
-        if !self.namespace_of("").is_empty() {
-            self.declare(&Arc::from(""), &Arc::from(""));
+    /// Binds a prefix that a value uses, in the tag that began at `mark`: to this namespace, or else to any.
+    pub fn bind_for_value(&mut self, prefix: &str, namespace: Option<Arc<str>>, mark: usize) {
+        let current = self.namespace_of(prefix);
+        if prefix == "xml" || namespace.as_ref().map_or(!current.is_empty(), |wanted| **wanted == *current) {
+            return;
+        }
+        if self.since(mark).iter().all(|(declared, _)| &**declared != prefix) {
+            self.declare(&prefix.into(), &namespace.unwrap_or_else(|| format!("urn:example:{prefix}").into()));
         }
     }
 }

@@ -7,11 +7,10 @@ use rustc_hash::FxHashMap;
 use super::Visibility;
 use super::scope::Scope;
 use crate::model::{
-    Attribute, Content, Draft, DraftChild, DraftElement, Grammar, QName, SchemaLanguage, TypeId, TypeName,
+    Attribute, Content, Draft, DraftChild, DraftElement, ElementType, Grammar, QName, SchemaLanguage, TypeId, TypeName,
 };
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 use crate::syntax::chars;
-use crate::syntax::xml::XSI_NAMESPACE;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
@@ -116,17 +115,17 @@ impl<'a> Writer<'a> {
             given.clone().chain(missing.filter_map(|wanted| Some((&wanted.name, wanted.default.as_deref()?))));
 
         let mark = self.scope.mark();
-        let is_bare_type = |(name, value): (&QName, &str)| {
-            &*name.namespace == XSI_NAMESPACE && &*name.local == "type" && !value.contains(':')
-        };
-        let has_bare_type = self.grammar.language == SchemaLanguage::Xsd && given.clone().any(is_bare_type);
-        if has_bare_type {
-            self.scope.clear_default();
-        }
         self.scope.open(declared, is_root);
+        let mut has_bare_name = false;
+        if self.grammar.language == SchemaLanguage::Xsd {
+            for (prefix, namespace) in prefixes_in_values(declared, element, attributes.clone()) {
+                has_bare_name |= prefix.is_empty();
+                self.scope.bind_for_value(&prefix, namespace, mark);
+            }
+        }
         self.text.push('<');
         let start = self.text.len();
-        write_name(&mut self.text, name, self.scope.bind(name, !has_bare_type, mark));
+        write_name(&mut self.text, name, self.scope.bind(name, !has_bare_name, mark));
         let written_name = start..self.text.len();
         let mut declarations_written = mark;
         let mut write_declarations = |text: &mut String, scope: &Scope| {
@@ -165,6 +164,24 @@ impl<'a> Writer<'a> {
         self.text.push('>');
         self.scope.close(element.mark);
     }
+}
+
+/// The prefixes that qualified names in an element's values need, each with its namespace if only one will do.
+fn prefixes_in_values<'a>(
+    declared: &ElementType,
+    element: &DraftElement,
+    attributes: impl Iterator<Item = (&'a QName, &'a str)>,
+) -> Vec<(String, Option<Arc<str>>)> {
+    let globals = declared.other_attributes.iter().flat_map(|wildcard| wildcard.declared.iter());
+    let mut needed = Vec::new();
+    for (name, value) in attributes {
+        let found = declared.attributes.iter().chain(globals.clone()).find(|found| found.name.same_as(name));
+        needed.extend(found.into_iter().flat_map(|found| found.domain.prefixes(value)));
+    }
+    if let (Content::Text { domain, .. }, [DraftChild::Text(text)]) = (&declared.content, &element.children[..]) {
+        needed.extend(domain.prefixes(text));
+    }
+    needed
 }
 
 fn write_name(text: &mut String, name: &QName, other_prefix: Option<Arc<str>>) {

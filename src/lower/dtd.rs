@@ -188,6 +188,7 @@ impl<'a> Builder<'a> {
             namespace_declarations,
             content: self.content(element, inside),
             span: Some(declaration.span.clone()),
+            is_incidental: false,
         }
     }
 

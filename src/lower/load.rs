@@ -12,6 +12,7 @@ use super::xpath::{Scope, meaning};
 use crate::model::Rule;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::syntax::spec::{Body, RuleLine, SchemaLine, SpecFile};
+use crate::syntax::xml::XSI_NAMESPACE;
 use crate::syntax::xpath::XPath;
 use crate::syntax::{Access, Resolver, chars};
 
@@ -66,7 +67,12 @@ impl Spec {
         let is_trusted = kind != FileKind::Document || additions.allow_external_entities;
         let access = if is_trusted { Access::Any } else { Access::Nearby };
         let (renames, root) = (&file.renames, root.as_ref());
-        let reader = SchemaReader { root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
+        let spec_text = Some(&source.text).filter(|_| kind == FileKind::Spec);
+        let mut texts = additions.require.iter().chain(&additions.forbid).chain(&additions.rules).chain(spec_text);
+        let names_xsi =
+            texts.any(|text| text.contains("xsi:")) || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
+        let reader =
+            SchemaReader { names_xsi, root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
         let schema = match (&file.schema, kind) {
             (Some(line), _) => {
                 named_schema(line, path, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
@@ -76,6 +82,10 @@ impl Spec {
         };
         prefixes.extend(schema.prefixes);
         prefixes.extend(schema.grammar.prefixes());
+        if schema.xsd.is_some() && !names_xsi {
+            // The grammar leaves out some uses of these attributes, so a later query must not ask about them.
+            prefixes.retain(|(_, namespace)| &**namespace != XSI_NAMESPACE);
+        }
         let mut spec = Self {
             vocabulary: Default::default(),
             grammar: Arc::new(schema.grammar),
@@ -84,6 +94,7 @@ impl Spec {
             prefixes,
             resolver,
             dtd: schema.dtd,
+            xsd: schema.xsd,
             doctype: schema.doctype.filter(|_| file.renames.is_empty()),
             own_document: (kind == FileKind::Document).then(|| Arc::clone(source)),
             schema_warnings: 0,

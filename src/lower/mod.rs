@@ -9,6 +9,7 @@ mod schema;
 mod spec;
 mod vocabulary;
 mod xpath;
+mod xsd;
 
 pub use load::{Additions, Purpose, SCHEMA_NAME};
 pub use spec::Spec;

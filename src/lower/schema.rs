@@ -7,6 +7,7 @@ use super::Purpose;
 use super::dtd::Outline;
 use super::vocabulary::Vocabulary;
 use super::xpath::meaning;
+use super::xsd::{Detail, Xsd};
 use crate::model::{Grammar, QName, Rule, TypeId, TypeName};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::syntax::chars::{self, split_name};
@@ -57,14 +58,15 @@ pub struct Schema {
     pub warnings: Vec<Error>,
     /// The DTD by which documents are read.
     pub dtd: Option<Dtd>,
+    pub xsd: Option<Xsd>,
     /// What follows the root's name in a DOCTYPE for this schema.
     pub doctype: Option<String>,
 }
 
 impl From<Grammar> for Schema {
     fn from(grammar: Grammar) -> Self {
-        let (rules, prefixes, warnings, dtd, doctype) = Default::default();
-        Self { grammar, rules, prefixes, warnings, dtd, doctype }
+        let (rules, prefixes, warnings, dtd, xsd, doctype) = Default::default();
+        Self { grammar, rules, prefixes, warnings, dtd, xsd, doctype }
     }
 }
 
@@ -74,6 +76,8 @@ pub struct SchemaReader<'a> {
     pub renames: &'a [(Span, Span)],
     pub prefixes: &'a [(Arc<str>, Arc<str>)],
     pub purpose: Purpose,
+    /// Whether a rule may name an attribute such as `xsi:type`.
+    pub names_xsi: bool,
     /// What a document may read.
     pub access: Access,
     pub resolver: &'a Resolver,
@@ -99,8 +103,11 @@ impl SchemaReader<'_> {
     }
 
     /// Gives a grammar whose roots are all global elements.
-    fn read_xsd(&self, source: &Arc<Source>, _path: &Path) -> Result<Schema> {
-        Err(Error::new(ErrorKind::Meaning, format!("{}: XML Schema is not supported", source.name)))
+    fn read_xsd(&self, source: &Arc<Source>, path: &Path) -> Result<Schema> {
+        let xsd = Xsd::read(source, path, self.resolver, self.stop)?;
+        let (grammar, rules) = xsd.lower(if self.names_xsi { &Detail::Full } else { &Detail::Lean }, self.stop)?;
+        let (prefixes, warnings) = (xsd.prefixes().to_vec(), xsd.warnings());
+        Ok(Schema { rules, prefixes, warnings, xsd: Some(xsd), ..grammar.into() })
     }
 
     /// Allows any document, with the root if one is named.

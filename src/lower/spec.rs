@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
+
 use super::vocabulary::Vocabulary;
 use super::xpath::Scope;
-use crate::model::{Bounds, Expr, Goal, Grammar, Problem, Rule};
+use super::xsd::{Detail, Xsd, XsiTypes};
+use crate::model::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName};
 use crate::source::{Error, Result, Source, Span, Stop};
 use crate::syntax::dtd::Dtd;
 use crate::syntax::spec::RuleLine;
@@ -29,6 +32,7 @@ pub struct Spec {
     /// The spec's text, if it is a document.
     pub own_document: Option<Arc<Source>>,
     pub(super) dtd: Option<Dtd>,
+    pub(super) xsd: Option<Xsd>,
     pub(super) vocabulary: OnceLock<Vocabulary>,
     pub(super) allow_external_entities: bool,
 }
@@ -38,6 +42,23 @@ impl Spec {
     pub fn problem(&self, bounds: Bounds) -> Problem {
         let goals = self.rules.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
         Problem { grammar: Arc::clone(&self.grammar), goals, bounds }
+    }
+
+    /// As `problem` without bounds, to check a document that has `xsi:type` or `xsi:nil` attributes. An XSD's
+    /// grammar then gains the variants that searches do without.
+    pub fn problem_allowing(&self, used: XsiTypes, stop: &Stop) -> Result<Problem> {
+        let mut problem = self.problem(Bounds::default());
+        let Some(xsd) = &self.xsd else { return Ok(problem) };
+        let (mut grammar, rules) = xsd.lower(&Detail::Used(used), stop)?;
+        let name = |grammar: &Grammar, id: TypeId| match &grammar[id].name {
+            TypeName::One(name) => Some(name.clone()),
+            TypeName::Any(_) => None,
+        };
+        let roots: FxHashSet<_> = self.grammar.roots.iter().map(|&id| name(&self.grammar, id)).collect();
+        grammar.roots = grammar.roots.iter().copied().filter(|&id| roots.contains(&name(&grammar, id))).collect();
+        problem.grammar = Arc::new(grammar);
+        problem.goals.iter_mut().zip(rules).for_each(|(goal, rule)| goal.rule = Arc::new(rule));
+        Ok(problem)
     }
 
     /// Names as the spec's own rules see them. For other bindings, there is `Scope::new`.

@@ -48,6 +48,9 @@ pub struct ElementType {
     pub namespace_declarations: Vec<NamespaceDeclaration>,
     pub content: Content,
     pub span: Option<Span>,
+    /// Legal but not what the schema's author had in mind, such as an `xs:string` element with an `xsi:type`.
+    /// Searches must consider it. Generators, coverage and reports pass it over.
+    pub is_incidental: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +132,7 @@ impl Grammar {
             namespace_declarations: Vec::new(),
             content: Content::Mixed(Particle::Repeat { item, min: 0, max: None }),
             span: None,
+            is_incidental: false,
         };
         Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)] }
     }

@@ -37,6 +37,14 @@ pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", m
 
 pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 4_000_000 };
 
+pub const XSD_TYPES: Limit = Limit { what: "element types made from an XSD", most: 200_000 };
+
+pub const PARTICLES: Limit = Limit { what: "particles in an XSD, with its groups written out", most: 5_000_000 };
+
+pub const UNION_MEMBERS: Limit = Limit { what: "member types in a union, at any depth", most: 10_000 };
+
+pub const MIN_OCCURS: Limit = Limit { what: "required occurrences", most: u32::MAX as u64 };
+
 pub const DTD_TYPES: Limit = Limit { what: "element types made from a DTD", most: 200_000 };
 
 pub const TUPLES: Limit = Limit { what: "tuples from fields with several values", most: 10_000_000 };

@@ -12,6 +12,7 @@ mod scanner;
 pub mod spec;
 pub mod xml;
 pub mod xpath;
+pub mod xsd;
 
 pub use access::Access;
 pub use resolver::Resolver;

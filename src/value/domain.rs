@@ -127,6 +127,11 @@ impl Domain {
         Arc::as_ptr(&self.0) as usize
     }
 
+    /// As `describe`, without the listed values.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
     /// What messages call it, such as `xs:int` or `one of (a | b)`.
     pub fn describe(&self) -> String {
         let values = match &self.0.kind {
@@ -153,6 +158,11 @@ impl Domain {
             Kind::Dtd(dtd) => dtd.accepts(text),
             Kind::Xsd(xsd) => xsd.accepts(text),
         }
+    }
+
+    /// Whether a value may hold a QName, whose meaning depends on the prefixes in scope.
+    pub fn has_names(&self) -> bool {
+        self.simple_type().is_some_and(|xsd| xsd.has_names())
     }
 
     /// The prefixes that must be declared where the text is written, each with its namespace if only one will do.

@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::check::schema::typed_at;
 use crate::check::xpath::{Focus, Plan, Text, Value};
 use crate::check::{Evaluator, violation};
 use crate::document::{Node, NodeKind};
@@ -133,7 +134,8 @@ impl<'e, 'a> Fields<'e, 'a> {
             Some(_) => return Err("selects an element that has no simple type"),
             None => None,
         };
-        let value = domain.map_or_else(|| Domain::any().typed(&spelling), |domain| domain.typed(&spelling));
+        let value =
+            domain.map_or_else(|| Domain::any().typed(&spelling), |domain| typed_at(domain, &spelling, document, node));
         Ok(Some(match value {
             Some(value) => FieldValue::Typed(Rc::new(Typed { value, spelling })),
             None => FieldValue::Text(spelling),

@@ -1,20 +1,18 @@
 //! Checks an element's attributes and namespace declarations against one type.
 
-use std::borrow::Cow;
-
 use super::Run;
 use super::sets::{admits, is_same};
+use super::values::accepts_at;
 use crate::check::violation::{Violation, quoted};
 use crate::document::{Document, Node, NodeKind};
 use crate::model::{Attribute, Grammar, SchemaLanguage, TypeId};
-use crate::syntax::chars::{SPACE, split_name};
 use crate::syntax::xml::{Name, XSI_NAMESPACE};
 use crate::value::Domain;
 
 /// What a type says of an attribute's name.
 #[derive(Clone, Copy)]
 pub enum Slot<'g> {
-    Declared { domain: &'g Domain, required: bool, is_xsi_type: bool },
+    Declared { domain: &'g Domain, required: bool },
     Unchecked,
     Undeclared,
 }
@@ -26,14 +24,14 @@ impl<'g> Slot<'g> {
             let prefix = document.declared_prefix(attribute);
             return match element.namespace_declarations.iter().find(|declared| &*declared.prefix == prefix) {
                 _ if grammar.language != SchemaLanguage::Dtd => Self::Unchecked,
-                Some(found) => Self::Declared { domain: &found.domain, required: found.required, is_xsi_type: false },
+                Some(found) => Self::Declared { domain: &found.domain, required: found.required },
                 None => Self::Undeclared,
             };
         }
         let wildcard = element.other_attributes.as_ref();
         let among = |attributes: &'g [Attribute]| attributes.iter().find(|found| is_same(grammar, &found.name, name));
         let is_xsi = |local| grammar.language == SchemaLanguage::Xsd && is_xsi(name, local);
-        let declared = |domain, required| Self::Declared { domain, required, is_xsi_type: is_xsi("type") };
+        let declared = |domain, required| Self::Declared { domain, required };
         if let Some(found) = among(&element.attributes) {
             declared(&found.domain, found.required)
         } else if let Some(found) = wildcard.and_then(|wildcard| among(&wildcard.declared)) {
@@ -72,11 +70,11 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
                 Slot::Undeclared => {
                     format!("`{}` cannot have the attribute `{}`", document.name(element), document.name(attribute))
                 }
-                Slot::Declared { domain, required, is_xsi_type } => {
+                Slot::Declared { domain, required } => {
                     required_found += usize::from(required);
                     let value = document.value(attribute);
-                    let respelled = if is_xsi_type { self.respell(element, value) } else { value.into() };
-                    if domain.accepts(&respelled) || document.names_entities(attribute) {
+
+                    if accepts_at(domain, value, document, element) || document.names_entities(attribute) {
                         continue;
                     }
                     format!(
@@ -122,18 +120,6 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
         attributes.map(|wanted| wanted.name.to_string()).chain(declarations).collect()
     }
 
-    /// A qualified name in a value, with the prefix that the grammar has for its namespace.
-    fn respell(&self, element: Node, value: &'d str) -> Cow<'d, str> {
-        let (prefix, local) = split_name(value.trim_matches(SPACE));
-        let namespace = self.document.namespace_of(element, prefix);
-        if prefix.is_empty() && namespace.is_empty() {
-            return local.into();
-        }
-        let prefixes = self.validator.prefixes.get_or_init(|| self.grammar.prefixes());
-        let known = prefixes.iter().find(|(_, known)| &**known == namespace);
-        format!("{}:{local}", known.map_or("", |(prefix, _)| prefix)).into()
-    }
-
     /// Whether the element's `xsi:type` or `xsi:nil` asks for another type, whose faults say more.
     pub(super) fn is_other_variant(&mut self, element: Node, id: TypeId) -> bool {
         let document = self.document;
@@ -144,7 +130,7 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
             self.grammar[id].attributes.iter().filter(|found| found.required && is_marker(&found.name.namespace));
         required.any(|wanted| document.attribute(element, XSI_NAMESPACE, &wanted.name.local).is_none())
             || given.into_iter().any(|attribute| match self.slot(id, attribute) {
-                Slot::Declared { domain, .. } => !domain.accepts(&self.respell(element, document.value(attribute))),
+                Slot::Declared { domain, .. } => !accepts_at(domain, document.value(attribute), document, element),
                 Slot::Unchecked => false,
                 Slot::Undeclared => true,
             })

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::Run;
 use super::derivative::State;
 use super::sets::SetId;
+use super::values::accepts_at;
 use crate::check::violation::{Violation, quoted};
 use crate::document::{Node, NodeKind};
 use crate::model::{Content, SchemaLanguage, TypeId, TypeName};
@@ -32,12 +33,14 @@ impl Run<'_, '_, '_> {
                     Some(child) => Some(Violation::new(child, format!("`{name}` can hold only text"))),
                     None => {
                         let text = document.string_value(element);
-                        (!(text.is_empty() && default.is_some()) && !domain.accepts(&text)).then(|| {
-                            Violation::new(
-                                element,
-                                format!("`{name}` holds {}; expected {}", quoted(&text), domain.describe()),
-                            )
-                        })
+                        (!(text.is_empty() && default.is_some()) && !accepts_at(domain, &text, document, element)).then(
+                            || {
+                                Violation::new(
+                                    element,
+                                    format!("`{name}` holds {}; expected {}", quoted(&text), domain.describe()),
+                                )
+                            },
+                        )
                     }
                 }
             }

@@ -14,6 +14,7 @@ use crate::model::{Attribute, Content};
 use crate::source::Result;
 use crate::syntax::chars::{SPACE, tokens};
 use crate::value::IdRole;
+use crate::value::xsd::Meaning;
 
 /// Each ID with the attribute or element that holds it.
 pub type Ids<'d> = IndexMap<Cow<'d, str>, Node, FxBuildHasher>;
@@ -27,29 +28,40 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
         let (document, grammar) = (self.document, self.grammar);
         let mut ids = Ids::default();
         let mut references: Vec<Node> = Vec::new();
-        let mut defaulted_references: Vec<(Node, &str)> = Vec::new();
+        let mut other_references: Vec<(Node, Cow<str>)> = Vec::new();
         let mut with_defaults: Vec<Option<Vec<&Attribute>>> = vec![None; grammar.types.len()];
         for (count, element) in document.elements().enumerate() {
             self.poll(count)?;
             let Some(id) = self.types[element.index()].single() else { continue };
             for holder in document.in_tag(element).chain([element]) {
-                let role = match &grammar[id].content {
-                    _ if holder != element => {
-                        self.slot(id, holder).domain().map_or(IdRole::None, |domain| domain.id_role())
-                    }
+                let domain = match &grammar[id].content {
+                    _ if holder != element => self.slot(id, holder).domain(),
                     Content::Text { domain, default } => {
                         let refers = matches!(domain.id_role(), IdRole::Ref | IdRole::Refs);
                         let default =
                             default.as_deref().filter(|_| refers && document.string_value(element).is_empty());
-                        defaulted_references.extend(default.map(|value| (element, value)));
-                        domain.id_role()
+                        other_references.extend(default.map(|value| (element, value.into())));
+                        Some(domain)
                     }
-                    _ => IdRole::None,
+                    _ => None,
                 };
-                match role {
-                    IdRole::None => {}
-                    IdRole::Id => self.add_id(&mut ids, holder),
-                    IdRole::Ref | IdRole::Refs => references.push(holder),
+                let Some(domain) = domain else { continue };
+                match (domain.id_role(), domain.simple_type()) {
+                    (IdRole::Id, _) => self.add_id(&mut ids, trimmed(document.string_value(holder)), holder),
+                    (IdRole::Ref | IdRole::Refs, _) => references.push(holder),
+                    // In a union or a list, each item has a meaning of its own.
+                    (IdRole::None, Some(simple)) if simple.has_meaning() => {
+                        simple.for_each_meaning(&document.string_value(holder), &mut |meaning, name| match meaning {
+                            Meaning::Id => self.add_id(&mut ids, name.to_owned().into(), holder),
+                            Meaning::Ref => other_references.push((holder, name.to_owned().into())),
+                            Meaning::Entity if !document.unparsed_entities.contains(name) => {
+                                let message = format!("the document declares no unparsed entity {}", quoted(name));
+                                self.faults.push(Violation::new(holder, message));
+                            }
+                            Meaning::Entity | Meaning::None => {}
+                        });
+                    }
+                    (IdRole::None, _) => {}
                 }
             }
             let refers = |found: &&Attribute| found.default.is_some() && found.domain.id_role() != IdRole::None;
@@ -59,12 +71,12 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
                 if wanted.domain.id_role() != IdRole::Id
                     && !document.in_tag(element).any(|given| is_same(grammar, &wanted.name, document.name(given)))
                 {
-                    defaulted_references.extend(wanted.default.as_deref().map(|value| (element, value)));
+                    other_references.extend(wanted.default.as_deref().map(|value| (element, value.into())));
                 }
             }
         }
         let written = references.into_iter().map(|holder| (holder, document.string_value(holder)));
-        let all = written.chain(defaulted_references.into_iter().map(|(element, value)| (element, value.into())));
+        let all = written.chain(other_references);
         for (count, (holder, value)) in all.enumerate() {
             self.poll(count)?;
             let dangling = tokens(&value).filter(|&token| !ids.contains_key(token));
@@ -75,11 +87,7 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
         Ok(ids)
     }
 
-    fn add_id(&mut self, ids: &mut Ids<'d>, holder: Node) {
-        let value = match self.document.string_value(holder) {
-            Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(SPACE)),
-            Cow::Owned(text) => Cow::Owned(text.trim_matches(SPACE).to_owned()),
-        };
+    fn add_id(&mut self, ids: &mut Ids<'d>, value: Cow<'d, str>, holder: Node) {
         match ids.entry(value) {
             Entry::Vacant(slot) => _ = slot.insert(holder),
             Entry::Occupied(first) => {
@@ -87,5 +95,12 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
                 self.faults.push(Violation::new(holder, message).against(*first.get()));
             }
         }
+    }
+}
+
+fn trimmed(text: Cow<str>) -> Cow<str> {
+    match text {
+        Cow::Borrowed(text) => Cow::Borrowed(text.trim_matches(SPACE)),
+        Cow::Owned(text) => Cow::Owned(text.trim_matches(SPACE).to_owned()),
     }
 }

@@ -9,8 +9,7 @@ mod content;
 mod derivative;
 mod ids;
 mod sets;
-
-use std::sync::Arc;
+mod values;
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +17,7 @@ use self::attributes::Slot;
 use self::derivative::Models;
 use self::ids::Ids;
 use self::sets::{SetId, TypeSets};
+pub use self::values::{typed_at, xsi_types};
 use super::Violation;
 use crate::document::{Document, Node, Visibility};
 use crate::model::{Grammar, QName, SchemaLanguage, TypeId};
@@ -32,8 +32,6 @@ pub struct Validator<'g> {
     grammar: &'g Grammar,
     models: Models<'g>,
     sets: TypeSets<'g>,
-    /// The prefixes that `xsi:type` values have in the grammar.
-    prefixes: std::cell::OnceCell<Vec<(Arc<str>, Arc<str>)>>,
 }
 
 /// What validation says of a document. An invalid one is typed as far as it can be.
@@ -63,7 +61,7 @@ struct Run<'v, 'g, 'd> {
 
 impl<'g> Validator<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
-        Self { grammar, models: Models::new(grammar), sets: TypeSets::new(grammar), prefixes: <_>::default() }
+        Self { grammar, models: Models::new(grammar), sets: TypeSets::new(grammar) }
     }
 
     /// `hints` has a type for each element in document order, or is empty. Where they fit, they are chosen.
@@ -131,14 +129,19 @@ impl Run<'_, '_, '_> {
             }
             let before = self.faults.len();
             let mut trials = Vec::new();
-            for candidate in self.validator.sets.members(types).to_vec() {
+            let mut candidates = self.validator.sets.members(types).to_vec();
+            if self.grammar.language == SchemaLanguage::Xsd {
+                let asked: Vec<_> =
+                    candidates.iter().copied().filter(|&id| !self.is_other_variant(element, id)).collect();
+                candidates = if asked.is_empty() { candidates } else { asked };
+            }
+            for candidate in candidates {
                 self.check_element(element, candidate)?;
                 trials.push((candidate, self.faults.split_off(before)));
             }
             let fitting: Vec<_> = trials.iter().filter(|(_, faults)| faults.is_empty()).map(|&(id, _)| id).collect();
             if fitting.is_empty() {
-                let nearest =
-                    trials.into_iter().min_by_key(|(id, faults)| (self.is_other_variant(element, *id), faults.len()));
+                let nearest = trials.into_iter().min_by_key(|(_, faults)| faults.len());
                 self.faults.extend(nearest.into_iter().flat_map(|(_, faults)| faults));
             } else {
                 self.types[element.index()] = self.validator.sets.intern(fitting);

@@ -12,6 +12,8 @@ pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_pref
 pub use prolog::{Doctype, read, read_doctype};
 pub use tree::{Attribute, Element};
 
+use rustc_hash::FxHashSet;
+
 use super::dtd::Dtd;
 use super::{Access, Resolver};
 use crate::source::{Error, Result, Stop};
@@ -87,4 +89,6 @@ pub struct Summary {
     pub faults: Vec<Error>,
     /// The first breach of Namespaces in XML, which a DTD may well allow.
     pub namespace_fault: Option<Error>,
+    /// The names that an `xs:ENTITY` value may have.
+    pub unparsed_entities: FxHashSet<String>,
 }

@@ -74,7 +74,11 @@ impl SimpleType {
     }
 
     fn listed(&self, text: &str, scope: Option<Scope>) -> Option<(String, Value)> {
-        Some((self.normalize(text).into_owned(), self.value(text, scope)?))
+        let (text, value) = (self.normalize(text), self.value(text, scope)?);
+        // A prefix can be declared on any element, and a default namespace cannot.
+        let needs_prefix =
+            matches!(&value, Value::Name(_, namespace, _) if !namespace.is_empty() && !text.contains(':'));
+        Some((if needs_prefix { format!("q:{}", text.trim()) } else { text.into_owned() }, value))
     }
 
     fn has_facet(&self, name: &str) -> bool {
