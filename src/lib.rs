@@ -20,4 +20,12 @@ mod check;
 
 mod ask;
 
+mod api;
+
 mod cli;
+
+pub use api::{Options, Spec, SpecBuilder, Validation, Verdict, Violation};
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use solve::Solver;
+pub use source::{Error, ErrorKind, Place};

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `xwitness` program.
+
+fn main() -> std::process::ExitCode {
+    xwitness::command_line()
+}

@@ -1,1 +1,69 @@
-//! The command line.
+//! The command line. Each command has a file with its flags and a `run` that gives a `Report`.
+
+mod args;
+mod diagnostic;
+mod manual;
+mod output;
+mod report;
+mod session;
+
+mod validate;
+
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Parser, Subcommand};
+
+use self::report::Report;
+use self::session::Session;
+use crate::source::Result;
+
+const EXIT_CODES: &str = "\
+Example:
+  xwitness check shop.dtd --require '//order[count(line) > 2]'
+
+Exit codes:
+  0  yes: witness, valid, holds, counted, clean
+  1  no, for certain: inconsistent, invalid, counterexample, findings
+  2  the input or the call is at fault, or past a limit
+  3  nothing found, and the bounds were searched completely
+  4  unknown";
+
+/// Writes XML documents that satisfy a schema, keys and XPath conditions, or proves that none exists.
+#[derive(Parser)]
+#[command(name = "xwitness", version, after_help = EXIT_CODES, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the answer as one JSON object
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+    /// Give up after this long; `inf` never does
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "60", value_parser = args::seconds, help_heading = "General")]
+    timeout: Duration,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Validate(validate::Validate),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Command {
+    fn run(&self, session: &Session) -> Result<Report> {
+        match self {
+            Self::Validate(command) => command.run(session),
+            Self::Completions(command) => Ok(command.run()),
+            Self::Man(command) => command.run(),
+        }
+    }
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    match Cli::try_parse() {
+        Ok(Cli { command, json, timeout }) => Session::new(json, timeout).run(move |session| command.run(session)),
+        Err(fault) => session::report_usage(&fault),
+    }
+}

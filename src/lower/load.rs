@@ -7,7 +7,6 @@ use rustc_hash::FxHashSet;
 
 use super::Spec;
 use super::schema::{FileKind, Schema, SchemaReader};
-use super::vocabulary::Vocabulary;
 use super::xpath::{Scope, meaning};
 use crate::model::Rule;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
@@ -86,22 +85,26 @@ impl Spec {
             // The grammar leaves out some uses of these attributes, so a later query must not ask about them.
             prefixes.retain(|(_, namespace)| &**namespace != XSI_NAMESPACE);
         }
+        let (doctype_faults, warnings) = match (kind, purpose) {
+            (FileKind::Document, Purpose::Validate) => (schema.warnings, Vec::new()),
+            _ => (Vec::new(), schema.warnings),
+        };
         let mut spec = Self {
+            suits_any_purpose: kind != FileKind::Document && (root.is_some() || schema.dtd.is_none()),
             vocabulary: Default::default(),
             grammar: Arc::new(schema.grammar),
             rules: schema.rules.into_iter().map(Arc::new).collect(),
-            warnings: schema.warnings,
+            warnings,
             prefixes,
             resolver,
             dtd: schema.dtd,
             xsd: schema.xsd,
             doctype: schema.doctype.filter(|_| file.renames.is_empty()),
             own_document: (kind == FileKind::Document).then(|| Arc::clone(source)),
-            schema_warnings: 0,
+            doctype_faults,
             path: path.to_owned(),
             allow_external_entities: additions.allow_external_entities,
         };
-        spec.schema_warnings = spec.warnings.len();
         spec.add_rules(&file, additions, stop)?;
         Ok(spec)
     }

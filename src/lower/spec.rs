@@ -21,8 +21,10 @@ pub struct Spec {
     /// The schema's identity constraints, then the file's rules, then the caller's.
     pub rules: Vec<Arc<Rule>>,
     pub warnings: Vec<Error>,
-    /// How many of the warnings, from the first, are about the schema.
-    pub schema_warnings: usize,
+    /// When validating a document that is its own spec: the faults of its DTD, which make it invalid.
+    pub doctype_faults: Vec<Error>,
+    /// Whether loading it for the other purpose would give the same.
+    pub suits_any_purpose: bool,
     /// The user's bindings, then the schema's.
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
     pub resolver: Resolver,
@@ -31,7 +33,8 @@ pub struct Spec {
     pub path: PathBuf,
     /// The spec's text, if it is a document.
     pub own_document: Option<Arc<Source>>,
-    pub(super) dtd: Option<Dtd>,
+    /// The DTD by which documents are read.
+    pub dtd: Option<Dtd>,
     pub(super) xsd: Option<Xsd>,
     pub(super) vocabulary: OnceLock<Vocabulary>,
     pub(super) allow_external_entities: bool,

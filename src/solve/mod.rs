@@ -4,4 +4,4 @@ mod outcome;
 mod settings;
 
 pub use outcome::{Judge, Outcome, Refutation};
-pub use settings::{Settings, Solver};
+pub use settings::{Progress, Settings, Solver};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Span, Stopped};
+use super::{Place, Span, Stopped};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -64,6 +64,11 @@ impl Error {
     /// The cause, without the place.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// Where the fault is, if it is in a file or an expression.
+    pub fn place(&self) -> Option<Place> {
+        self.span().map(Place::of)
     }
 
     /// What to do about it, such as the name that was probably meant.

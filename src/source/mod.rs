@@ -4,10 +4,12 @@ mod encoding;
 mod error;
 mod file;
 pub mod limits;
+mod place;
 mod span;
 mod stop;
 mod suggest;
 
 pub use error::{Error, ErrorKind, Result};
+pub use place::Place;
 pub use span::{Source, Span};
 pub use stop::{Stop, Stopped};

@@ -1,0 +1,13 @@
+//! The public library. Each question is a method of `Spec`, in a file of its own.
+
+mod options;
+mod spec;
+mod stack;
+mod validate;
+mod verdict;
+
+pub use options::Options;
+pub use spec::{Spec, SpecBuilder};
+pub(crate) use stack::on_large_stack;
+pub use validate::{Validation, Violation};
+pub use verdict::Verdict;

@@ -1,0 +1,17 @@
+//! Runs work on a thread whose stack is enough for any input within the limits on nesting.
+
+use std::thread;
+
+use crate::source::{Error, Result};
+
+/// Only the pages that are touched take memory.
+const STACK_BYTES: usize = 256 << 20;
+
+pub fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    thread::scope(|scope| {
+        let worker =
+            thread::Builder::new().name("xwitness".to_owned()).stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let worker = worker.map_err(|fault| Error::io("start", "a thread", &fault))?;
+        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

@@ -1,0 +1,69 @@
+//! Checks a given document against a spec, and lists all that it breaks.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::check::{self, Evaluator, Typing, Validator};
+use crate::document::{Document, Visibility};
+use crate::lower::{SCHEMA_NAME, Spec};
+use crate::model::SchemaLanguage;
+use crate::source::{Error, Result, Source, Span, Stop};
+
+pub struct Breach {
+    /// The name of the rule, or `SCHEMA_NAME`.
+    pub rule: Arc<str>,
+    pub message: String,
+    pub span: Span,
+    pub other: Option<Span>,
+}
+
+/// The breaches of the schema, then those of each rule. A document that is not well-formed is an error.
+pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> Result<Vec<Breach>> {
+    let mut document = Document::read(source, spec.reading(source, path, stop))?;
+    if spec.dtd.is_none()
+        && !spec.is_own_document(source)
+        && let Some(fault) = document.namespace_fault.take()
+    {
+        return Err(fault);
+    }
+    let mut validator = Validator::new(&spec.grammar);
+    let typing = validator.validate(&document, &[], stop)?;
+    let missing = if spec.rules.is_empty() || spec.grammar.language == SchemaLanguage::None {
+        Vec::new()
+    } else {
+        typing.missing_defaults(&spec.grammar, &Visibility::of_rules(&spec.grammar, spec.rules.iter().map(Arc::as_ref)))
+    };
+    if missing.is_empty() {
+        return breaches(spec, &typing, stop);
+    }
+    // Defaults that depend on an element's type can only be supplied now.
+    document.add_attributes(&missing)?;
+    breaches(spec, &validator.validate(&document, &[], stop)?, stop)
+}
+
+fn breaches(spec: &Spec, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {
+    let (document, schema) = (typing.document, Arc::<str>::from(SCHEMA_NAME));
+    let of_error = |fault: &Error| Breach {
+        rule: Arc::clone(&schema),
+        message: fault.help().map_or_else(|| fault.message().to_owned(), |help| format!("{}; {help}", fault.message())),
+        span: fault.span().cloned().unwrap_or_else(|| Span::new(document.source(), 0..0)),
+        other: None,
+    };
+    let of_violation = |rule: &Arc<str>, violation: &check::Violation| Breach {
+        rule: Arc::clone(rule),
+        message: violation.message.clone(),
+        span: document.span(violation.node),
+        other: violation.other.map(|node| document.span(node)),
+    };
+    let of_declarations = spec.doctype_faults.iter().filter(|_| spec.is_own_document(document.source()));
+    let mut found: Vec<Breach> = of_declarations.chain(&document.faults).map(of_error).collect();
+    found.extend(typing.faults.iter().map(|fault| of_violation(&schema, fault)));
+    let evaluator = Evaluator::new(typing, stop);
+    for rule in &spec.rules {
+        let name = rule.name.as_str().into();
+        found.extend(
+            check::violations(&evaluator, rule, usize::MAX)?.iter().map(|violation| of_violation(&name, violation)),
+        );
+    }
+    Ok(found)
+}

@@ -1,0 +1,114 @@
+//! The groups of flags that commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint, value_parser};
+
+use super::Session;
+use crate::lower::{Additions, Purpose, Spec};
+use crate::model::Bounds;
+use crate::solve::{Settings, Solver};
+use crate::source::Result;
+
+#[derive(Args)]
+pub struct SpecArgs {
+    /// A spec file (.xw), a DTD, an XSD, or a document with a DOCTYPE
+    #[arg(value_name = "SPEC", value_hint = ValueHint::FilePath)]
+    pub path: PathBuf,
+    /// The root element
+    #[arg(long, value_name = "NAME", help_heading = "Spec")]
+    root: Option<String>,
+    /// A condition that must be true
+    #[arg(long, value_name = "XPATH", allow_hyphen_values = true, help_heading = "Spec")]
+    require: Vec<String>,
+    /// A condition that must be false
+    #[arg(long, value_name = "XPATH", allow_hyphen_values = true, help_heading = "Spec")]
+    forbid: Vec<String>,
+    /// A rule, written as in a spec file
+    #[arg(long = "rule", id = "added_rules", value_name = "RULE", help_heading = "Spec")]
+    rules: Vec<String>,
+    /// Bind a prefix for use in XPath
+    #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Spec")]
+    namespaces: Vec<(String, String)>,
+    /// An XML catalog that maps identifiers to local files
+    #[arg(long = "catalog", value_name = "FILE", help_heading = "Spec")]
+    catalogs: Vec<PathBuf>,
+    /// Let documents name any file in their DOCTYPE and entities
+    #[arg(long, help_heading = "Spec")]
+    allow_external_entities: bool,
+}
+
+#[derive(Args)]
+pub struct SearchArgs {
+    /// Consider only documents of at most N elements
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), help_heading = "Search")]
+    max_elements: Option<u64>,
+    /// Consider only documents of depth at most N; the root has depth 1
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), help_heading = "Search")]
+    max_depth: Option<u64>,
+    /// The SAT solver
+    #[arg(long, value_name = "NAME", value_parser = solver(), help_heading = "Search")]
+    solver: Option<Solver>,
+    /// When there is no document, do not work out which rules conflict
+    #[arg(long, help_heading = "Search")]
+    pub no_core: bool,
+}
+
+impl SpecArgs {
+    pub fn additions(&self) -> Additions {
+        Additions {
+            root: self.root.clone(),
+            catalogs: self.catalogs.clone(),
+            namespaces: self.namespaces.clone(),
+            require: self.require.clone(),
+            forbid: self.forbid.clone(),
+            rules: self.rules.clone(),
+            allow_external_entities: self.allow_external_entities,
+        }
+    }
+
+    /// Loads the spec for a search, and shows its warnings.
+    pub fn load(&self, session: &Session) -> Result<Spec> {
+        self.load_for(Purpose::Search, session)
+    }
+
+    pub fn load_for(&self, purpose: Purpose, session: &Session) -> Result<Spec> {
+        let spec = Spec::load(&self.path, &self.additions(), purpose, &session.stop)?;
+        session.warn(&spec.warnings);
+        Ok(spec)
+    }
+}
+
+impl SearchArgs {
+    pub fn bounds(&self) -> Bounds {
+        Bounds { elements: self.max_elements, depth: self.max_depth }
+    }
+
+    pub fn settings(&self, session: &Session) -> Settings {
+        let solver = self.solver.unwrap_or_default();
+        Settings { stop: session.stop.clone(), solver, progress: session.progress(), ..Settings::default() }
+    }
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, such as 10 or 0.5".to_owned()),
+    }
+}
+
+fn binding(text: &str) -> Result<(String, String), String> {
+    let (prefix, uri) = text.split_once('=').ok_or("expected PREFIX=URI")?;
+    Ok((prefix.to_owned(), uri.to_owned()))
+}
+
+fn solver() -> impl TypedValueParser<Value = Solver> {
+    PossibleValuesParser::new(["cadical", "varisat"]).try_map(|name| match name.as_str() {
+        #[cfg(feature = "cadical")]
+        "cadical" => Ok(Solver::Cadical),
+        "varisat" => Ok(Solver::Varisat),
+        _ => Err("this build does not include it"),
+    })
+}
