@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::document::{Document, Visibility};
 use crate::lower::{SCHEMA_NAME, Spec};
-use crate::model::SchemaLanguage;
+use crate::model::{Bounds, Goal, Problem};
 use crate::source::{Error, Result, Source, Span, Stop};
 
 pub struct Breach {
@@ -26,22 +26,27 @@ pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> 
     {
         return Err(fault);
     }
-    let mut validator = Validator::new(&spec.grammar);
+    let problem = match check::xsi_types(&document) {
+        Some(used) => spec.problem_allowing(used, stop)?,
+        None => spec.problem(Bounds::default()),
+    };
+    let mut validator = Validator::new(&problem.grammar);
     let typing = validator.validate(&document, &[], stop)?;
-    let missing = if spec.rules.is_empty() || spec.grammar.language == SchemaLanguage::None {
+    // The reader supplies a DTD's defaults, except where `rename` makes them depend on the type.
+    let missing = if problem.goals.is_empty() {
         Vec::new()
     } else {
-        typing.missing_defaults(&spec.grammar, &Visibility::of_rules(&spec.grammar, spec.rules.iter().map(Arc::as_ref)))
+        typing.missing_defaults(&problem.grammar, &Visibility::of(&problem))
     };
     if missing.is_empty() {
-        return breaches(spec, &typing, stop);
+        return breaches(spec, &problem, &typing, stop);
     }
-    // Defaults that depend on an element's type can only be supplied now.
+    drop(typing);
     document.add_attributes(&missing)?;
-    breaches(spec, &validator.validate(&document, &[], stop)?, stop)
+    breaches(spec, &problem, &validator.validate(&document, &[], stop)?, stop)
 }
 
-fn breaches(spec: &Spec, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {
+fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {
     let (document, schema) = (typing.document, Arc::<str>::from(SCHEMA_NAME));
     let of_error = |fault: &Error| Breach {
         rule: Arc::clone(&schema),
@@ -59,7 +64,7 @@ fn breaches(spec: &Spec, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {
     let mut found: Vec<Breach> = of_declarations.chain(&document.faults).map(of_error).collect();
     found.extend(typing.faults.iter().map(|fault| of_violation(&schema, fault)));
     let evaluator = Evaluator::new(typing, stop);
-    for rule in &spec.rules {
+    for Goal { rule, .. } in &problem.goals {
         let name = rule.name.as_str().into();
         found.extend(
             check::violations(&evaluator, rule, usize::MAX)?.iter().map(|violation| of_violation(&name, violation)),

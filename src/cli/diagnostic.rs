@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::source::{Error, Place, Span};
 
@@ -10,6 +10,10 @@ use crate::source::{Error, Place, Span};
 const SHOWN_BEFORE: usize = 50;
 const SHOWN_FROM: usize = 100;
 const CUT: &str = "...";
+
+/// The renderer follows a path with a column that it counts in the excerpt. This marks where to drop that; no XML
+/// text can hold it.
+const PLACE_END: char = '\u{FFFF}';
 
 pub struct Diagnostic {
     level: Level<'static>,
@@ -48,17 +52,19 @@ impl Diagnostic {
         let mut group = Group::with_title(self.level.clone().primary_title(&self.message));
         for ((span, label), place) in self.labels.iter().zip(&places) {
             let (line, range) = excerpt(span);
-            let caret = AnnotationKind::Primary
-                .span(range)
-                .label(Some(label).filter(|label| !label.is_empty()).map(String::as_str));
-            group = group
-                .element(Origin::path(&place.file).line(place.line).char_column(place.column))
-                .element(Snippet::source(line).line_start(place.line).annotation(caret));
+            let caret = AnnotationKind::Primary.span(range).label((!label.is_empty()).then_some(label.as_str()));
+            group = group.element(
+                Snippet::source(line).path(format!("{place}{PLACE_END}")).line_start(place.line).annotation(caret),
+            );
         }
         let group = group.elements(self.help.iter().map(|help| Level::HELP.message(help)));
         let renderer = if in_colour { Renderer::styled() } else { Renderer::plain() };
         // `excerpt` has cut the lines already.
-        renderer.term_width(4000).render(&[group])
+        let text = renderer.term_width(4000).render(&[group]);
+        text.lines()
+            .map(|line| line.split_once(PLACE_END).map_or(line, |(kept, _)| kept))
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 

@@ -13,65 +13,82 @@ const DTD_EXTENSIONS: [&str; 4] = ["dtd", "ent", "mod", "pe"];
 pub enum Access {
     /// Any file: for schemas, which the user chose.
     Any,
-    /// As `Catalogued`, and DTD files near the document.
+    /// As `Catalogued`, and DTD and XML files near the document: for a document that is its own spec.
     Nearby,
-    /// What a catalog maps, and DTD files beside that.
+    /// What a catalog maps, and DTD files near that.
     Catalogued,
-    /// No file. An external subset is passed over.
+    /// No file.
     Nothing,
 }
 
-/// Decides for one document.
+/// Decides for one document. Paths are compared after links are followed, so a name cannot disguise its target.
 pub struct Gate {
     access: Access,
-    /// The folders whose DTD files may be read.
-    open: Vec<PathBuf>,
+    /// The document's folder, for `Access::Nearby`.
+    home: Option<PathBuf>,
+    /// The folders of the files that catalogs gave.
+    catalogued: Vec<PathBuf>,
 }
 
 impl Gate {
     pub fn new(access: Access, document: &Path) -> Self {
-        let mut gate = Self { access, open: Vec::new() };
-        if access == Access::Nearby {
-            gate.open_around(document);
-        }
-        gate
-    }
-
-    /// Opens the folder above the file's own, since DTDs often stand in a neighbouring one.
-    fn open_around(&mut self, file: &Path) {
-        if let Ok(folder) = Path::new(".").join(folder_of(file)).canonicalize() {
-            let above = folder.parent().filter(|above| above.parent().is_some());
-            self.open.push(above.unwrap_or(&folder).to_owned());
+        Self {
+            access,
+            home: (access == Access::Nearby).then(|| real_folder(document)).flatten(),
+            catalogued: Vec::new(),
         }
     }
 
     pub fn admit(&mut self, file: &Located) -> Result<()> {
-        match self.access {
-            Access::Any => return Ok(()),
-            Access::Nothing => {}
-            Access::Nearby | Access::Catalogued if file.mapped => {
-                self.open_around(&file.path);
-                return Ok(());
+        let is_admitted = match self.access {
+            Access::Any => true,
+            Access::Nothing => false,
+            _ if file.mapped => {
+                self.catalogued.extend(real_folder(&file.path));
+                true
             }
-            Access::Nearby | Access::Catalogued => {
-                // Links are followed first, so that a name cannot disguise its target.
-                let real = file.path.canonicalize().ok();
-                let inside = |real: &Path| real.is_file() && self.open.iter().any(|open| real.starts_with(open));
-                let admitted = match &real {
-                    Some(real) => is_dtd_file(real) && inside(real),
-                    // Reading a file that is not there fails, with a better message than ours.
-                    None => self.access == Access::Nearby && is_dtd_file(&file.path),
-                };
-                if admitted {
-                    return Ok(());
-                }
-            }
+            _ => match file.path.canonicalize() {
+                Ok(real) => real.is_file() && self.is_open(&real),
+                // Reading a file that is not there fails, with a better message than ours.
+                Err(_) => self.home.is_some() && has_extension(&file.path, &DTD_EXTENSIONS),
+            },
+        };
+        if is_admitted {
+            return Ok(());
         }
         let message = format!("the document asks for the file {}, which it may not read", file.path.display());
         Err(Error::new(ErrorKind::Io, message).with_help("if you trust the document, pass --allow-external-entities"))
     }
+
+    fn is_open(&self, file: &Path) -> bool {
+        if has_extension(file, &DTD_EXTENSIONS) {
+            let is_near = |folder: &PathBuf| depth_below(above(folder), file).or(depth_below(folder, file)).is_some();
+            self.home.iter().chain(&self.catalogued).any(is_near)
+        } else {
+            let is_near =
+                |home: &PathBuf| depth_below(home, file).is_some() || depth_below(above(home), file) == Some(2);
+            has_extension(file, &["xml"]) && self.home.iter().any(is_near)
+        }
+    }
 }
 
-fn is_dtd_file(path: &Path) -> bool {
-    path.extension().is_some_and(|found| DTD_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+fn real_folder(file: &Path) -> Option<PathBuf> {
+    Path::new(".").join(folder_of(file)).canonicalize().ok()
+}
+
+/// The folder above, unless that is the root of the file system.
+fn above(folder: &Path) -> &Path {
+    folder.parent().filter(|above| above.parent().is_some()).unwrap_or(folder)
+}
+
+/// How many steps lead from the folder down to the file, if none of them is hidden.
+fn depth_below(folder: &Path, file: &Path) -> Option<usize> {
+    let steps = file.strip_prefix(folder).ok()?.iter();
+    let depth = steps.clone().count();
+    let is_hidden = steps.into_iter().any(|step| step.as_encoded_bytes().starts_with(b"."));
+    (!is_hidden && (depth == 1 || folder.parent().is_some())).then_some(depth)
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
 }
