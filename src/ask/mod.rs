@@ -2,3 +2,6 @@
 
 pub mod judge;
 pub mod validate;
+pub mod contains;
+pub mod core;
+pub mod find;

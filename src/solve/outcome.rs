@@ -1,7 +1,12 @@
 //! What a search ends with.
 
-use crate::model::{Bounds, Draft};
-use crate::source::Result;
+use super::effort::Effort;
+use super::settings::Settings;
+use super::sat::CompleteFrame;
+use super::shape::Plan;
+use super::world::World;
+use crate::model::{Bounds, Draft, Problem};
+use crate::source::{ErrorKind, Result};
 
 /// Says whether the checker accepts a candidate. Engines propose; only this decides.
 pub type Judge<'a> = &'a dyn Fn(&Draft) -> Result<bool>;
@@ -23,8 +28,34 @@ pub enum Outcome {
 /// Which complete method ruled the documents out, with what is needed to explain and to prove it.
 #[derive(Clone, Debug)]
 pub enum Refutation {
-    Shape,
-    Sat,
-    Count,
-    Inference,
+    /// The automaton of these parts of the problem has no derivation, or none that is small enough.
+    Shape(Plan),
+    /// The formula of this frame has no model.
+    Sat { frame: CompleteFrame, assumes_depth_bound: bool },
+}
+
+impl Refutation {
+    pub(super) fn sat(frame: CompleteFrame, world: &World) -> Self {
+        Self::Sat { frame, assumes_depth_bound: world.problem.bounds.depth.is_some() }
+    }
+
+    /// The goals that it rests on, and whether it is known that none of them can be left out.
+    pub fn blame(&self, problem: &Problem, settings: &Settings) -> Result<(Vec<usize>, bool)> {
+        let all = || ((0..problem.goals.len()).collect(), false);
+        let blamed = match self {
+            Self::Shape(plan) => Ok((plan.goals.clone(), false)),
+            Self::Sat { frame, .. } => World::new(problem, &settings.stop).and_then(|world| {
+                Ok(frame.core(&world, settings.solver, &mut Effort::unlimited(&settings.stop))?.unwrap_or_else(all))
+            }),
+        };
+        blamed.or_else(|error| if error.kind() == ErrorKind::Stopped { Ok(all()) } else { Err(error) })
+    }
+
+    /// Whether it leaves open that a deeper document exists.
+    pub fn assumes_depth_bound(&self) -> bool {
+        match self {
+            Self::Shape(plan) => plan.depth.is_some(),
+            Self::Sat { assumes_depth_bound, .. } => *assumes_depth_bound,
+        }
+    }
 }

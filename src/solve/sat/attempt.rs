@@ -1,0 +1,143 @@
+//! Searches one frame: for the smallest witness in it, or for the proof that it holds none.
+
+use serde::{Deserialize, Serialize};
+
+use super::cnf::{Circuit, Lit, Session, WeightBound};
+use super::encode::{Encoder, Mode};
+use super::frame::Frame;
+use crate::solve::board::Board;
+use crate::solve::effort::{Effort, Work};
+use crate::solve::tree::Tree;
+use crate::solve::world::World;
+use crate::source::limits;
+use crate::value::number_to_string;
+
+/// How often a narrow encoding is solved again without a value that could not be spelled.
+const MOST_EXCLUSIONS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub enum Outline<'t> {
+    Skeleton(&'t Tree),
+    Open(u64),
+}
+
+pub enum Attempt {
+    /// The frame holds no witness; or none of at most so many elements.
+    Refuted(Option<u64>),
+    /// The board needs nothing more.
+    Settled,
+    /// A candidate was neither confirmed nor ruled out, for this reason.
+    Undecided(String),
+}
+
+/// A frame with the goals encoded, and what is needed to bound its size.
+pub struct Encoding<'w> {
+    pub encoder: Encoder<'w>,
+    /// For each goal, the literal that says it is met. They are not asserted yet.
+    pub goals: Vec<Lit>,
+    weights: Option<WeightBound>,
+    bound: Option<u64>,
+}
+
+/// Names a complete frame, so that its formula can be built again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", tag = "frame")]
+pub enum CompleteFrame {
+    /// The whole grammar unfolded, with a bound on size if the refusal needs one.
+    Unfolded { elements: Option<u64> },
+    Open { elements: u64 },
+}
+
+impl<'w> Encoding<'w> {
+    pub fn new(world: &'w World<'w>, outline: Outline, mode: Mode, effort: &mut Effort) -> Work<Self> {
+        let mut circuit = Circuit::new();
+        let frame = match outline {
+            Outline::Skeleton(sketch) => Frame::skeleton(world, sketch, &mut circuit, effort)?,
+            Outline::Open(elements) => Frame::open(world, elements, &mut circuit, effort)?,
+        };
+        let mut encoder = Encoder::new(world, frame, circuit, mode);
+        let goals = encoder.encode_goals(effort)?;
+        Ok(Self { encoder, goals, weights: None, bound: None })
+    }
+
+    pub fn asserting_goals(mut self) -> Self {
+        self.goals.iter().for_each(|&goal| self.encoder.circuit.require(goal));
+        self
+    }
+
+    /// Bounds may only fall.
+    pub fn bound_size(&mut self, world: &World, most: u64, effort: &mut Effort) -> Work<()> {
+        let Encoder { frame, circuit, .. } = &mut self.encoder;
+        self.bound = Some(most);
+        self.weights.get_or_insert_with(|| WeightBound::new(&frame.weights(world, circuit), most)).require_at_most(most, circuit, effort)
+    }
+
+    /// Offers ever smaller trees to the board, until there is none or the judge rejects one.
+    fn descend(&mut self, world: &World, session: &mut Session, is_narrow: bool, board: &mut Board, effort: &mut Effort) -> Work<Attempt> {
+        let mut exclusions = 0;
+        while !board.is_settled() {
+            if !session.solve(&self.encoder.circuit, &[], effort)? {
+                return Ok(Attempt::Refuted(self.bound));
+            }
+            let size = self.encoder.size_of_model(session);
+            let most = board.ceiling().min(limits::OUTPUT_ELEMENTS.most);
+            if size > most {
+                self.bound_size(world, most, effort)?;
+                continue;
+            }
+            match self.encoder.decode(session) {
+                Ok(tree) if board.offer(&tree)? => effort.spend(size as usize * 100)?,
+                Err(value) if is_narrow && exclusions < MOST_EXCLUSIONS => {
+                    exclusions += 1;
+                    self.encoder.exclude(value);
+                    continue;
+                }
+                decoded => return Ok(Attempt::Undecided(self.doubt(decoded.is_ok(), size))),
+            }
+            if !board.is_settled() {
+                self.bound_size(world, board.ceiling(), effort)?;
+            }
+        }
+        Ok(Attempt::Settled)
+    }
+
+    fn doubt(&self, was_judged: bool, size: u64) -> String {
+        match &self.encoder.inexact {
+            Some(what) => format!("the solver has no exact encoding for {what}, and a search by samples found no document"),
+            None if was_judged => format!(
+                "the checker rejected the solver's document of {size} elements: \
+                 either no value could be found for some datatype or ID, or this is a bug in xwitness"
+            ),
+            None => "no string was found that fits all that is asked of one value".to_owned(),
+        }
+    }
+}
+
+/// Whole numbers first, then quarters, on which doubles compute exactly, and then decimals finer than any constant.
+fn narrow_modes(world: &World) -> Vec<Mode> {
+    let narrow = |scale, respells_numbers| Mode::Narrow { scale, respells_numbers };
+    if world.sorts.iter().all(|sort| !sort.is_numeric) {
+        return vec![narrow(1, true)];
+    }
+    let decimals = |number: &f64| number_to_string(*number).split_once('.').map_or(0, |parts| parts.1.len());
+    let finest = world.mentions.numbers.iter().map(decimals).max().unwrap_or(0).clamp(1, 7) as u32;
+    vec![narrow(1, false), narrow(4, false), narrow(10_u32.pow(finest + 1), true)]
+}
+
+pub fn attempt(world: &World, outline: Outline, board: &mut Board, effort: &mut Effort) -> Work<Attempt> {
+    let mut relaxed = Encoding::new(world, outline, Mode::Relaxed, effort)?.asserting_goals();
+    let mut session = Session::new(board.settings.solver);
+    let mut result = relaxed.descend(world, &mut session, false, board, effort)?;
+    for mode in narrow_modes(world) {
+        if !matches!(result, Attempt::Undecided(_)) {
+            break;
+        }
+        let before = board.best_size();
+        let mut narrow = Encoding::new(world, outline, mode, effort)?.asserting_goals();
+        narrow.descend(world, &mut Session::new(board.settings.solver), true, board, effort)?;
+        if board.best_size() != before {
+            result = relaxed.descend(world, &mut session, false, board, effort)?;
+        }
+    }
+    Ok(result)
+}

@@ -1,0 +1,16 @@
+//! Propositional building blocks: gates, counters, binary numbers, and the solvers that take their clauses.
+
+mod backend;
+mod bits;
+#[cfg(feature = "cadical")]
+mod cadical;
+mod circuit;
+mod counter;
+mod lrat;
+mod varisat;
+mod weight;
+
+pub use backend::{Session, refute};
+pub use bits::Bits;
+pub use circuit::{Circuit, Lit};
+pub use weight::WeightBound;

@@ -1,0 +1,157 @@
+//! The three ways in which the SAT engine picks its frames.
+
+use super::attempt::{Attempt, CompleteFrame, Outline, attempt};
+use super::frame::{Growth, unfold};
+use crate::solve::board::{Board, Engine, Turn};
+use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::outcome::Refutation;
+use crate::solve::tree::Tree;
+use crate::solve::world::{NEVER, World};
+use crate::source::{ErrorKind, limits};
+
+pub const MOST_SLOTS: usize = 30_000;
+const MOST_OPEN_SLOTS: u64 = 64;
+/// From this many conditions on, the automaton is likely to explode, so a complete skeleton goes first.
+const MANY_CONDITIONS: usize = 24;
+/// It then also gets this many shares.
+const FIRST_CHOICE_SHARES: u64 = 32;
+/// Once there is a witness, a skeleton is widened this often in search of a smaller one.
+const WIDENINGS_FOR_SHRINKING: u32 = 2;
+
+/// A frame that is past the limit on CNF size ends one engine, not the search.
+fn within_limits(turn: Work<Turn>, board: &mut Board) -> Work<Turn> {
+    match turn {
+        Err(Halt::Failed(error)) if error.kind() == ErrorKind::Limit && error.message() == limits::CNF_LITERALS.exceeded().message() => {
+            board.note_obstacle(error.message().to_owned());
+            Ok(Turn::Exhausted)
+        }
+        turn => turn,
+    }
+}
+
+/// Searches the whole grammar, unfolded, where that is finite.
+pub struct FiniteEngine<'w> {
+    world: &'w World<'w>,
+    shares: Option<u64>,
+    sketch: Option<Tree>,
+}
+
+impl<'w> FiniteEngine<'w> {
+    fn has_many_conditions(world: &World) -> bool {
+        let mut paths = 0;
+        let expressions = world.problem.goals.iter().flat_map(|goal| goal.rule.expressions());
+        expressions.for_each(|expr| expr.walk(&mut |inner| paths += usize::from(matches!(inner, crate::model::Expr::Path(..)))));
+        paths >= MANY_CONDITIONS
+    }
+
+    /// One of this and [`Self::for_few_rules`] does nothing.
+    pub fn for_many_rules(world: &'w World<'w>) -> Self {
+        Self { world, shares: Self::has_many_conditions(world).then_some(FIRST_CHOICE_SHARES), sketch: None }
+    }
+
+    pub fn for_few_rules(world: &'w World<'w>) -> Self {
+        Self { world, shares: (!Self::has_many_conditions(world)).then_some(1), sketch: None }
+    }
+
+    fn search(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        let Some(shares) = self.shares else { return Ok(Turn::Exhausted) };
+        if self.sketch.is_none() {
+            self.sketch = unfold(self.world, MOST_SLOTS);
+        }
+        let Some(sketch) = &self.sketch else { return Ok(Turn::Exhausted) };
+        board.report(&format!("solving a complete skeleton of {} slots", sketch.nodes.len()));
+        let mut effort = Effort::new(effort.left().saturating_mul(shares), effort.stop());
+        match attempt(self.world, Outline::Skeleton(sketch), board, &mut effort)? {
+            Attempt::Refuted(elements) => {
+                let refutation = Refutation::sat(CompleteFrame::Unfolded { elements }, self.world);
+                board.raise(elements.map_or(NEVER, |most| most + 1), refutation);
+            }
+            Attempt::Undecided(reason) => board.doubt(reason),
+            Attempt::Settled => {}
+        }
+        Ok(Turn::Exhausted)
+    }
+}
+
+impl Engine for FiniteEngine<'_> {
+    fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        within_limits(self.search(board, effort), board)
+    }
+}
+
+/// Searches ever wider skeletons around the board's seeds.
+pub struct SeededEngine<'w> {
+    world: &'w World<'w>,
+    growth: Option<(Growth<'w>, u32)>,
+    widenings_left: u32,
+}
+
+impl<'w> SeededEngine<'w> {
+    pub fn new(world: &'w World<'w>) -> Self {
+        Self { world, growth: None, widenings_left: WIDENINGS_FOR_SHRINKING }
+    }
+
+    fn search(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        let (seeds, version) = board.seeds();
+        self.growth.take_if(|growth| growth.1 != version);
+        let (growth, _) = self.growth.get_or_insert_with(|| (Growth::new(self.world, seeds), version));
+        while growth.sketch.nodes.len() <= MOST_SLOTS {
+            board.report(&format!("solving a skeleton of {} slots", growth.sketch.nodes.len()));
+            // What stays undecided here says nothing about other trees, but it is the best reason so far.
+            if let Attempt::Undecided(reason) = attempt(self.world, Outline::Skeleton(&growth.sketch), board, effort)? {
+                board.note_obstacle(reason);
+            }
+            self.widenings_left = self.widenings_left.saturating_sub(board.best_size().is_some().into());
+            if board.is_settled() || self.widenings_left == 0 || !growth.grow(effort)? {
+                break;
+            }
+        }
+        Ok(Turn::Exhausted)
+    }
+}
+
+impl Engine for SeededEngine<'_> {
+    fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        within_limits(self.search(board, effort), board)
+    }
+}
+
+/// Searches all trees of one size after another.
+pub struct OpenEngine<'w> {
+    world: &'w World<'w>,
+    next: u64,
+}
+
+impl<'w> OpenEngine<'w> {
+    pub fn new(world: &'w World<'w>) -> Self {
+        Self { world, next: 1 }
+    }
+
+    fn search(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        loop {
+            let elements = self.next.max(board.lower_bound());
+            if board.is_settled() || elements > board.ceiling().min(MOST_OPEN_SLOTS) {
+                return Ok(Turn::Exhausted);
+            }
+            board.report(&format!("trying all documents of up to {elements} elements"));
+            match attempt(self.world, Outline::Open(elements), board, effort)? {
+                Attempt::Refuted(_) if self.world.has_misc() => {
+                    board.doubt("bounded search is incomplete where rules name comments or processing instructions".to_owned());
+                }
+                Attempt::Refuted(most) => {
+                    let elements = most.unwrap_or(elements).min(elements);
+                    board.raise(elements + 1, Refutation::sat(CompleteFrame::Open { elements }, self.world));
+                }
+                Attempt::Undecided(reason) => board.doubt(reason),
+                Attempt::Settled => {}
+            }
+            self.next = elements + 1;
+        }
+    }
+}
+
+impl Engine for OpenEngine<'_> {
+    fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        within_limits(self.search(board, effort), board)
+    }
+}

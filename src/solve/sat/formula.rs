@@ -1,0 +1,114 @@
+//! The formula of a complete frame, built again: to export it, to prove it unsatisfiable, or to find a core.
+
+use std::io::{self, Write};
+
+use super::attempt::{CompleteFrame, Encoding, Outline};
+use super::cnf::{Lit, Session, refute};
+use super::encode::Mode;
+use super::engines::MOST_SLOTS;
+use super::frame::unfold;
+use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::settings::Solver;
+use crate::solve::world::World;
+use crate::source::{Error, ErrorKind, limits};
+
+/// A relaxed encoding: if it has no model, the frame holds no witness.
+pub struct FrameFormula<'w>(Encoding<'w>);
+
+impl CompleteFrame {
+    /// The largest size that it covers. `None` is every size.
+    pub fn elements(self) -> Option<u64> {
+        match self {
+            Self::Unfolded { elements } => elements,
+            Self::Open { elements } => Some(elements),
+        }
+    }
+
+    /// The frame for a bound: unfolded where that is finite, and open otherwise.
+    pub fn covering(world: &World, elements: Option<u64>) -> Option<Self> {
+        unfold(world, MOST_SLOTS).map(|_| Self::Unfolded { elements }).or(elements.map(|elements| Self::Open { elements }))
+    }
+
+    fn encode<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<Encoding<'w>> {
+        let incomplete = || Error::new(ErrorKind::Meaning, "that frame does not hold every document of this spec");
+        match self {
+            Self::Open { elements: 0 } => Err(incomplete().into()),
+            Self::Open { elements } => {
+                limits::CNF_LITERALS.check(elements.saturating_pow(3))?;
+                Encoding::new(world, Outline::Open(elements), Mode::Relaxed, effort)
+            }
+            Self::Unfolded { elements } => {
+                let sketch = unfold(world, MOST_SLOTS).ok_or_else(incomplete)?;
+                let mut encoding = Encoding::new(world, Outline::Skeleton(&sketch), Mode::Relaxed, effort)?;
+                elements.map_or(Ok(()), |most| encoding.bound_size(world, most, effort))?;
+                Ok(encoding)
+            }
+        }
+    }
+
+    /// Whether a refusal of this frame is one of every document within its bound.
+    pub fn is_complete(self, world: &World) -> bool {
+        world.narrowed.is_none() && !(world.has_misc() && matches!(self, Self::Open { .. }))
+    }
+
+    /// The same world gives the same formula only if nothing else has used it.
+    pub fn formula<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<FrameFormula<'w>> {
+        Ok(FrameFormula(self.encode(world, effort)?.asserting_goals()))
+    }
+
+    /// Goals that the frame refutes together, and whether it refutes no part of them.
+    /// `None` if it does not refute them.
+    pub fn core(self, world: &World, solver: Solver, effort: &mut Effort) -> Work<Option<(Vec<usize>, bool)>> {
+        let Encoding { mut encoder, goals, .. } = self.encode(world, effort)?;
+        let is_exact = encoder.inexact.is_none();
+        let selectors: Vec<Lit> = goals.iter().map(|_| encoder.circuit.fresh()).collect();
+        selectors.iter().zip(&goals).for_each(|(&selector, &goal)| encoder.circuit.implies(&[selector], goal));
+        let mut session = Session::new(solver);
+        let (mut needed, mut candidates, mut left_out) = (Vec::new(), (0..goals.len()).collect::<Vec<_>>(), None);
+        loop {
+            let assumptions: Vec<Lit> = candidates.iter().map(|&goal| selectors[goal]).collect();
+            match (session.solve(&encoder.circuit, &assumptions, effort), left_out) {
+                (Ok(true), None) => return Ok(None),
+                (Ok(true), Some(goal)) => {
+                    needed.push(goal);
+                    encoder.circuit.require(selectors[goal]);
+                }
+                (Ok(false), _) => {
+                    let (kept, dropped): (Vec<usize>, Vec<usize>) = candidates.iter().partition(|&&goal| session.has_failed(selectors[goal]));
+                    dropped.into_iter().chain(left_out).for_each(|goal| encoder.circuit.require(!selectors[goal]));
+                    candidates = kept;
+                }
+                (Err(Halt::Failed(error)), _) if error.kind() != ErrorKind::Stopped => return Err(error.into()),
+                (Err(_), _) => break,
+            }
+            left_out = candidates.pop();
+            if left_out.is_none() {
+                needed.sort_unstable();
+                return Ok(Some((needed, is_exact)));
+            }
+        }
+        needed.extend(candidates.into_iter().chain(left_out));
+        needed.sort_unstable();
+        Ok(Some((needed, false)))
+    }
+}
+
+impl FrameFormula<'_> {
+    pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
+        self.0.encoder.circuit.clauses()
+    }
+
+    pub fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.0.encoder.circuit.write_dimacs(out)
+    }
+
+    /// The first thing that the formula relaxes. Without one, each model is a witness.
+    pub fn relaxes(&self) -> Option<&str> {
+        self.0.encoder.inexact.as_deref()
+    }
+
+    /// An LRAT proof, or `None` if the formula has a model.
+    pub fn refute(&self, solver: Solver, effort: &mut Effort) -> Work<Option<String>> {
+        refute(&self.0.encoder.circuit, solver, effort)
+    }
+}

@@ -1,0 +1,178 @@
+//! Grows skeletons from seed trees, by doubling what repeats and grafting on what the rules name.
+//!
+//! May miss documents, so such a skeleton finds witnesses and never refutes.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use crate::solve::effort::{Effort, Work};
+use crate::solve::tree::Tree;
+use crate::solve::world::{KindId, NEVER, Regex, Sizes, State, World};
+
+/// How many kinds get a graft.
+const MOST_GRAFTED_KINDS: usize = 48;
+/// After this many steps, whatever the ID table may need is doubled too.
+const STEPS_ON_SEEN_KINDS: u32 = 4;
+
+pub struct Growth<'w> {
+    world: &'w World<'w>,
+    pub sketch: Tree,
+    steps: u32,
+    /// For each kind worth grafting, the least subtrees that hold it.
+    grafts: Vec<Sizes>,
+    layouts: FxHashMap<State, Layout>,
+}
+
+/// For each kind in a content model: its first position, and the number of the repetition that it is in.
+type Layout = FxHashMap<KindId, (usize, Option<usize>)>;
+
+impl<'w> Growth<'w> {
+    pub fn new(world: &'w World<'w>, seeds: &[Tree]) -> Self {
+        let mut growth = Self { world, sketch: Tree::new(), steps: 0, grafts: Vec::new(), layouts: FxHashMap::default() };
+        seeds.iter().for_each(|seed| growth.merge(0, seed));
+        if seeds.is_empty() {
+            growth.graft(0, None);
+        }
+        growth
+    }
+
+    /// Widens the sketch. Returns false if nothing more can be added.
+    pub fn grow(&mut self, effort: &mut Effort) -> Work<bool> {
+        let size = self.sketch.nodes.len();
+        for _ in 0..=STEPS_ON_SEEN_KINDS + 1 {
+            self.steps += 1;
+            if self.steps % 2 == 1 { self.double(3 * size + 40) } else { self.graft_all(2 * size + 60, effort)? }
+            if self.sketch.nodes.len() > size {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn layout(&mut self, kind: KindId) -> &Layout {
+        let (contents, state) = (&self.world.contents, self.world[kind].content);
+        self.layouts.entry(state).or_insert_with(|| {
+            let (mut layout, mut pending, mut repetitions) = (Layout::default(), vec![(state, None)], 0..);
+            while let Some((state, mut repetition)) = pending.pop() {
+                match contents.regex(state) {
+                    Regex::OneOf(set) => {
+                        for &member in contents.members(set).iter() {
+                            let position = layout.len();
+                            let entry = layout.entry(member).or_insert((position, None));
+                            entry.1 = entry.1.or(repetition);
+                        }
+                    }
+                    // A second copy of an all-group lets its members change places.
+                    Regex::Repeat(_, _, None | Some(2..)) | Regex::All(_) => repetition = repetition.or(repetitions.next()),
+                    _ => {}
+                }
+                pending.extend(contents.parts(state).into_iter().rev().map(|part| (part, repetition)));
+            }
+            layout
+        })
+    }
+
+    /// Adds the children of the other tree's top node to `node`, sharing slots where the order allows.
+    fn merge(&mut self, node: usize, other: &Tree) {
+        let mut pending = vec![(node, 0)];
+        while let Some((node, theirs)) = pending.pop() {
+            let kind = self.sketch.nodes[node].kind;
+            if node != 0 && !self.world.is_live(kind, 0) {
+                continue;
+            }
+            let mut ours = VecDeque::from(std::mem::take(&mut self.sketch.nodes[node].children));
+            for &child in &other.nodes[theirs].children {
+                let wanted = other.nodes[child].kind;
+                let kinds: Vec<KindId> = ours.iter().map(|&slot| self.sketch.nodes[slot].kind).collect();
+                let twin = kinds.iter().position(|&kind| kind == wanted);
+                let layout = self.layout(kind);
+                let position = |kind: &KindId| layout.get(kind).map(|entry| entry.0);
+                let passed = twin.map_or_else(|| kinds.iter().take_while(|kind| position(kind) < position(&wanted)).count(), |at| at + 1);
+                self.sketch.nodes[node].children.extend(ours.drain(..passed));
+                if twin.is_none() {
+                    self.sketch.append(node, wanted);
+                }
+                pending.extend(self.sketch.nodes[node].children.last().map(|&slot| (slot, child)));
+            }
+            self.sketch.nodes[node].children.extend(ours);
+        }
+    }
+
+    fn graft(&mut self, node: usize, table: Option<usize>) {
+        let world = self.world;
+        let measure = table.map_or(world.least(), |table| world.least_holding(&self.grafts[table]));
+        let content = world[self.sketch.nodes[node].kind].content;
+        let size = measure.of_state(content);
+        if size != NEVER && size <= 10_000 {
+            let mut branch = Tree::new();
+            branch.fill(world, 0, content, measure);
+            self.merge(node, &branch);
+        }
+    }
+
+    fn graft_all(&mut self, most: usize, effort: &mut Effort) -> Work<()> {
+        let world = self.world;
+        if self.grafts.is_empty() {
+            let is_named = |kind: KindId| world.mentions.elements.iter().any(|name| name.1 == world[kind].name.local);
+            let mut wanted: Vec<KindId> = world.family.order.iter().rev().copied().filter(|&kind| world.is_live(kind, 0)).collect();
+            wanted.retain(|&kind| world.seen[kind.index()] || world[kind].can_carry_id());
+            wanted.sort_by_key(|&kind| (!is_named(kind), !world.seen[kind.index()], world.least().of_kind(kind)));
+            let seen = wanted.iter().filter(|kind| world.seen[kind.index()]).count();
+            wanted.truncate(MOST_GRAFTED_KINDS.min(seen + 3));
+            self.grafts = wanted.into_iter().map(|wanted| world.sizes_holding(|kind| kind == wanted)).collect();
+        }
+        for node in self.by_depth() {
+            for table in 0..self.grafts.len() {
+                if self.sketch.nodes.len() >= most {
+                    return Ok(());
+                }
+                effort.spend(40)?;
+                self.graft(node, Some(table));
+            }
+        }
+        Ok(())
+    }
+
+    fn by_depth(&self) -> Vec<usize> {
+        let mut order = vec![0];
+        let mut next = 0;
+        while let Some(&node) = order.get(next) {
+            order.extend(&self.sketch.nodes[node].children);
+            next += 1;
+        }
+        order
+    }
+
+    /// Copies each run of children that a repetition allows again. Upper levels go first, so copies do not nest.
+    fn double(&mut self, most: usize) {
+        let (world, order) = (self.world, self.by_depth());
+        let mut matters = vec![false; self.sketch.nodes.len()];
+        for &node in order.iter().rev() {
+            let kind = self.sketch.nodes[node].kind;
+            let is_wanted = if self.steps > STEPS_ON_SEEN_KINDS { world[kind].can_carry_id() && world.has_references } else { false };
+            matters[node] = is_wanted || world.seen[kind.index()] || self.sketch.nodes[node].children.iter().any(|&child| matters[child]);
+        }
+        for node in order {
+            let children = std::mem::take(&mut self.sketch.nodes[node].children);
+            let kinds: Vec<KindId> = children.iter().map(|&child| self.sketch.nodes[child].kind).collect();
+            let layout = self.layout(self.sketch.nodes[node].kind);
+            let repetitions = kinds.iter().map(|kind| layout.get(kind).and_then(|entry| entry.1));
+            let children: Vec<(usize, Option<usize>)> = children.into_iter().zip(repetitions).collect();
+            for run in children.chunk_by(|a, b| a.1 == b.1) {
+                self.sketch.nodes[node].children.extend(run.iter().map(|child| child.0));
+                if run[0].1.is_some() && self.sketch.nodes.len() < most && run.iter().any(|child| matters[child.0]) {
+                    run.iter().for_each(|child| self.copy(child.0, node));
+                }
+            }
+        }
+    }
+
+    fn copy(&mut self, original: usize, parent: usize) {
+        let mut pending = VecDeque::from([(original, parent)]);
+        while let Some((original, parent)) = pending.pop_front() {
+            let made = self.sketch.append(parent, self.sketch.nodes[original].kind);
+            pending.extend(self.sketch.nodes[original].children.iter().map(|&child| (child, made)));
+        }
+    }
+}

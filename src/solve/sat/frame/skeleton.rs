@@ -1,0 +1,71 @@
+//! The typed skeleton: a tree of optional slots, each of one kind. It holds exactly the valid trees that are part of it.
+
+use rustc_hash::FxHashMap;
+
+use super::Frame;
+use crate::solve::effort::{Effort, Work};
+use crate::solve::sat::cnf::{Circuit, Lit};
+use crate::solve::tree::Tree;
+use crate::solve::world::{NEVER, World};
+
+impl Frame {
+    pub fn skeleton(world: &World, sketch: &Tree, circuit: &mut Circuit, effort: &mut Effort) -> Work<Self> {
+        let mut frame = Self { slots: Vec::new(), is_rigid: true };
+        let mut pending = vec![(0, None, 0)];
+        while let Some((node, parent, depth)) = pending.pop() {
+            let kind = sketch.nodes[node].kind;
+            let is_too_deep = world[kind].is_element() && world.problem.bounds.depth.is_some_and(|most| u64::from(depth) > most);
+            if parent.is_some() && (is_too_deep || world.least().of_kind(kind) == NEVER) {
+                continue;
+            }
+            let present = if parent.is_some() { circuit.fresh() } else { Lit::TRUE };
+            let slot = frame.push(vec![(kind, present)], present, parent.map(|parent| (parent, Lit::TRUE)).into_iter().collect());
+            if let Some(parent) = parent {
+                circuit.implies(&[present], frame.slots[parent].present);
+                frame.slots[slot].is_filler = !world.is_live(kind, depth);
+            }
+            if !frame.slots[slot].is_filler {
+                pending.extend(sketch.nodes[node].children.iter().rev().map(|&child| (child, Some(slot), depth + 1)));
+            }
+        }
+        frame.close();
+        for slot in (0..frame.slots.len()).filter(|&slot| !frame.slots[slot].is_filler) {
+            let is_valid = frame.content_is_valid(slot, world, circuit, effort)?;
+            circuit.implies(&[frame.slots[slot].present], is_valid);
+        }
+        Ok(frame)
+    }
+
+    /// Runs the content automaton over the children, each of which it reads only if it is present.
+    fn content_is_valid(&self, slot: usize, world: &World, circuit: &mut Circuit, effort: &mut Effort) -> Work<Lit> {
+        let start = world[self.slots[slot].kinds[0].0].content;
+        let children: Vec<_> = self.slots[slot].children.iter().map(|child| self.slots[child.0].kinds[0]).collect();
+        // The states in order of discovery. Those that a child can meet are a prefix.
+        let mut states = vec![start];
+        let mut numbers = FxHashMap::from_iter([(start, 0)]);
+        let mut layers: Vec<Vec<(usize, Vec<usize>)>> = Vec::new();
+        for &(kind, _) in &children {
+            effort.spend(states.len())?;
+            let mut moves = Vec::new();
+            for from in 0..states.len() {
+                let mut targets = Vec::new();
+                for state in world.contents.after(states[from], kind) {
+                    targets.push(*numbers.entry(state).or_insert(states.len()));
+                    states.extend((targets.last() == Some(&states.len())).then_some(state));
+                }
+                moves.push((from, targets));
+            }
+            layers.push(moves);
+        }
+        let mut accepts: Vec<Lit> = states.iter().map(|&state| Lit::constant(world.contents.is_nullable(state))).collect();
+        for (&(_, present), layer) in children.iter().zip(layers).rev() {
+            let step = |(from, targets): (usize, Vec<usize>)| {
+                let goes_on = circuit.or(targets.into_iter().map(|to| accepts[to]));
+                circuit.choose(present, goes_on, accepts[from])
+            };
+            accepts = layer.into_iter().map(step).collect();
+            circuit.pace(effort)?;
+        }
+        Ok(accepts[0])
+    }
+}

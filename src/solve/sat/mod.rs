@@ -1,0 +1,11 @@
+//! The general engine: a frame of slots, its values and the rules, as one formula for a SAT solver.
+
+mod attempt;
+mod cnf;
+mod encode;
+mod engines;
+mod formula;
+mod frame;
+
+pub use attempt::CompleteFrame;
+pub use engines::{FiniteEngine, OpenEngine, SeededEngine};

@@ -1,0 +1,71 @@
+//! Gives the engines turns, each round four times as long as the last, so that none starves another.
+//!
+//! Turns are counted in steps and never in time, so the result does not depend on the machine's load.
+
+use super::board::{Board, Engine, Turn};
+use super::effort::{Effort, Halt};
+use super::outcome::{Judge, Outcome};
+use super::sat::{FiniteEngine, OpenEngine, SeededEngine};
+use super::settings::Settings;
+use super::shape::ShapeEngine;
+use super::world::World;
+use crate::model::Problem;
+use crate::source::{ErrorKind, Result, Stopped};
+
+/// An engine's steps in the first round: some tens of milliseconds.
+const FIRST_SHARE: u64 = 2_000_000;
+/// Once there is a witness, the search for a smaller one ends with this round, or with the one that found it.
+const LAST_ROUND_FOR_SHRINKING: u32 = 1;
+/// With a candidate that can be neither confirmed nor ruled out, no refusal is in sight, so the search ends early.
+const LAST_ROUND_IN_DOUBT: u32 = 3;
+/// Shares stop growing here, since they also bound an engine's memory.
+const LAST_GROWING_ROUND: u32 = 6;
+
+/// Finds a document for the problem, or shows that there is none.
+pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outcome> {
+    let world = match World::new(problem, &settings.stop) {
+        Err(error) if error.kind() == ErrorKind::Stopped => return Ok(Outcome::Unknown(error.message().to_owned())),
+        world => world?,
+    };
+    let mut board = Board::new(&world, settings, judge);
+    let mut engines: Vec<Box<dyn Engine>> = vec![
+        Box::new(FiniteEngine::for_many_rules(&world)),
+        Box::new(ShapeEngine::new(&world)),
+        Box::new(FiniteEngine::for_few_rules(&world)),
+        Box::new(SeededEngine::new(&world)),
+        Box::new(OpenEngine::new(&world)),
+    ];
+    match take_turns(&mut engines, &mut board) {
+        Ok(true) => Ok(board.into_outcome("no engine can search any further", true)),
+        Ok(false) => Ok(board.into_outcome("the allowance of work ran out", false)),
+        Err(error) if error.kind() == ErrorKind::Stopped => {
+            Ok(board.into_outcome(error.message(), settings.stop.check() == Err(Stopped::Timeout)))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Returns whether the engines ran out of things to do, rather than out of rounds.
+fn take_turns<'w>(engines: &mut Vec<Box<dyn Engine + 'w>>, board: &mut Board) -> Result<bool> {
+    for round in 0..board.settings.rounds.unwrap_or(u32::MAX) {
+        let mut index = 0;
+        while index < engines.len() && !board.is_settled() {
+            board.settings.stop.check()?;
+            let mut effort = Effort::new(FIRST_SHARE << (2 * round.min(LAST_GROWING_ROUND)), &board.settings.stop);
+            match engines[index].take_turn(board, &mut effort) {
+                Ok(Turn::Exhausted) => drop(engines.remove(index)),
+                Ok(Turn::Waiting) if round >= LAST_GROWING_ROUND => drop(engines.remove(index)),
+                Ok(Turn::Waiting) | Err(Halt::Spent) => index += 1,
+                Err(Halt::Failed(error)) => return Err(error),
+            }
+        }
+        let has_had_enough = match board.best_size() {
+            Some(_) => round >= LAST_ROUND_FOR_SHRINKING,
+            None => board.is_in_doubt() && round >= LAST_ROUND_IN_DOUBT,
+        };
+        if board.is_settled() || engines.is_empty() || has_had_enough {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,128 @@
+//! Runs the automaton on ever more of the problem, until its smallest tree is a witness or nothing is left to add.
+
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use super::{Automaton, Search, Translator};
+use crate::model::RuleKind;
+use crate::solve::board::{Board, Engine, Turn};
+use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::outcome::Refutation;
+use crate::solve::tree::Tree;
+use crate::solve::world::{Field, NEVER, World};
+use crate::source::limits;
+use crate::value::IdRole;
+
+/// Past this many productions the automaton gives up, to bound its memory.
+const MOST_PRODUCTIONS: usize = 24_000_000;
+/// The share of a round for finding one goal's own seed, as a divisor.
+const SEED_SHARE: u64 = 8;
+
+/// Which parts of the problem an automaton is built from. Leaving a part out only admits more documents.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plan {
+    pub goals: Vec<usize>,
+    pub id_table: bool,
+    pub depth: Option<u64>,
+}
+
+impl Plan {
+    pub fn automaton<'w>(&self, world: &'w World<'w>) -> Automaton<'w> {
+        let mut translator = Translator::new(world);
+        let goals = self.goals.iter().filter_map(|&index| world.problem.goals.get(index));
+        let mut parts: Vec<_> = goals.map(|goal| translator.goal(goal)).collect();
+        parts.extend(self.id_table.then(|| translator.id_table()));
+        parts.extend(self.depth.map(|depth| translator.depth_bound(depth)));
+        let formula = translator.formulas.and(parts);
+        Automaton::new(world, translator.formulas, formula)
+    }
+}
+
+pub struct ShapeEngine<'w> {
+    world: &'w World<'w>,
+    /// The plans still to try, the present one last.
+    plans: Vec<Plan>,
+    search: Option<Search<'w>>,
+    has_seeded: bool,
+}
+
+impl<'w> ShapeEngine<'w> {
+    /// Keys and the ID table multiply the states and seldom change the smallest tree, so they come second.
+    pub fn new(world: &'w World<'w>) -> Self {
+        let goals = &world.problem.goals;
+        let shapes = |&index: &usize| !goals[index].holds || matches!(goals[index].rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_));
+        let conditions = Plan { goals: (0..goals.len()).filter(shapes).collect(), id_table: false, depth: None };
+        let everything = Plan { goals: (0..goals.len()).collect(), id_table: world.has_references, depth: None };
+        let mut plans = vec![Plan { depth: world.problem.bounds.depth, ..everything.clone() }, everything, conditions];
+        plans.dedup();
+        Self { world, plans, search: None, has_seeded: false }
+    }
+
+    /// When all goals together are too much, each one's smallest tree still gives the SAT engine a start.
+    fn seed_separately(&self, plan: &Plan, board: &mut Board, steps: u64) -> Work<()> {
+        let mut shared = Effort::new(steps, &board.settings.stop);
+        for &goal in plan.goals.iter().filter(|_| plan.goals.len() > 1) {
+            let plan = Plan { goals: vec![goal], id_table: false, depth: None };
+            let mut search = Search::new(plan.automaton(self.world));
+            let mut own = Effort::new(steps / SEED_SHARE, &board.settings.stop);
+            match search.run(NEVER, &mut own) {
+                Ok(()) if search.lower_bound() <= limits::OUTPUT_ELEMENTS.most => board.add_seed(smallest_tree(&search)),
+                Ok(()) | Err(Halt::Spent) => {}
+                Err(halt) => return Err(halt),
+            }
+            board.raise(search.lower_bound(), Refutation::Shape(plan));
+            shared.spend((steps / SEED_SHARE - own.left()) as usize + self.world.kinds.len() * 20)?;
+        }
+        Ok(())
+    }
+}
+
+impl Engine for ShapeEngine<'_> {
+    fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        let share = effort.left();
+        while let Some(plan) = self.plans.last().cloned().filter(|_| !board.is_settled()) {
+            board.report("exploring the shapes of documents");
+            let search = self.search.get_or_insert_with(|| Search::new(plan.automaton(self.world)));
+            let result = search.run(NEVER, effort);
+            board.raise(search.lower_bound(), Refutation::Shape(plan.clone()));
+            if let Err(halt) = result {
+                let is_full = search.production_count() > MOST_PRODUCTIONS;
+                if matches!(halt, Halt::Spent) && !std::mem::replace(&mut self.has_seeded, true) {
+                    self.seed_separately(&plan, board, share)?;
+                }
+                return if is_full && matches!(halt, Halt::Spent) { Ok(Turn::Exhausted) } else { Err(halt) };
+            }
+            if !board.is_settled() {
+                limits::OUTPUT_ELEMENTS.check(search.lower_bound())?;
+                let tree = smallest_tree(search);
+                board.offer(&tree)?;
+                board.set_seed(tree);
+                self.has_seeded = true;
+            }
+            self.plans.pop();
+            self.search = None;
+        }
+        Ok(Turn::Exhausted)
+    }
+}
+
+/// The best derivation, with the plainest values that its branches allow.
+fn smallest_tree(search: &Search) -> Tree {
+    let (automaton, world) = (&search.automaton, search.automaton.world);
+    let mut ids = FxHashSet::default();
+    let mut value = |branch: u32, field: &Field| {
+        let (classes, range) = (automaton.classes(branch, field)?, &world[field.range?]);
+        if classes == range.classes {
+            return None;
+        }
+        let mut members = classes.ones().flat_map(|class| world.sorts[range.sort].members(class, &field.domain));
+        members.find(|member| field.domain.id_role() != IdRole::Id || ids.insert(member.clone()))
+    };
+    automaton.derive(
+        |goal| search.best(goal),
+        |_, kind, branch| {
+            let present = world[kind].fields.iter().filter(|field| automaton.has(branch, field));
+            present.map(|field| (field.key, value(branch, field))).collect()
+        },
+    )
+}

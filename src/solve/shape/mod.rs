@@ -1,0 +1,25 @@
+//! The shape engine: a tree automaton that is exact for navigation, at every size.
+//!
+//! Joins and keys are relaxed, so it may admit too many documents. Its refusals and its lower bound on size always
+//! hold, and its smallest tree either is a witness or seeds the SAT engine.
+
+mod automaton;
+mod bracket;
+mod certificate;
+mod conditions;
+mod duties;
+mod engine;
+mod formula;
+mod labels;
+mod paths;
+mod positions;
+mod rules;
+mod search;
+
+pub use automaton::{Automaton, Goal, GoalId, Production};
+pub use bracket::Bracket;
+pub use certificate::Certificate;
+pub use conditions::{At, Translator};
+pub use engine::{Plan, ShapeEngine};
+pub use formula::Formula;
+use search::Search;

@@ -1,0 +1,241 @@
+//! Content models as shared regular expressions, and the automaton of their partial derivatives (Antimirov 1996).
+//!
+//! Exact. Counted repetitions and all-groups stay symbolic: their states appear only when they are reached.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::KindId;
+use crate::solve::intern::Interner;
+
+/// A regular expression over kinds, which is also the state "this is what may still follow".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct State(pub u32);
+
+/// A sorted set of kinds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct KindSet(pub u32);
+
+/// The parts of an expression always have smaller numbers than the whole.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Regex {
+    Nothing,
+    Empty,
+    OneOf(KindSet),
+    Then(State, State),
+    Choice(Rc<[State]>),
+    All(Rc<[State]>),
+    Repeat(State, u32, Option<u32>),
+}
+
+/// The transitions of a state, one for each next state.
+pub type Moves = Rc<[(KindSet, State)]>;
+
+#[derive(Debug, Default)]
+pub struct Contents {
+    regexes: RefCell<Interner<Regex>>,
+    sets: RefCell<Interner<Rc<[KindId]>>>,
+    nullable: RefCell<Vec<bool>>,
+    moves: RefCell<Vec<Option<Moves>>>,
+}
+
+impl State {
+    pub const NOTHING: Self = Self(0);
+    pub const EMPTY: Self = Self(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Contents {
+    pub fn new() -> Self {
+        let contents = Self::default();
+        contents.intern(Regex::Nothing);
+        contents.intern(Regex::Empty);
+        contents
+    }
+
+    fn intern(&self, regex: Regex) -> State {
+        let nullable = match &regex {
+            Regex::Nothing | Regex::OneOf(_) => false,
+            Regex::Empty => true,
+            Regex::Then(first, second) => self.is_nullable(*first) && self.is_nullable(*second),
+            Regex::Choice(items) => items.iter().any(|&item| self.is_nullable(item)),
+            Regex::All(items) => items.iter().all(|&item| self.is_nullable(item)),
+            Regex::Repeat(_, min, _) => *min == 0,
+        };
+        let state = State(self.regexes.borrow_mut().intern(regex));
+        if state.index() == self.state_count() {
+            self.nullable.borrow_mut().push(nullable);
+            self.moves.borrow_mut().push(None);
+        }
+        state
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.nullable.borrow().len()
+    }
+
+    pub fn regex(&self, state: State) -> Regex {
+        self.regexes.borrow()[state.0].clone()
+    }
+
+    pub fn is_nullable(&self, state: State) -> bool {
+        self.nullable.borrow()[state.index()]
+    }
+
+    pub fn set(&self, mut kinds: Vec<KindId>) -> KindSet {
+        kinds.sort_unstable();
+        kinds.dedup();
+        KindSet(self.sets.borrow_mut().intern(kinds.into()))
+    }
+
+    pub fn members(&self, set: KindSet) -> Rc<[KindId]> {
+        Rc::clone(&self.sets.borrow()[set.0])
+    }
+
+    pub fn one_of(&self, kinds: Vec<KindId>) -> State {
+        if kinds.is_empty() { State::NOTHING } else { self.intern(Regex::OneOf(self.set(kinds))) }
+    }
+
+    /// Concatenation, nested to the right so that equal remainders are one state.
+    pub fn then(&self, first: State, second: State) -> State {
+        match (self.regex(first), second) {
+            (Regex::Nothing, _) | (_, State::NOTHING) => State::NOTHING,
+            (Regex::Empty, _) => second,
+            (_, State::EMPTY) => first,
+            (Regex::Then(..), _) => self.factors(first).into_iter().rfold(second, |rest, item| self.then(item, rest)),
+            _ => self.intern(Regex::Then(first, second)),
+        }
+    }
+
+    /// The items of a concatenation, in order.
+    pub fn factors(&self, mut state: State) -> Vec<State> {
+        let mut items = Vec::new();
+        while let Regex::Then(first, second) = self.regex(state) {
+            items.push(first);
+            state = second;
+        }
+        items.push(state);
+        items
+    }
+
+    pub fn sequence(&self, items: Vec<State>) -> State {
+        items.into_iter().rfold(State::EMPTY, |rest, item| self.then(item, rest))
+    }
+
+    /// Alternatives. Those that are a single element become one set.
+    pub fn choice(&self, items: Vec<State>) -> State {
+        let (mut kinds, mut others, mut pending) = (Vec::new(), Vec::new(), items);
+        while let Some(item) = pending.pop() {
+            match self.regex(item) {
+                Regex::Nothing => {}
+                Regex::OneOf(set) => kinds.extend_from_slice(&self.members(set)),
+                Regex::Choice(inner) => pending.extend_from_slice(&inner),
+                _ => others.push(item),
+            }
+        }
+        if !kinds.is_empty() {
+            others.push(self.one_of(kinds));
+        }
+        others.sort_unstable();
+        others.dedup();
+        match others[..] {
+            [] => State::NOTHING,
+            [only] => only,
+            _ => self.intern(Regex::Choice(others.into())),
+        }
+    }
+
+    pub fn all(&self, mut items: Vec<State>) -> State {
+        items.retain(|&item| item != State::EMPTY);
+        match items[..] {
+            [] => State::EMPTY,
+            [only] => only,
+            _ if items.contains(&State::NOTHING) => State::NOTHING,
+            _ => self.intern(Regex::All(items.into())),
+        }
+    }
+
+    pub fn repeat(&self, item: State, min: u32, max: Option<u32>) -> State {
+        let min = if self.is_nullable(item) { 0 } else { min };
+        match (item, min, max) {
+            (_, _, Some(0)) | (State::EMPTY, ..) | (State::NOTHING, 0, _) => State::EMPTY,
+            (State::NOTHING, ..) => State::NOTHING,
+            (_, 1, Some(1)) => item,
+            _ => self.intern(Regex::Repeat(item, min, max)),
+        }
+    }
+
+    pub fn moves(&self, state: State) -> Moves {
+        if let Some(known) = &self.moves.borrow()[state.index()] {
+            return Rc::clone(known);
+        }
+        let mut found = Vec::new();
+        self.derive(state, State::EMPTY, &mut found);
+        found.sort_unstable_by_key(|&(set, next)| (next, set));
+        found.dedup();
+        let merge = |group: &[(KindSet, State)]| match group {
+            [only] => *only,
+            _ => (self.set(group.iter().flat_map(|&(set, _)| self.members(set).to_vec()).collect()), group[0].1),
+        };
+        let moves: Moves = found.chunk_by(|a, b| a.1 == b.1).map(merge).collect();
+        self.moves.borrow_mut()[state.index()] = Some(Rc::clone(&moves));
+        moves
+    }
+
+    /// The states that one child of this kind leads to.
+    pub fn after(&self, state: State, kind: KindId) -> Vec<State> {
+        let moves = self.moves(state);
+        moves.iter().filter(|&&(set, _)| self.members(set).binary_search(&kind).is_ok()).map(|step| step.1).collect()
+    }
+
+    /// The ways to start `state`, each followed by its remainder and then by `tail`.
+    fn derive(&self, mut state: State, tail: State, found: &mut Vec<(KindSet, State)>) {
+        while let Regex::Then(first, second) = self.regex(state) {
+            self.derive(first, self.then(second, tail), found);
+            if !self.is_nullable(first) {
+                return;
+            }
+            state = second;
+        }
+        match self.regex(state) {
+            Regex::Nothing | Regex::Empty | Regex::Then(..) => {}
+            Regex::OneOf(set) => found.push((set, tail)),
+            Regex::Choice(items) => items.iter().for_each(|&item| self.derive(item, tail, found)),
+            Regex::All(items) => {
+                for (index, &item) in items.iter().enumerate() {
+                    let others = [&items[..index], &items[index + 1..]].concat();
+                    self.derive(item, self.then(self.all(others), tail), found);
+                }
+            }
+            Regex::Repeat(item, min, max) => {
+                let again = self.repeat(item, min.saturating_sub(1), max.map(|max| max - 1));
+                self.derive(item, self.then(again, tail), found);
+            }
+        }
+    }
+
+    /// The direct parts of an expression, in order.
+    pub fn parts(&self, state: State) -> Vec<State> {
+        match self.regex(state) {
+            Regex::Nothing | Regex::Empty | Regex::OneOf(_) => Vec::new(),
+            Regex::Then(..) => self.factors(state),
+            Regex::Choice(items) | Regex::All(items) => items.to_vec(),
+            Regex::Repeat(item, ..) => vec![item],
+        }
+    }
+
+    /// Every mention of a kind, in the order of the content model.
+    pub fn mentions(&self, state: State) -> Vec<KindId> {
+        let (mut kinds, mut pending) = (Vec::new(), vec![state]);
+        while let Some(state) = pending.pop() {
+            match self.regex(state) {
+                Regex::OneOf(set) => kinds.extend_from_slice(&self.members(set)),
+                _ => pending.extend(self.parts(state).into_iter().rev()),
+            }
+        }
+        kinds
+    }
+}

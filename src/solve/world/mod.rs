@@ -1,0 +1,163 @@
+//! A problem as the engines see it: kinds of nodes, their content automata, and classes of values.
+//!
+//! What no rule can see is cut to its cheapest form. That keeps both the verdict and the smallest size, unless
+//! `narrowed` says otherwise.
+
+mod content;
+mod family;
+mod kinds;
+mod mentions;
+mod predicate;
+mod prune;
+mod sight;
+mod sizes;
+mod sort;
+mod sorting;
+
+use std::ops::Index;
+
+pub use content::{Contents, KindSet, Regex, State};
+pub use family::Family;
+pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
+pub use mentions::{Mentions, XML_NAMESPACE, is_name_function};
+pub use predicate::{Check, Predicate, Test, constant_number, constant_string, is_sequence};
+pub use sight::ANY_DEPTH;
+pub use sizes::{Measure, NEVER, Sizes, add};
+pub use sort::{Class, Sort};
+pub use sorting::{Range, RangeId};
+
+use self::sight::{Sight, Viewer};
+use crate::model::{Content, Function, Problem, QName, SchemaLanguage};
+use crate::source::{Result, Stop};
+
+pub struct World<'p> {
+    pub problem: &'p Problem,
+    pub mentions: Mentions,
+    pub kinds: Vec<Kind>,
+    /// The expanded name of each key.
+    pub keys: Vec<QName>,
+    pub contents: Contents,
+    pub family: Family,
+    pub sorts: Vec<Sort>,
+    pub ranges: Vec<Range>,
+    /// Whether some rule can select the kind, or one of its attributes.
+    pub seen: Vec<bool>,
+    /// The greatest depth at which a subtree of the kind can matter, if it can at all.
+    pub reach: Vec<Option<u32>>,
+    /// Whether some document may have a reference that needs an ID.
+    pub has_references: bool,
+    /// Why some documents are missing from this world, if any are. Then no refusal is valid.
+    pub narrowed: Option<&'static str>,
+    sizes: Sizes,
+}
+
+impl<'p> World<'p> {
+    pub fn new(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        let mut mentions = Mentions::of(problem);
+        let (mut closed, mut family, mut sight) = Self::survey(problem, &mentions, stop)?;
+        let compares_subtrees = !sight.in_subtrees.is_empty();
+        if compares_subtrees {
+            let is_mixed = |kind: &KindId| match closed.kinds[kind.index()].form {
+                Form::Element(id) => matches!(problem.grammar[id].content, Content::Mixed(_)),
+                _ => false,
+            };
+            mentions.text_nodes |= sight.in_subtrees.iter().any(is_mixed);
+            mentions.attribute_wildcards += 1;
+            (closed, family, sight) = Self::survey(problem, &mentions, stop)?;
+        }
+        let narrowed = if closed.has_element_wildcard && (compares_subtrees || mentions.computes_with_names) {
+            Some("rules compare or compute with the names that a wildcard allows")
+        } else if closed.has_attribute_wildcard && mentions.attribute_wildcards > 0 && (mentions.relates_nodes || mentions.computes_with_names) {
+            Some("rules count or join the attributes that a wildcard allows")
+        } else {
+            None
+        };
+        let mut world = Self {
+            problem,
+            sizes: Sizes::plain(&closed.contents, &closed.kinds, &family.order),
+            seen: vec![false; closed.kinds.len()],
+            reach: vec![None; closed.kinds.len()],
+            kinds: closed.kinds,
+            keys: closed.keys,
+            contents: closed.contents,
+            mentions,
+            family,
+            sorts: Vec::new(),
+            ranges: Vec::new(),
+            has_references: false,
+            narrowed,
+        };
+        world.sort_values(&sight, stop)?;
+        world.prune(&sight);
+        Ok(world)
+    }
+
+    fn survey(problem: &Problem, mentions: &Mentions, stop: &Stop) -> Result<(kinds::Closed, Family, Sight)> {
+        let closed = kinds::close(&problem.grammar, mentions);
+        let family = Family::of(&closed.kinds, &closed.contents);
+        let mut viewer = Viewer::new(&closed.kinds, &family);
+        for goal in &problem.goals {
+            stop.check()?;
+            viewer.rule(&goal.rule);
+        }
+        let sight = viewer.sight;
+        Ok((closed, family, sight))
+    }
+
+    /// The least sizes of subtrees and of content.
+    pub fn least(&self) -> Measure<'_> {
+        Measure { contents: &self.contents, plain: &self.sizes, holding: None }
+    }
+
+    /// The table behind [`Self::least_holding`], for subtrees that hold one of the wanted kinds.
+    pub fn sizes_holding(&self, wanted: impl Fn(KindId) -> bool) -> Sizes {
+        Sizes::holding(self.least(), &self.kinds, &self.family.order, wanted)
+    }
+
+    pub fn least_holding<'a>(&'a self, sizes: &'a Sizes) -> Measure<'a> {
+        Measure { holding: Some(sizes), ..self.least() }
+    }
+
+    /// Whether a subtree of this kind, at this depth, can hold anything that matters.
+    pub fn is_live(&self, kind: KindId, depth: u32) -> bool {
+        self.reach[kind.index()].is_some_and(|reach| depth <= reach)
+    }
+
+    /// The key of an attribute name, if some kind has such a field.
+    pub fn key_named(&self, namespace: &str, local: &str) -> Option<Key> {
+        self.keys.iter().position(|name| *name.namespace == *namespace && *name.local == *local).map(|at| Key(at as u32))
+    }
+
+    /// What a name function gives for a name, and whether every valid document agrees. Only a DTD fixes prefixes.
+    pub fn spelling(&self, function: Function, name: &QName) -> (String, bool) {
+        match function {
+            Function::LocalName => (name.local.to_string(), true),
+            Function::NamespaceUri => (name.namespace.to_string(), true),
+            _ => {
+                let is_fixed = self.problem.grammar.language == SchemaLanguage::Dtd || *name.namespace == *XML_NAMESPACE;
+                (name.to_string(), is_fixed || name.namespace.is_empty())
+            }
+        }
+    }
+
+    /// Whether comments or instructions are among the kinds.
+    pub fn has_misc(&self) -> bool {
+        self.mentions.comments || !self.mentions.instructions.is_empty()
+    }
+}
+
+impl Index<KindId> for World<'_> {
+    type Output = Kind;
+
+    fn index(&self, id: KindId) -> &Kind {
+        &self.kinds[id.index()]
+    }
+}
+
+impl Index<RangeId> for World<'_> {
+    type Output = Range;
+
+    fn index(&self, id: RangeId) -> &Range {
+        &self.ranges[id.0 as usize]
+    }
+}

@@ -1,0 +1,83 @@
+//! Groups the fields that rules read into sorts, and gives each field its range of classes.
+
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
+
+use super::sight::{Place, Reading, Sight};
+use super::{Form, Sort, World};
+use crate::solve::intern::Interner;
+use crate::source::{Result, Stop};
+use crate::value::IdRole;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct RangeId(pub u32);
+
+/// The classes of one sort in which a field may have a value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Range {
+    pub sort: usize,
+    pub classes: FixedBitSet,
+}
+
+/// A union-find forest over places.
+#[derive(Default)]
+struct Groups(BTreeMap<Place, Place>);
+
+impl Groups {
+    fn leader(&mut self, place: Place) -> Place {
+        let mut leader = place;
+        while *self.0.entry(leader).or_insert(leader) != leader {
+            leader = self.0[&leader];
+        }
+        self.0.insert(place, leader);
+        leader
+    }
+
+    fn unite(&mut self, places: &[Place]) {
+        let Some(&first) = places.first() else { return };
+        let leader = self.leader(first);
+        for &place in places {
+            let other = self.leader(place);
+            self.0.insert(other, leader);
+        }
+    }
+}
+
+impl World<'_> {
+    pub(super) fn sort_values(&mut self, sight: &Sight, stop: &Stop) -> Result<()> {
+        let mut groups = Groups::default();
+        sight.readings.iter().for_each(|(places, _)| groups.unite(places));
+        let read: Vec<Place> = groups.0.keys().copied().collect();
+        let in_id_table = |&(kind, field): &Place| self[kind].fields[field].domain.id_role() != IdRole::None;
+        groups.unite(&read.iter().copied().filter(in_id_table).collect::<Vec<_>>());
+
+        let mut members: BTreeMap<Place, (Vec<Place>, Vec<&Reading>)> = BTreeMap::new();
+        for place in read {
+            members.entry(groups.leader(place)).or_default().0.push(place);
+        }
+        for (places, reading) in &sight.readings {
+            if let Some(&place) = places.first() {
+                members.entry(groups.leader(place)).or_default().1.push(reading);
+            }
+        }
+        let mut ranges = Interner::default();
+        for (places, readings) in members.into_values() {
+            let fields: Vec<_> = places.iter().map(|&(kind, field)| &self[kind].fields[field]).collect();
+            let sort = Sort::new(&fields, &readings, &self.mentions, stop)?;
+            for (kind, field) in places {
+                let mut classes = sort.allowed(&self[kind].fields[field]);
+                if self[kind].form == Form::Text {
+                    classes.remove(Sort::EMPTY_STRING);
+                } else if field == 0 && !self[kind].holds_text && !self.family.may_hold_text(kind) {
+                    classes.remove_range(Sort::EMPTY_STRING + 1..);
+                }
+                let range = ranges.intern(Range { sort: self.sorts.len(), classes });
+                self.kinds[kind.index()].fields[field].range = Some(RangeId(range));
+            }
+            self.sorts.push(sort);
+        }
+        self.ranges = ranges.values().to_vec();
+        Ok(())
+    }
+}
