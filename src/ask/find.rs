@@ -10,7 +10,11 @@ use crate::source::{Error, ErrorKind, Result};
 #[derive(Debug)]
 pub enum Answer {
     /// The text passed the checker. `smallest` says that no document has fewer elements.
-    Found { document: Checked, draft: Draft, smallest: bool },
+    Found {
+        document: Checked,
+        draft: Draft,
+        smallest: bool,
+    },
     /// No document of any size.
     Impossible(Refutation),
     /// No document within these bounds.

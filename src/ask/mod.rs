@@ -1,7 +1,7 @@
 //! The questions that users ask, each put to the engines and judged by the checker.
 
-pub mod judge;
-pub mod validate;
 pub mod contains;
 pub mod core;
 pub mod find;
+pub mod judge;
+pub mod validate;

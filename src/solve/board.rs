@@ -41,7 +41,17 @@ pub struct Board<'a> {
 
 impl<'a> Board<'a> {
     pub fn new(world: &'a World<'a>, settings: &'a Settings, judge: Judge<'a>) -> Self {
-        Self { settings, world, judge, lower: None, best: None, seeds: Vec::new(), seed_version: 0, doubt: None, obstacle: None }
+        Self {
+            settings,
+            world,
+            judge,
+            lower: None,
+            best: None,
+            seeds: Vec::new(),
+            seed_version: 0,
+            doubt: None,
+            obstacle: None,
+        }
     }
 
     pub fn report(&self, activity: &str) {

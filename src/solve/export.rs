@@ -19,10 +19,13 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
     let formula = frame.formula(&world, &mut Effort::unlimited(stop))?;
     let size = frame.elements().map_or("any size".to_owned(), |most| format!("at most {most} elements"));
     let mut notes = vec![format!("xwitness: documents of {size}")];
-    notes.extend(formula.relaxes().map(|what| format!("a model need not be a witness, because of {}", what.replace('\n', " "))));
+    notes.extend(
+        formula.relaxes().map(|what| format!("a model need not be a witness, because of {}", what.replace('\n', " "))),
+    );
     notes.extend((!frame.is_complete(&world)).then(|| "some documents have no model".to_owned()));
     let mut text = Vec::new();
-    let written = notes.iter().try_for_each(|note| writeln!(text, "c {note}")).and_then(|()| formula.write_dimacs(&mut text));
+    let written =
+        notes.iter().try_for_each(|note| writeln!(text, "c {note}")).and_then(|()| formula.write_dimacs(&mut text));
     written.map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
     Ok(text)
 }

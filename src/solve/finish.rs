@@ -28,7 +28,8 @@ struct Finisher<'w> {
 /// What cannot be given a valid value stays empty, for the judge to reject.
 pub fn finish(world: &World, tree: &Tree) -> Draft {
     let mut finisher = Finisher::default();
-    let mut pending: Vec<(Option<DraftId>, usize)> = tree.nodes[0].children.iter().rev().map(|&top| (None, top)).collect();
+    let mut pending: Vec<(Option<DraftId>, usize)> =
+        tree.nodes[0].children.iter().rev().map(|&top| (None, top)).collect();
     while let Some((parent, node)) = pending.pop() {
         let node = &tree.nodes[node];
         let child = finisher.node(world, node);
@@ -59,8 +60,12 @@ impl<'w> Finisher<'w> {
                 DraftChild::Element(id)
             }
             Form::Comment => DraftChild::Comment(text.unwrap_or_default()),
-            Form::Instruction => DraftChild::Instruction(Box::new((kind.name.local.to_string(), text.unwrap_or_default()))),
-            Form::Text | Form::Document => DraftChild::Text(text.unwrap_or_else(|| self.plainest(&kind.fields[0].domain, true))),
+            Form::Instruction => {
+                DraftChild::Instruction(Box::new((kind.name.local.to_string(), text.unwrap_or_default())))
+            }
+            Form::Text | Form::Document => {
+                DraftChild::Text(text.unwrap_or_else(|| self.plainest(&kind.fields[0].domain, true)))
+            }
         }
     }
 
@@ -117,7 +122,8 @@ impl<'w> Finisher<'w> {
     fn plainest(&mut self, domain: &Domain, visible: bool) -> String {
         let first = || {
             let wanted = |text: &String| !text.is_empty();
-            if !visible && domain.accepts("") { None } else { domain.members().take(2).find(wanted) }.unwrap_or_default()
+            if !visible && domain.accepts("") { None } else { domain.members().take(2).find(wanted) }
+                .unwrap_or_default()
         };
         self.plainest.entry((domain.identity(), visible)).or_insert_with(first).clone()
     }
@@ -138,7 +144,8 @@ impl<'w> Finisher<'w> {
         blanks.make_contiguous().sort_by_key(|blank| !blank.required);
         for name in std::mem::take(&mut self.references) {
             if !taken.contains(&name)
-                && let Some(blank) = blanks.iter().position(|blank| blank.domain.accepts(&name)).and_then(|at| blanks.remove(at))
+                && let Some(blank) =
+                    blanks.iter().position(|blank| blank.domain.accepts(&name)).and_then(|at| blanks.remove(at))
             {
                 taken.insert(name.clone());
                 self.fill(blank, Some(name));

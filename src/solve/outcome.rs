@@ -1,8 +1,8 @@
 //! What a search ends with.
 
 use super::effort::Effort;
-use super::settings::Settings;
 use super::sat::CompleteFrame;
+use super::settings::Settings;
 use super::shape::Plan;
 use super::world::World;
 use crate::model::{Bounds, Draft, Problem};

@@ -35,7 +35,8 @@ impl Tree {
         while let Some((parent, content, measure)) = pending.pop() {
             for (kind, holds) in measure.word(content) {
                 let child = self.append(parent, kind);
-                let is_below = holds && add(world[kind].weight(), measure.of_state(world[kind].content)) == measure.of_kind(kind);
+                let is_below =
+                    holds && add(world[kind].weight(), measure.of_state(world[kind].content)) == measure.of_kind(kind);
                 pending.push((child, world[kind].content, if is_below { measure } else { world.least() }));
             }
         }

@@ -44,8 +44,12 @@ pub struct Encoding<'w> {
 #[serde(rename_all = "kebab-case", tag = "frame")]
 pub enum CompleteFrame {
     /// The whole grammar unfolded, with a bound on size if the refusal needs one.
-    Unfolded { elements: Option<u64> },
-    Open { elements: u64 },
+    Unfolded {
+        elements: Option<u64>,
+    },
+    Open {
+        elements: u64,
+    },
 }
 
 impl<'w> Encoding<'w> {
@@ -69,11 +73,20 @@ impl<'w> Encoding<'w> {
     pub fn bound_size(&mut self, world: &World, most: u64, effort: &mut Effort) -> Work<()> {
         let Encoder { frame, circuit, .. } = &mut self.encoder;
         self.bound = Some(most);
-        self.weights.get_or_insert_with(|| WeightBound::new(&frame.weights(world, circuit), most)).require_at_most(most, circuit, effort)
+        self.weights
+            .get_or_insert_with(|| WeightBound::new(&frame.weights(world, circuit), most))
+            .require_at_most(most, circuit, effort)
     }
 
     /// Offers ever smaller trees to the board, until there is none or the judge rejects one.
-    fn descend(&mut self, world: &World, session: &mut Session, is_narrow: bool, board: &mut Board, effort: &mut Effort) -> Work<Attempt> {
+    fn descend(
+        &mut self,
+        world: &World,
+        session: &mut Session,
+        is_narrow: bool,
+        board: &mut Board,
+        effort: &mut Effort,
+    ) -> Work<Attempt> {
         let mut exclusions = 0;
         while !board.is_settled() {
             if !session.solve(&self.encoder.circuit, &[], effort)? {
@@ -103,7 +116,9 @@ impl<'w> Encoding<'w> {
 
     fn doubt(&self, was_judged: bool, size: u64) -> String {
         match &self.encoder.inexact {
-            Some(what) => format!("the solver has no exact encoding for {what}, and a search by samples found no document"),
+            Some(what) => {
+                format!("the solver has no exact encoding for {what}, and a search by samples found no document")
+            }
             None if was_judged => format!(
                 "the checker rejected the solver's document of {size} elements: \
                  either no value could be found for some datatype or ID, or this is a bug in xwitness"

@@ -21,7 +21,9 @@ const WIDENINGS_FOR_SHRINKING: u32 = 2;
 /// A frame that is past the limit on CNF size ends one engine, not the search.
 fn within_limits(turn: Work<Turn>, board: &mut Board) -> Work<Turn> {
     match turn {
-        Err(Halt::Failed(error)) if error.kind() == ErrorKind::Limit && error.message() == limits::CNF_LITERALS.exceeded().message() => {
+        Err(Halt::Failed(error))
+            if error.kind() == ErrorKind::Limit && error.message() == limits::CNF_LITERALS.exceeded().message() =>
+        {
             board.note_obstacle(error.message().to_owned());
             Ok(Turn::Exhausted)
         }
@@ -40,7 +42,9 @@ impl<'w> FiniteEngine<'w> {
     fn has_many_conditions(world: &World) -> bool {
         let mut paths = 0;
         let expressions = world.problem.goals.iter().flat_map(|goal| goal.rule.expressions());
-        expressions.for_each(|expr| expr.walk(&mut |inner| paths += usize::from(matches!(inner, crate::model::Expr::Path(..)))));
+        expressions.for_each(|expr| {
+            expr.walk(&mut |inner| paths += usize::from(matches!(inner, crate::model::Expr::Path(..))))
+        });
         paths >= MANY_CONDITIONS
     }
 
@@ -136,7 +140,9 @@ impl<'w> OpenEngine<'w> {
             board.report(&format!("trying all documents of up to {elements} elements"));
             match attempt(self.world, Outline::Open(elements), board, effort)? {
                 Attempt::Refuted(_) if self.world.has_misc() => {
-                    board.doubt("bounded search is incomplete where rules name comments or processing instructions".to_owned());
+                    board.doubt(
+                        "bounded search is incomplete where rules name comments or processing instructions".to_owned(),
+                    );
                 }
                 Attempt::Refuted(most) => {
                     let elements = most.unwrap_or(elements).min(elements);

@@ -26,7 +26,9 @@ impl CompleteFrame {
 
     /// The frame for a bound: unfolded where that is finite, and open otherwise.
     pub fn covering(world: &World, elements: Option<u64>) -> Option<Self> {
-        unfold(world, MOST_SLOTS).map(|_| Self::Unfolded { elements }).or(elements.map(|elements| Self::Open { elements }))
+        unfold(world, MOST_SLOTS)
+            .map(|_| Self::Unfolded { elements })
+            .or(elements.map(|elements| Self::Open { elements }))
     }
 
     fn encode<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<Encoding<'w>> {
@@ -74,7 +76,8 @@ impl CompleteFrame {
                     encoder.circuit.require(selectors[goal]);
                 }
                 (Ok(false), _) => {
-                    let (kept, dropped): (Vec<usize>, Vec<usize>) = candidates.iter().partition(|&&goal| session.has_failed(selectors[goal]));
+                    let (kept, dropped): (Vec<usize>, Vec<usize>) =
+                        candidates.iter().partition(|&&goal| session.has_failed(selectors[goal]));
                     dropped.into_iter().chain(left_out).for_each(|goal| encoder.circuit.require(!selectors[goal]));
                     candidates = kept;
                 }

@@ -204,12 +204,20 @@ impl<'w> Automaton<'w> {
             let world = self.world;
             let (Goal::Siblings(_, duty) | Goal::Node(_, duty)) = goal;
             let musts = self.musts(duty);
-            let of_state = |state| musts.iter().map(|sizes| world.least_holding(sizes).of_state(state)).fold(world.least().of_state(state), u64::max);
+            let of_state = |state| {
+                musts
+                    .iter()
+                    .map(|sizes| world.least_holding(sizes).of_state(state))
+                    .fold(world.least().of_state(state), u64::max)
+            };
             self.floors.push(match goal {
                 Goal::Siblings(state, _) => of_state(state),
-                Goal::Node(set, _) => {
-                    world.contents.members(set).iter().map(|&kind| add(world[kind].weight(), of_state(world[kind].content))).fold(NEVER, u64::min)
-                }
+                Goal::Node(set, _) => world
+                    .contents
+                    .members(set)
+                    .iter()
+                    .map(|&kind| add(world[kind].weight(), of_state(world[kind].content)))
+                    .fold(NEVER, u64::min),
             });
         }
         id
@@ -219,12 +227,14 @@ impl<'w> Automaton<'w> {
         if let Some(Some(known)) = self.musts.get(duty.index()) {
             return Rc::clone(known);
         }
-        let mut sets: Vec<u32> = self.duties.formulas_of(duty).iter().flat_map(|&f| self.duties.formulas.musts(f).to_vec()).collect();
+        let mut sets: Vec<u32> =
+            self.duties.formulas_of(duty).iter().flat_map(|&f| self.duties.formulas.musts(f).to_vec()).collect();
         sets.sort_unstable();
         sets.dedup();
         let (world, kind_sets) = (self.world, &self.duties.formulas.kind_sets);
         let table = |set: u32| Rc::new(world.sizes_holding(|kind| kind_sets[set].contains(kind.index())));
-        let tables: Rc<[_]> = sets.into_iter().map(|set| Rc::clone(self.holding.entry(set).or_insert_with(|| table(set)))).collect();
+        let tables: Rc<[_]> =
+            sets.into_iter().map(|set| Rc::clone(self.holding.entry(set).or_insert_with(|| table(set)))).collect();
         self.musts.resize(self.musts.len().max(duty.index() + 1), None);
         Rc::clone(self.musts[duty.index()].insert(tables))
     }
@@ -255,7 +265,14 @@ impl<'w> Automaton<'w> {
                 let (kind, children) = match self.goal(node) {
                     Goal::Node(set, Duty::NONE) => {
                         let members = world.contents.members(set);
-                        (members.iter().copied().min_by_key(|&kind| world.least().of_kind(kind)).unwrap_or(members[0]), None)
+                        (
+                            members
+                                .iter()
+                                .copied()
+                                .min_by_key(|&kind| world.least().of_kind(kind))
+                                .unwrap_or(members[0]),
+                            None,
+                        )
                     }
                     _ => match choose(node) {
                         Production::Node { kind, children } => (kind, Some(children)),

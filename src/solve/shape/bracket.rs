@@ -55,11 +55,17 @@ impl Not for Bracket {
 
 impl Formulas {
     pub fn all(&mut self, items: &[Bracket]) -> Bracket {
-        Bracket { upper: self.and(items.iter().map(|item| item.upper)), lower: self.and(items.iter().map(|item| item.lower)) }
+        Bracket {
+            upper: self.and(items.iter().map(|item| item.upper)),
+            lower: self.and(items.iter().map(|item| item.lower)),
+        }
     }
 
     pub fn any(&mut self, items: &[Bracket]) -> Bracket {
-        Bracket { upper: self.or(items.iter().map(|item| item.upper)), lower: self.or(items.iter().map(|item| item.lower)) }
+        Bracket {
+            upper: self.or(items.iter().map(|item| item.upper)),
+            lower: self.or(items.iter().map(|item| item.lower)),
+        }
     }
 
     /// At least `count` nodes of a line satisfy `of`. The line starts here, or one step away.

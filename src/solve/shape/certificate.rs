@@ -21,7 +21,11 @@ pub struct Certificate {
 }
 
 /// The productions of each listed goal.
-fn replay(automaton: &mut Automaton, goals: impl Iterator<Item = GoalId>, effort: &mut Effort) -> Work<Option<Vec<Vec<Production>>>> {
+fn replay(
+    automaton: &mut Automaton,
+    goals: impl Iterator<Item = GoalId>,
+    effort: &mut Effort,
+) -> Work<Option<Vec<Vec<Production>>>> {
     let mut all = Vec::new();
     for goal in goals {
         if goal.index() >= automaton.goal_count() {
@@ -58,17 +62,28 @@ impl Certificate {
             for &production in productions {
                 production.parts().for_each(|part| users[part.index()].push((goal, production)));
             }
-            agenda.extend(productions.iter().map(|&production| size_by(production, &sizes, world)).min().map(|size| Reverse((size, goal))));
+            agenda.extend(
+                productions
+                    .iter()
+                    .map(|&production| size_by(production, &sizes, world))
+                    .min()
+                    .map(|size| Reverse((size, goal))),
+            );
         }
         while let Some(Reverse((size, goal))) = agenda.pop() {
             let size = size.max(floors[goal.index()]);
             if size < sizes[goal.index()] {
                 sizes[goal.index()] = size;
                 effort.spend(users[goal.index()].len())?;
-                agenda.extend(users[goal.index()].iter().map(|&(user, production)| Reverse((size_by(production, &sizes, world), user))));
+                agenda.extend(
+                    users[goal.index()]
+                        .iter()
+                        .map(|&(user, production)| Reverse((size_by(production, &sizes, world), user))),
+                );
             }
         }
-        let claims = expanded.iter().map(|goal| (goal.0, Some(sizes[goal.index()]).filter(|&size| size != NEVER))).collect();
+        let claims =
+            expanded.iter().map(|goal| (goal.0, Some(sizes[goal.index()]).filter(|&size| size != NEVER))).collect();
         Ok(Self { plan, claims })
     }
 
@@ -83,7 +98,8 @@ impl Certificate {
             sizes[goal as usize] = claim.map_or(NEVER, |size| add(0, size.min(NEVER - 1)));
         }
         for (&(goal, _), productions) in self.claims.iter().zip(productions) {
-            let least = productions.into_iter().map(|production| size_by(production, &sizes, world)).fold(NEVER, u64::min);
+            let least =
+                productions.into_iter().map(|production| size_by(production, &sizes, world)).fold(NEVER, u64::min);
             if sizes[goal as usize] > least.max(automaton.floor(GoalId(goal))) {
                 return Ok(Err(format!("state {goal} has a smaller derivation than it claims")));
             }

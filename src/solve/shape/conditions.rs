@@ -7,7 +7,8 @@ use super::bracket::Bracket;
 use super::formula::{Direction, Formula, Formulas, Line, Node};
 use crate::model::{Expr, Function, QName, Start, ValueKind};
 use crate::solve::world::{
-    Form, Key, Kind, Predicate, Test, World, XML_NAMESPACE, constant_number, constant_string, is_name_function, is_sequence,
+    Form, Key, Kind, Predicate, Test, World, XML_NAMESPACE, constant_number, constant_string, is_name_function,
+    is_sequence,
 };
 use crate::value::Comparison;
 
@@ -79,7 +80,8 @@ impl<'w> Translator<'w> {
         if let Some(predicate) = Predicate::of(expr) {
             return self.predicate(&predicate, at);
         }
-        let mut each = |items: &[Expr]| items.iter().map(|item| self.condition_at(item, at, position)).collect::<Vec<_>>();
+        let mut each =
+            |items: &[Expr]| items.iter().map(|item| self.condition_at(item, at, position)).collect::<Vec<_>>();
         match expr {
             Expr::Or(items) => {
                 let items = each(items);
@@ -90,12 +92,17 @@ impl<'w> Translator<'w> {
                 self.formulas.all(&items)
             }
             Expr::Call(Function::Not, items) => !each(items)[0],
-            Expr::Call(function @ (Function::True | Function::False), _) => Bracket::constant(*function == Function::True),
+            Expr::Call(function @ (Function::True | Function::False), _) => {
+                Bracket::constant(*function == Function::True)
+            }
             Expr::Call(Function::Count, items) => self.exists(&items[0], at),
-            Expr::Call(Function::Lang, items) => constant_string(&items[0]).map_or(Bracket::UNKNOWN, |tag| self.language(&tag)),
+            Expr::Call(Function::Lang, items) => {
+                constant_string(&items[0]).map_or(Bracket::UNKNOWN, |tag| self.language(&tag))
+            }
             Expr::Compare(comparison, left, right) => self.comparison(*comparison, left, right, at, position),
             _ if is_sequence(expr) => self.exists(expr, at),
-            _ => constant_number(expr).map_or(Bracket::UNKNOWN, |number| Bracket::constant(number != 0.0 && !number.is_nan())),
+            _ => constant_number(expr)
+                .map_or(Bracket::UNKNOWN, |number| Bracket::constant(number != 0.0 && !number.is_nan())),
         }
     }
 
@@ -112,12 +119,20 @@ impl<'w> Translator<'w> {
         }
         let known = self.against_constant(left, comparison, right, at, position);
         known.or_else(|| self.against_constant(right, comparison.flipped(), left, at, position)).unwrap_or_else(|| {
-            let sides: Vec<Bracket> = [left, right].into_iter().filter(|side| is_sequence(side)).map(|side| self.exists(side, at)).collect();
+            let sides: Vec<Bracket> =
+                [left, right].into_iter().filter(|side| is_sequence(side)).map(|side| self.exists(side, at)).collect();
             self.formulas.all(&sides).necessary()
         })
     }
 
-    fn against_constant(&mut self, subject: &Expr, comparison: Comparison, other: &Expr, at: At, position: Position) -> Option<Bracket> {
+    fn against_constant(
+        &mut self,
+        subject: &Expr,
+        comparison: Comparison,
+        other: &Expr,
+        at: At,
+        position: Position,
+    ) -> Option<Bracket> {
         let (is_less, is_equal) = match (subject, other) {
             (Expr::Call(Function::Position, _), Expr::Call(Function::Last, _)) => (!position.is_last, position.is_last),
             (Expr::Call(Function::Position, _), _) => {
@@ -171,7 +186,10 @@ impl<'w> Translator<'w> {
         let first = first.unwrap_or_else(|| {
             let none_fails = !self.select(nodes, at, &|this, at| !passes(this, at));
             let (upper, lower) = (self.select(nodes, at, passes).upper, self.formulas.all(&[some, none_fails]).lower);
-            Bracket { upper, lower: if selects_at_most_one(nodes) { self.select(nodes, at, passes).lower } else { lower } }
+            Bracket {
+                upper,
+                lower: if selects_at_most_one(nodes) { self.select(nodes, at, passes).lower } else { lower },
+            }
         });
         if test.holds("") { self.formulas.any(&[first, !some]) } else { first }
     }
@@ -196,7 +214,11 @@ impl<'w> Translator<'w> {
             _ => unsure,
         };
         let key = at.key();
-        let mut end = |unsure| self.kinds(|kind| verdict(kind.field(key).filter(|_| key != Key::TEXT).map_or(&kind.name, |f| &f.name), unsure));
+        let mut end = |unsure| {
+            self.kinds(|kind| {
+                verdict(kind.field(key).filter(|_| key != Key::TEXT).map_or(&kind.name, |f| &f.name), unsure)
+            })
+        };
         Bracket { upper: end(true).upper, lower: end(false).lower }
     }
 

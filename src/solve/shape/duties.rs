@@ -58,7 +58,13 @@ impl Duty {
 impl<'w> Duties<'w> {
     pub fn new(world: &'w World<'w>, formulas: Formulas) -> Self {
         let labels = Labels::new(world, &formulas);
-        let mut duties = Self { formulas, labels, sets: Interner::default(), duties: Interner::default(), terms: FxHashMap::default() };
+        let mut duties = Self {
+            formulas,
+            labels,
+            sets: Interner::default(),
+            duties: Interner::default(),
+            terms: FxHashMap::default(),
+        };
         duties.duty(Vec::new(), Vec::new());
         duties
     }
@@ -87,7 +93,8 @@ impl<'w> Duties<'w> {
     pub fn branches(&mut self, duty: Duty, label: Label, effort: &mut Effort) -> Work<Vec<Branch>> {
         let facts = self.duties[duty.0].1;
         let terms = self.conjunction(&self.formulas_of(duty), label, facts, effort)?;
-        let mut pending: Vec<Pledge> = terms.into_iter().map(|term| Pledge { term, vouched: Vec::new(), declined: Vec::new() }).collect();
+        let mut pending: Vec<Pledge> =
+            terms.into_iter().map(|term| Pledge { term, vouched: Vec::new(), declined: Vec::new() }).collect();
         let mut branches = Vec::new();
         while let Some(mut pledge) = pending.pop() {
             let sides = (self.passed_on(&pledge.term, Direction::First), self.passed_on(&pledge.term, Direction::Next));
@@ -102,7 +109,11 @@ impl<'w> Duties<'w> {
                 let ways = self.product(std::slice::from_ref(&pledge.term), &ways, label, effort)?;
                 let is_free = ways.contains(&pledge.term);
                 let vouched = [&pledge.vouched[..], &[fact]].concat();
-                pending.extend(ways.into_iter().map(|term| Pledge { term, vouched: vouched.clone(), declined: pledge.declined.clone() }));
+                pending.extend(ways.into_iter().map(|term| Pledge {
+                    term,
+                    vouched: vouched.clone(),
+                    declined: pledge.declined.clone(),
+                }));
                 if !is_free {
                     pledge.declined.push(fact);
                     pending.push(pledge);
@@ -110,10 +121,18 @@ impl<'w> Duties<'w> {
                 continue;
             }
             // A first child has no previous sibling, and a next sibling has the same parent.
-            below_needs.retain(|fact| if self.is_about_parent(*fact) { pledge.vouched.contains(fact) } else { !fact.is_positive() });
-            after_needs.retain(|fact| if self.is_about_parent(*fact) { &self.sets[facts][..] } else { &pledge.vouched[..] }.contains(fact));
+            below_needs.retain(|fact| {
+                if self.is_about_parent(*fact) { pledge.vouched.contains(fact) } else { !fact.is_positive() }
+            });
+            after_needs.retain(|fact| {
+                if self.is_about_parent(*fact) { &self.sets[facts][..] } else { &pledge.vouched[..] }.contains(fact)
+            });
             pledge.term.retain(|atom| !matches!(self.formulas.node(*atom), Node::Step(..)));
-            branches.push(Branch { below: self.duty(below, below_needs), after: self.duty(after, after_needs), own: pledge.term });
+            branches.push(Branch {
+                below: self.duty(below, below_needs),
+                after: self.duty(after, after_needs),
+                own: pledge.term,
+            });
         }
         branches.sort_unstable();
         branches.dedup();
@@ -143,15 +162,24 @@ impl<'w> Duties<'w> {
         asked.sort_unstable();
         asked.dedup();
         let implies = |strong: Formula, weak: Formula| match (self.formulas.node(strong), self.formulas.node(weak)) {
-            (Node::AtLeast(line, many, of), Node::AtLeast(same_line, few, of_same)) if (line, of) == (same_line, of_same) => {
-                strong.is_positive() == weak.is_positive() && if strong.is_positive() { many >= few } else { many <= few }
+            (Node::AtLeast(line, many, of), Node::AtLeast(same_line, few, of_same))
+                if (line, of) == (same_line, of_same) =>
+            {
+                strong.is_positive() == weak.is_positive()
+                    && if strong.is_positive() { many >= few } else { many <= few }
             }
             _ => strong == weak,
         };
         if asked.iter().any(|&one| asked.iter().any(|&other| implies(one, !other))) {
             return None;
         }
-        Some(asked.iter().copied().filter(|&weak| !asked.iter().any(|&strong| strong != weak && implies(strong, weak))).collect())
+        Some(
+            asked
+                .iter()
+                .copied()
+                .filter(|&weak| !asked.iter().any(|&strong| strong != weak && implies(strong, weak)))
+                .collect(),
+        )
     }
 
     /// The formula's disjunctive normal form at a node with this label and these facts.
@@ -180,7 +208,10 @@ impl<'w> Duties<'w> {
                 let unfolded = self.formulas.unfold(formula);
                 self.expand(unfolded, label, facts, effort)?.to_vec()
             }
-            _ => self.labels.decide(&self.formulas, formula, label).map_or_else(|| vec![Term::from_slice(&[formula])], constant),
+            _ => self
+                .labels
+                .decide(&self.formulas, formula, label)
+                .map_or_else(|| vec![Term::from_slice(&[formula])], constant),
         };
         Ok(Rc::clone(self.terms.entry(key).or_insert(terms.into())))
     }
@@ -206,7 +237,8 @@ impl<'w> Duties<'w> {
                 term.extend_from_slice(other);
                 term.sort_unstable();
                 term.dedup();
-                if !term.windows(2).any(|pair| pair[0] == !pair[1]) && self.labels.allows(&self.formulas, &term, label) {
+                if !term.windows(2).any(|pair| pair[0] == !pair[1]) && self.labels.allows(&self.formulas, &term, label)
+                {
                     terms.push(term);
                 }
             }

@@ -50,7 +50,9 @@ impl<'w> ShapeEngine<'w> {
     /// Keys and the ID table multiply the states and seldom change the smallest tree, so they come second.
     pub fn new(world: &'w World<'w>) -> Self {
         let goals = &world.problem.goals;
-        let shapes = |&index: &usize| !goals[index].holds || matches!(goals[index].rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_));
+        let shapes = |&index: &usize| {
+            !goals[index].holds || matches!(goals[index].rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_))
+        };
         let conditions = Plan { goals: (0..goals.len()).filter(shapes).collect(), id_table: false, depth: None };
         let everything = Plan { goals: (0..goals.len()).collect(), id_table: world.has_references, depth: None };
         let mut plans = vec![Plan { depth: world.problem.bounds.depth, ..everything.clone() }, everything, conditions];
@@ -66,7 +68,9 @@ impl<'w> ShapeEngine<'w> {
             let mut search = Search::new(plan.automaton(self.world));
             let mut own = Effort::new(steps / SEED_SHARE, &board.settings.stop);
             match search.run(NEVER, &mut own) {
-                Ok(()) if search.lower_bound() <= limits::OUTPUT_ELEMENTS.most => board.add_seed(smallest_tree(&search)),
+                Ok(()) if search.lower_bound() <= limits::OUTPUT_ELEMENTS.most => {
+                    board.add_seed(smallest_tree(&search))
+                }
                 Ok(()) | Err(Halt::Spent) => {}
                 Err(halt) => return Err(halt),
             }

@@ -237,7 +237,8 @@ impl Formulas {
                 // Written so that either sign splits on `among` and never on the steps.
                 let hit = if position == 1 { then } else { self.nth_further(line, position - 1, among, then) };
                 let miss = self.nth_further(line, position, among, then);
-                let cases = [self.and([among, hit.signed_like(formula)]), self.and([!among, miss.signed_like(formula)])];
+                let cases =
+                    [self.and([among, hit.signed_like(formula)]), self.and([!among, miss.signed_like(formula)])];
                 self.or(cases)
             }
             _ => formula,
@@ -255,7 +256,9 @@ impl Formulas {
         let splits: Vec<[Formula; 2]> = match (line, enough) {
             (Line::Along(direction), true) => return towards(direction, count),
             (Line::Along(direction), false) => return !towards(direction, count),
-            (Line::Deep, true) => (0..=count).map(|i| [towards(Direction::First, i), towards(Direction::Next, count - i)]).collect(),
+            (Line::Deep, true) => {
+                (0..=count).map(|i| [towards(Direction::First, i), towards(Direction::Next, count - i)]).collect()
+            }
             (Line::Deep, false) => {
                 (1..=count).map(|i| [!towards(Direction::First, i), !towards(Direction::Next, count + 1 - i)]).collect()
             }
@@ -315,9 +318,13 @@ impl Formulas {
                 let each: Vec<_> = items.iter().map(|&item| self.musts(!item)).collect();
                 each[0].iter().copied().filter(|set| each.iter().all(|sets| sets.contains(set))).collect()
             }
-            (Node::Step(direction, inner), _) if direction.is_forward() => self.musts(inner.signed_like(formula)).to_vec(),
+            (Node::Step(direction, inner), _) if direction.is_forward() => {
+                self.musts(inner.signed_like(formula)).to_vec()
+            }
             (Node::AtLeast(line, _, of), true) if is_forward(line) => self.musts(of).to_vec(),
-            (Node::Nth(line, _, among, then), true) if is_forward(line) => [self.musts(among), self.musts(then)].concat(),
+            (Node::Nth(line, _, among, then), true) if is_forward(line) => {
+                [self.musts(among), self.musts(then)].concat()
+            }
             _ => Vec::new(),
         };
         sets.sort_unstable();

@@ -66,7 +66,9 @@ impl<'w> Labels<'w> {
     /// Whether one node can satisfy all these signed atoms.
     pub fn allows(&self, formulas: &Formulas, atoms: &[Formula], label: Label) -> bool {
         let present = atoms.iter().filter_map(|&atom| self.field(label, key_of(formulas.node(atom))?));
-        present.into_iter().all(|field| is_absent(formulas, atoms, field) || has_class(self.classes(formulas, field, atoms)))
+        present
+            .into_iter()
+            .all(|field| is_absent(formulas, atoms, field) || has_class(self.classes(formulas, field, atoms)))
     }
 
     /// The classes that the atoms leave to a field. `None` if no rule reads its value.

@@ -36,8 +36,12 @@ impl<'w> Translator<'w> {
             }
             Expr::Set(operator, operands) => self.combine(nodes, *operator, operands, at, then),
             Expr::Filter(items, predicates) => self.filter(items, predicates, at, then),
-            Expr::Call(Function::DistinctValues, arguments) if is_sequence(&arguments[0]) => self.select(&arguments[0], at, then),
-            Expr::Call(Function::Tokenize, arguments) if is_sequence(&arguments[0]) => self.exists(&arguments[0], at).necessary(),
+            Expr::Call(Function::DistinctValues, arguments) if is_sequence(&arguments[0]) => {
+                self.select(&arguments[0], at, then)
+            }
+            Expr::Call(Function::Tokenize, arguments) if is_sequence(&arguments[0]) => {
+                self.exists(&arguments[0], at).necessary()
+            }
             Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], at, then),
             _ => Bracket::UNKNOWN,
         }
@@ -59,12 +63,21 @@ impl<'w> Translator<'w> {
     /// Predicates and what follows them, at one node. Positions are left open.
     pub(super) fn satisfying(&mut self, predicates: &[Expr], at: At, then: Then<'_, 'w>) -> Bracket {
         let mut each = vec![then(self, at)];
-        each.extend(predicates.iter().map(|p| if p.is_positional() { Bracket::UNKNOWN } else { self.condition(p, at) }));
+        each.extend(
+            predicates.iter().map(|p| if p.is_positional() { Bracket::UNKNOWN } else { self.condition(p, at) }),
+        );
         self.formulas.all(&each)
     }
 
     /// `intersect` and `except`. At the document node, one marked node can stand for the answer.
-    fn combine(&mut self, whole: &Expr, operator: SetOperator, operands: &[Expr], at: At, then: Then<'_, 'w>) -> Bracket {
+    fn combine(
+        &mut self,
+        whole: &Expr,
+        operator: SetOperator,
+        operands: &[Expr],
+        at: At,
+        then: Then<'_, 'w>,
+    ) -> Bracket {
         let signed = |member: Bracket| if operator == SetOperator::Except { !member } else { member };
         let by_membership = self.select(&operands[0], at, &|this, node| {
             let mut each = vec![then(this, node)];
@@ -105,7 +118,8 @@ impl<'w> Translator<'w> {
             let node = if key == Key::TEXT { At::Node } else { At::Attribute(key) };
             let named = literal.as_ref().map_or(Bracket::UNKNOWN, |literal| {
                 let is = |token: &str| Test::plain(Check::Equals(token.to_owned()));
-                let each: Vec<_> = literal.split_ascii_whitespace().map(|token| self.passes(&is(token), node)).collect();
+                let each: Vec<_> =
+                    literal.split_ascii_whitespace().map(|token| self.passes(&is(token), node)).collect();
                 self.formulas.any(&each)
             });
             let has = self.has(key);
@@ -141,7 +155,9 @@ impl<'w> Translator<'w> {
 
     pub(super) fn test(&mut self, step: &Step, node: At) -> Bracket {
         match node {
-            At::Attribute(key) if step.axis == Axis::Attribute => Bracket::constant(name_passes(&self.world.keys[key.0 as usize], &step.test)),
+            At::Attribute(key) if step.axis == Axis::Attribute => {
+                Bracket::constant(name_passes(&self.world.keys[key.0 as usize], &step.test))
+            }
             At::Attribute(_) => Bracket::constant(step.test == NodeTest::Node),
             _ if step.axis == Axis::Attribute => Bracket::FALSE,
             _ => self.kinds(|kind| kind.passes(&step.test)),
@@ -157,7 +173,9 @@ impl<'w> Translator<'w> {
             (Axis::Ancestor, At::Attribute(_)) => return self.along(Axis::AncestorOrSelf, At::Node, then),
             (Axis::Preceding, At::Attribute(_)) => return self.along(axis, At::Node, then),
             (Axis::AncestorOrSelf, At::Attribute(_)) => vec![then(self, at), self.along(axis, At::Node, then)],
-            (Axis::Following, At::Attribute(_)) => vec![self.along(Axis::Descendant, At::Node, then), self.along(axis, At::Node, then)],
+            (Axis::Following, At::Attribute(_)) => {
+                vec![self.along(Axis::Descendant, At::Node, then), self.along(axis, At::Node, then)]
+            }
             (_, At::Attribute(_)) => Vec::new(),
             (Axis::Attribute, _) => (1..self.world.keys.len() as u32)
                 .map(|key| {

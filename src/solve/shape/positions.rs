@@ -24,12 +24,18 @@ impl<'w> Translator<'w> {
                 this.formulas.all(&each)
             }));
         }
-        if matches!(at, At::Attribute(_)) || matches!(step.axis, Axis::Attribute | Axis::Namespace | Axis::DescendantOrSelf) {
+        if matches!(at, At::Attribute(_))
+            || matches!(step.axis, Axis::Attribute | Axis::Namespace | Axis::DescendantOrSelf)
+        {
             return None;
         }
         let among = self.among(step, before, At::Node);
         let wanted = constant_number(predicate).filter(|_| predicate.kind() == ValueKind::Number);
-        let rest = if wanted.is_some() || is_last { self.alone(after, At::Node, then) } else { self.satisfying(after, At::Node, then) };
+        let rest = if wanted.is_some() || is_last {
+            self.alone(after, At::Node, then)
+        } else {
+            self.satisfying(after, At::Node, then)
+        };
         if rest == Bracket::TRUE && (is_last || wanted == Some(1.0)) {
             return Some(self.between_nodes(step.axis, among));
         }
@@ -37,7 +43,9 @@ impl<'w> Translator<'w> {
         let among = among.upper;
         let found = match wanted {
             Some(position) if position < 1.0 || position.fract() != 0.0 => Bracket::FALSE,
-            Some(position) if position <= largest(line) => rest.map(|rest| self.formulas.nth(line, position as u32, among, rest)),
+            Some(position) if position <= largest(line) => {
+                rest.map(|rest| self.formulas.nth(line, position as u32, among, rest))
+            }
             Some(_) => return None,
             None => self.by_cases(predicate, line, among, rest)?,
         };
@@ -83,7 +91,9 @@ impl<'w> Translator<'w> {
         let mut each = vec![then(self, node)];
         each.extend(predicates.iter().map(|predicate| match predicate {
             Expr::Call(Function::Last, _) => Bracket::TRUE,
-            _ if predicate.kind() == ValueKind::Number => constant_number(predicate).map_or(Bracket::UNKNOWN, |n| Bracket::constant(n == 1.0)),
+            _ if predicate.kind() == ValueKind::Number => {
+                constant_number(predicate).map_or(Bracket::UNKNOWN, |n| Bracket::constant(n == 1.0))
+            }
             _ => self.condition_at(predicate, node, Position { number: Some(1.0), is_last: Bracket::TRUE }),
         }));
         self.formulas.all(&each)
@@ -128,7 +138,9 @@ impl<'w> Translator<'w> {
         if nodes.kind() == ValueKind::Nodes && (at == At::Document || nodes.ignores_context()) {
             // Counting elements counts the answers only if each element owns at most one.
             let mut owned = Vec::new();
-            for node in std::iter::once(At::Node).chain((1..self.world.keys.len() as u32).map(|key| At::Attribute(Key(key)))) {
+            for node in
+                std::iter::once(At::Node).chain((1..self.world.keys.len() as u32).map(|key| At::Attribute(Key(key))))
+            {
                 let selected = self.selected(nodes, node);
                 if selected != Bracket::FALSE {
                     let each = [selected, self.has(node.key()), then(self, node)];
@@ -154,7 +166,9 @@ impl<'w> Translator<'w> {
                 }
                 if *operator == SetOperator::Union { self.formulas.any(&each) } else { self.formulas.all(&each) }
             }
-            Expr::Filter(items, predicates) => self.satisfying(predicates, node, &|this, node| this.selected(items, node)),
+            Expr::Filter(items, predicates) => {
+                self.satisfying(predicates, node, &|this, node| this.selected(items, node))
+            }
             _ => Bracket::UNKNOWN,
         }
     }
@@ -212,14 +226,17 @@ impl<'w> Translator<'w> {
     fn own_predicates(&mut self, step: &Step, node: At) -> Bracket {
         let mut passed = self.test(step, node);
         for predicate in &step.predicates {
-            let mut siblings = |direction, count: f64| self.formulas.counting(Some(direction), Line::Along(direction), count as u32, passed);
+            let mut siblings = |direction, count: f64| {
+                self.formulas.counting(Some(direction), Line::Along(direction), count as u32, passed)
+            };
             let holds = match (predicate, constant_number(predicate)) {
                 _ if !predicate.is_positional() => self.condition(predicate, node),
                 _ if step.axis != Axis::Child => Bracket::UNKNOWN,
                 (Expr::Call(Function::Last, _), _) => !siblings(Direction::Next, 1.0),
                 (_, Some(1.0)) => !siblings(Direction::Previous, 1.0),
                 (_, Some(position)) if position.fract() == 0.0 && (2.0..=largest(Line::Deep)).contains(&position) => {
-                    let exactly = [siblings(Direction::Previous, position - 1.0), !siblings(Direction::Previous, position)];
+                    let exactly =
+                        [siblings(Direction::Previous, position - 1.0), !siblings(Direction::Previous, position)];
                     self.formulas.all(&exactly)
                 }
                 _ => Bracket::UNKNOWN,

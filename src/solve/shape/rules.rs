@@ -29,7 +29,9 @@ impl Translator<'_> {
             RuleKind::Functional { selection, .. } => return self.distinct(selection, at, 1),
             RuleKind::Include(from, to) => return self.included(from, to, at),
             RuleKind::Key(selection) => vec![self.complete(selection, at), self.distinct(selection, at, 1)],
-            RuleKind::Keyref(from, to) => vec![self.complete(to, at), self.distinct(to, at, 1), self.included(from, to, at)],
+            RuleKind::Keyref(from, to) => {
+                vec![self.complete(to, at), self.distinct(to, at, 1), self.included(from, to, at)]
+            }
             RuleKind::Card { selection, min, max } => self.card(selection, *min, *max, at),
             RuleKind::Inverse(from, to) => {
                 let (forward, backward) = (self.with_tuples(from, at, 1), self.with_tuples(to, at, 1));
@@ -76,7 +78,10 @@ impl Translator<'_> {
         let mut parts: Vec<Bracket> = max.map(|max| self.distinct(selection, at, max)).into_iter().collect();
         if min > 1 {
             let enough = self.with_tuples(selection, at, min);
-            let cases = [!self.with_tuples(selection, at, 1), if selection.fields.is_empty() { enough } else { enough.necessary() }];
+            let cases = [
+                !self.with_tuples(selection, at, 1),
+                if selection.fields.is_empty() { enough } else { enough.necessary() },
+            ];
             parts.push(self.formulas.any(&cases));
         }
         parts
@@ -98,7 +103,8 @@ impl Translator<'_> {
         let is_sure = |field: &Field| such(field) && (field.always || (welcome && !field.seen));
         let mut cases = vec![self.kinds(|kind| hidden(kind) || kind.fields.iter().any(is_sure))];
         for key in (1..self.world.keys.len() as u32).map(Key) {
-            let both = [self.kinds(|kind| kind.field(key).is_some_and(|field| such(field) && field.seen)), self.has(key)];
+            let both =
+                [self.kinds(|kind| kind.field(key).is_some_and(|field| such(field) && field.seen)), self.has(key)];
             cases.push(self.formulas.all(&both));
         }
         self.formulas.any(&cases)

@@ -45,7 +45,15 @@ pub struct Search<'w> {
 impl<'w> Search<'w> {
     pub fn new(automaton: Automaton<'w>) -> Self {
         let (expanded, entries, productions, edges) = Default::default();
-        let mut search = Self { automaton, expanded, entries, productions, edges, agenda: BinaryHeap::new(), improved: BinaryHeap::new() };
+        let mut search = Self {
+            automaton,
+            expanded,
+            entries,
+            productions,
+            edges,
+            agenda: BinaryHeap::new(),
+            improved: BinaryHeap::new(),
+        };
         search.add_entries();
         search.reach(search.automaton.start, 0);
         search
@@ -133,7 +141,10 @@ impl<'w> Search<'w> {
 
     fn predict(&mut self, number: u32) {
         let production = self.productions[number as usize];
-        let outside = add(self.entries[self.edges[number as usize].owner.index()].outside, production.weight(self.automaton.world));
+        let outside = add(
+            self.entries[self.edges[number as usize].owner.index()].outside,
+            production.weight(self.automaton.world),
+        );
         match production {
             Production::End => {}
             Production::Node { children, .. } => self.reach(children, outside),
@@ -146,7 +157,10 @@ impl<'w> Search<'w> {
 
     fn complete(&mut self, number: u32) {
         let (production, owner) = (self.productions[number as usize], self.edges[number as usize].owner);
-        let size = production.parts().map(|part| self.entries[part.index()].inside).fold(production.weight(self.automaton.world), add);
+        let size = production
+            .parts()
+            .map(|part| self.entries[part.index()].inside)
+            .fold(production.weight(self.automaton.world), add);
         let entry = &mut self.entries[owner.index()];
         if size < entry.inside {
             (entry.inside, entry.best) = (size, number);
@@ -161,7 +175,9 @@ impl<'w> Search<'w> {
             let entry = &self.entries[goal.index()];
             let mut number = if size == entry.inside { entry.first_use } else { NO_LINK };
             while number != NO_LINK {
-                let side = usize::from(matches!(self.productions[number as usize], Production::Sibling { rest, .. } if rest == goal));
+                let side = usize::from(
+                    matches!(self.productions[number as usize], Production::Sibling { rest, .. } if rest == goal),
+                );
                 self.complete(number);
                 if side == 0 {
                     self.predict(number);

@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::content::{Contents, State};
 use super::mentions::Mentions;
-use crate::model::{Attribute, Content, ElementType, Grammar, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName};
+use crate::model::{
+    Attribute, Content, ElementType, Grammar, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName,
+};
 use crate::solve::intern::Interner;
 use crate::value::{Domain, IdRole};
 
@@ -280,9 +282,12 @@ impl Closer<'_> {
     }
 
     fn add_unchecked_attributes(&mut self, declared: &ElementType, fields: &mut Vec<Field>) {
-        let Some(wildcard) = declared.other_attributes.as_ref().and_then(|other| other.unchecked.as_ref()) else { return };
+        let Some(wildcard) = declared.other_attributes.as_ref().and_then(|other| other.unchecked.as_ref()) else {
+            return;
+        };
         self.has_attribute_wildcard = true;
-        let counted = self.mentions.numbers.iter().filter(|&&n| n < 16.0).fold(0.0, |most: f64, &n| most.max(n)) as usize;
+        let counted =
+            self.mentions.numbers.iter().filter(|&&n| n < 16.0).fold(0.0, |most: f64, &n| most.max(n)) as usize;
         let fresh = match self.mentions.attribute_wildcards {
             0 => 0,
             steps if self.mentions.relates_nodes => steps + counted + 1,
@@ -297,7 +302,11 @@ impl Closer<'_> {
 
     fn may_select(&self, name: &QName) -> bool {
         self.mentions.attribute_wildcards > 0
-            || self.mentions.attributes.iter().any(|(namespace, local)| name.local == *local && name.namespace == *namespace)
+            || self
+                .mentions
+                .attributes
+                .iter()
+                .any(|(namespace, local)| name.local == *local && name.namespace == *namespace)
     }
 
     fn field(&mut self, name: &QName, domain: &Domain, always: bool) -> Field {

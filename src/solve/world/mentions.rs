@@ -37,7 +37,9 @@ pub fn is_passage(steps: &[Step], index: usize) -> bool {
     step.axis == Axis::DescendantOrSelf
         && step.test == NodeTest::Node
         && step.predicates.is_empty()
-        && steps.get(index + 1).is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute))
+        && steps
+            .get(index + 1)
+            .is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute))
 }
 
 pub fn is_name_function(function: Function) -> bool {
@@ -61,7 +63,9 @@ impl Mentions {
     /// Returns 1 for a call of a name function, and -1 for a comparison that accounts for one.
     fn note(&mut self, expr: &Expr) -> i32 {
         match expr {
-            Expr::Path(_, steps) => (0..steps.len()).filter(|&i| !is_passage(steps, i)).for_each(|i| self.step(&steps[i])),
+            Expr::Path(_, steps) => {
+                (0..steps.len()).filter(|&i| !is_passage(steps, i)).for_each(|i| self.step(&steps[i]))
+            }
             Expr::Literal(text) => drop(self.literals.insert(text.clone())),
             Expr::Number(number) => self.numbers.push(number.0),
             Expr::Filter(..) => self.relates_nodes = true,
@@ -78,7 +82,8 @@ impl Mentions {
                     && comparison.is_equality()
                     && (*function == Function::NamespaceUri || !text.contains(':'))
                 {
-                    let names = if *function == Function::NamespaceUri { &mut self.namespaces } else { &mut self.locals };
+                    let names =
+                        if *function == Function::NamespaceUri { &mut self.namespaces } else { &mut self.locals };
                     names.insert(text.as_str().into());
                     // `name()` also tells prefixes apart, which the stand-ins for wildcards do not vary.
                     return if *function == Function::Name && !self.namespaces.is_empty() { 0 } else { -1 };
@@ -100,7 +105,8 @@ impl Mentions {
             NodeTest::Any | NodeTest::Types(_) => {}
             NodeTest::Node => {
                 use Axis::*;
-                self.text_nodes |= !matches!(step.axis, Parent | Ancestor | AncestorOrSelf | Itself | Attribute | Namespace);
+                self.text_nodes |=
+                    !matches!(step.axis, Parent | Ancestor | AncestorOrSelf | Itself | Attribute | Namespace);
             }
             NodeTest::Text => self.text_nodes = true,
             NodeTest::Comment => self.comments = true,
@@ -109,7 +115,8 @@ impl Mentions {
         if on_attributes && matches!(step.test, NodeTest::Any | NodeTest::Node | NodeTest::Namespace(_)) {
             self.attribute_wildcards += 1;
         }
-        self.relates_nodes |= on_attributes && step.predicates.iter().any(|p| p.is_positional() || p.kind() == ValueKind::Strings);
+        self.relates_nodes |=
+            on_attributes && step.predicates.iter().any(|p| p.is_positional() || p.kind() == ValueKind::Strings);
     }
 
     /// Names that stand for all of a wildcard: those the rules name, and `fresh` others in each namespace that
@@ -121,7 +128,9 @@ impl Mentions {
             Namespaces::AllBut(_) => Box::new(unlisted.filter(|namespace| wildcard.namespaces.contains(namespace))),
         };
         // With a local name to look for, a second namespace lets it differ from every name test.
-        let spare = allowed.filter(|namespace| !self.namespaces.contains(namespace)).take(1 + usize::from(!self.locals.is_empty()));
+        let spare = allowed
+            .filter(|namespace| !self.namespaces.contains(namespace))
+            .take(1 + usize::from(!self.locals.is_empty()));
         let namespaces = spare.chain(self.namespaces.iter().filter(|n| wildcard.namespaces.contains(n)).cloned());
         let mut names = Vec::new();
         for namespace in namespaces {
@@ -132,7 +141,9 @@ impl Mentions {
                     && !named.contains(&(name.namespace.clone(), name.local.clone()))
             });
             names.extend(unnamed.take(fresh));
-            names.extend(self.locals.iter().filter(|local| is_plain_name(local)).map(|local| stand_in(&namespace, local)));
+            names.extend(
+                self.locals.iter().filter(|local| is_plain_name(local)).map(|local| stand_in(&namespace, local)),
+            );
         }
         for (namespace, local) in named {
             let name = stand_in(namespace, local);

@@ -67,7 +67,10 @@ impl<'p> World<'p> {
         }
         let narrowed = if closed.has_element_wildcard && (compares_subtrees || mentions.computes_with_names) {
             Some("rules compare or compute with the names that a wildcard allows")
-        } else if closed.has_attribute_wildcard && mentions.attribute_wildcards > 0 && (mentions.relates_nodes || mentions.computes_with_names) {
+        } else if closed.has_attribute_wildcard
+            && mentions.attribute_wildcards > 0
+            && (mentions.relates_nodes || mentions.computes_with_names)
+        {
             Some("rules count or join the attributes that a wildcard allows")
         } else {
             None
@@ -125,7 +128,10 @@ impl<'p> World<'p> {
 
     /// The key of an attribute name, if some kind has such a field.
     pub fn key_named(&self, namespace: &str, local: &str) -> Option<Key> {
-        self.keys.iter().position(|name| *name.namespace == *namespace && *name.local == *local).map(|at| Key(at as u32))
+        self.keys
+            .iter()
+            .position(|name| *name.namespace == *namespace && *name.local == *local)
+            .map(|at| Key(at as u32))
     }
 
     /// What a name function gives for a name, and whether every valid document agrees. Only a DTD fixes prefixes.
@@ -134,7 +140,8 @@ impl<'p> World<'p> {
             Function::LocalName => (name.local.to_string(), true),
             Function::NamespaceUri => (name.namespace.to_string(), true),
             _ => {
-                let is_fixed = self.problem.grammar.language == SchemaLanguage::Dtd || *name.namespace == *XML_NAMESPACE;
+                let is_fixed =
+                    self.problem.grammar.language == SchemaLanguage::Dtd || *name.namespace == *XML_NAMESPACE;
                 (name.to_string(), is_fixed || name.namespace.is_empty())
             }
         }

@@ -124,7 +124,9 @@ pub fn constant_number(expr: &Expr) -> Option<f64> {
         Expr::Number(number) => Some(number.0),
         Expr::Literal(text) => Some(string_to_number(text)),
         Expr::Negate(inner) => constant_number(inner).map(|number| -number),
-        Expr::Arithmetic(operator, left, right) => Some(operator.apply(constant_number(left)?, constant_number(right)?)),
+        Expr::Arithmetic(operator, left, right) => {
+            Some(operator.apply(constant_number(left)?, constant_number(right)?))
+        }
         _ => None,
     }
 }
@@ -152,7 +154,9 @@ impl<'e> Predicate<'e> {
             Expr::Call(function @ (Function::StartsWith | Function::EndsWith | Function::Contains), arguments) => {
                 Self::searching(*function, &arguments[0], &arguments[1])
             }
-            Expr::Call(Function::StringLength, arguments) => Self::on_string(&arguments[0], Check::Differs(String::new())),
+            Expr::Call(Function::StringLength, arguments) => {
+                Self::on_string(&arguments[0], Check::Differs(String::new()))
+            }
             _ if expr.kind() == ValueKind::String => Self::on_string(expr, Check::Differs(String::new())),
             _ => None,
         }
@@ -167,7 +171,8 @@ impl<'e> Predicate<'e> {
             };
             return Self::on_string(whole, check);
         }
-        let whole: Vec<char> = constant_string(whole).filter(|text| text.len() <= LONGEST_LISTED_STRING)?.chars().collect();
+        let whole: Vec<char> =
+            constant_string(whole).filter(|text| text.len() <= LONGEST_LISTED_STRING)?.chars().collect();
         let ranges = (0..=whole.len()).flat_map(|start| (start..=whole.len()).map(move |end| start..end));
         let fitting = ranges.filter(|range| match function {
             Function::StartsWith => range.start == 0,
@@ -181,7 +186,8 @@ impl<'e> Predicate<'e> {
     }
 
     fn comparing(subject: &'e Expr, comparison: Comparison, constant: &Expr) -> Option<Self> {
-        let as_strings = comparison.is_equality() && constant.kind() == ValueKind::String && subject.kind() != ValueKind::Number;
+        let as_strings =
+            comparison.is_equality() && constant.kind() == ValueKind::String && subject.kind() != ValueKind::Number;
         let check = match comparison {
             Comparison::Equal if as_strings => Check::Equals(constant_string(constant)?),
             _ if as_strings => Check::Differs(constant_string(constant)?),

@@ -16,11 +16,14 @@ impl World<'_> {
             self.seen[kind.index()] = true;
             pending.push((depth, kind));
         }
-        let refers = |kind: &Kind| kind.hidden_reference || kind.fields.iter().any(|f| f.is_reference() && (f.always || f.seen));
+        let refers =
+            |kind: &Kind| kind.hidden_reference || kind.fields.iter().any(|f| f.is_reference() && (f.always || f.seen));
         self.has_references = self.family.order.iter().any(|&kind| refers(&self[kind]));
         for &kind in &self.family.order {
             // Under a depth bound, the cheapest subtree may be too tall.
-            if self.problem.bounds.depth.is_some() || (self.has_references && (refers(&self[kind]) || self[kind].can_carry_id())) {
+            if self.problem.bounds.depth.is_some()
+                || (self.has_references && (refers(&self[kind]) || self[kind].can_carry_id()))
+            {
                 pending.push((ANY_DEPTH, kind));
             }
         }
@@ -53,7 +56,8 @@ impl World<'_> {
             return result;
         }
         let contents = &self.contents;
-        let parts: Vec<(State, bool)> = contents.parts(state).into_iter().map(|part| self.pruned(part, known)).collect();
+        let parts: Vec<(State, bool)> =
+            contents.parts(state).into_iter().map(|part| self.pruned(part, known)).collect();
         let mut live = parts.iter().any(|part| part.1);
         let states = || parts.iter().map(|part| part.0).collect();
         let smaller = match contents.regex(state) {

@@ -103,8 +103,10 @@ impl<'a> Viewer<'a> {
 
     /// The values of one field of a key. An element with children stands for its whole subtree.
     fn compared(&mut self, mut places: Vec<Place>) {
-        let has_children = |kind: KindId| self.family.children(kind).iter().any(|child| self.kinds[child.index()].is_element());
-        let branching: Vec<KindId> = places.iter().filter(|&&(kind, field)| field == 0 && has_children(kind)).map(|p| p.0).collect();
+        let has_children =
+            |kind: KindId| self.family.children(kind).iter().any(|child| self.kinds[child.index()].is_element());
+        let branching: Vec<KindId> =
+            places.iter().filter(|&&(kind, field)| field == 0 && has_children(kind)).map(|p| p.0).collect();
         if !branching.is_empty() {
             let inside = self.family.below(branching.iter().copied()).into_iter().chain(branching);
             for kind in inside.collect::<Vec<_>>() {
@@ -182,7 +184,9 @@ impl<'a> Viewer<'a> {
         match expr {
             Expr::Call(Function::Count, arguments) => drop(self.items(&arguments[0], context)),
             Expr::Call(Function::StringLength, _) => self.sampled(expr, context),
-            _ if expr.kind() == ValueKind::Number => expr.operands().into_iter().for_each(|inner| self.number(inner, context)),
+            _ if expr.kind() == ValueKind::Number => {
+                expr.operands().into_iter().for_each(|inner| self.number(inner, context))
+            }
             _ => {
                 let places = self.strings(expr, context);
                 self.read(places, Reading::Number);
@@ -202,7 +206,9 @@ impl<'a> Viewer<'a> {
         match (expr, expr.kind()) {
             (_, ValueKind::Nodes | ValueKind::Strings) => return self.items(expr, context).into_keys().collect(),
             (Expr::Call(Function::String, arguments), _) => return self.strings(&arguments[0], context),
-            (Expr::Call(function, arguments), _) if is_name_function(*function) => drop(self.items(&arguments[0], context)),
+            (Expr::Call(function, arguments), _) if is_name_function(*function) => {
+                drop(self.items(&arguments[0], context))
+            }
             (_, ValueKind::Boolean) => self.condition(expr, context),
             (_, ValueKind::Number) => self.number(expr, context),
             (_, ValueKind::String) => self.sampled(expr, context),
@@ -237,7 +243,10 @@ impl<'a> Viewer<'a> {
             Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], context),
             Expr::Call(function, arguments) => {
                 let places = self.strings(&arguments[0], context);
-                self.read(places.clone(), if *function == Function::Tokenize { Reading::Tokens } else { Reading::Identity });
+                self.read(
+                    places.clone(),
+                    if *function == Function::Tokenize { Reading::Tokens } else { Reading::Identity },
+                );
                 places.into_iter().map(|place| (place, ANY_DEPTH)).collect()
             }
             _ => Places::new(),
@@ -282,7 +291,9 @@ impl<'a> Viewer<'a> {
         let mut found = Places::new();
         for (&(kind, _), &depth) in from.iter().filter(|(place, _)| place.1 == 0) {
             let fields = self.kinds[kind.index()].fields.iter().enumerate().skip(1);
-            found.extend(fields.filter(|(_, field)| name_passes(&field.name, test)).map(|(index, _)| ((kind, index), depth)));
+            found.extend(
+                fields.filter(|(_, field)| name_passes(&field.name, test)).map(|(index, _)| ((kind, index), depth)),
+            );
         }
         found
     }
@@ -302,7 +313,9 @@ impl<'a> Viewer<'a> {
         let deepest = from.values().copied().max();
         match axis {
             Axis::Child => {
-                nodes().for_each(|(kind, depth)| self.family.children(kind).iter().for_each(|&c| reach(c, shifted(depth, 1))));
+                nodes().for_each(|(kind, depth)| {
+                    self.family.children(kind).iter().for_each(|&c| reach(c, shifted(depth, 1)))
+                });
             }
             Axis::Descendant | Axis::DescendantOrSelf => {
                 self.family.below(nodes().map(|node| node.0)).into_iter().for_each(|kind| reach(kind, ANY_DEPTH));
@@ -310,7 +323,9 @@ impl<'a> Viewer<'a> {
             Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf => {
                 from.iter().filter(|(place, _)| place.1 > 0).for_each(|(place, &depth)| reach(place.0, depth));
                 if axis == Axis::Parent {
-                    nodes().for_each(|(kind, depth)| self.family.parents(kind).iter().for_each(|&p| reach(p, shifted(depth, -1))));
+                    nodes().for_each(|(kind, depth)| {
+                        self.family.parents(kind).iter().for_each(|&p| reach(p, shifted(depth, -1)))
+                    });
                 } else if let Some(depth) = deepest {
                     self.family.above(from.keys().map(|place| place.0)).into_iter().for_each(|kind| reach(kind, depth));
                 }

@@ -110,7 +110,9 @@ impl Measure<'_> {
             Regex::Nothing => NEVER,
             Regex::Empty if holding => NEVER,
             Regex::Empty => 0,
-            Regex::OneOf(set) => self.contents.members(set).iter().map(|&kind| self.of_kind(kind)).fold(NEVER, u64::min),
+            Regex::OneOf(set) => {
+                self.contents.members(set).iter().map(|&kind| self.of_kind(kind)).fold(NEVER, u64::min)
+            }
             Regex::Choice(items) => items.iter().map(|&item| self.of_state(item)).fold(NEVER, u64::min),
             Regex::Repeat(item, min, _) if holding => {
                 add(self.of_state(item), times(self.base().of_state(item), min.saturating_sub(1)))
@@ -119,7 +121,11 @@ impl Measure<'_> {
             Regex::Then(..) | Regex::All(_) => {
                 let parts = self.contents.parts(state);
                 let plain = parts.iter().map(|&part| self.base().of_state(part)).fold(0, add);
-                if holding { add(plain, parts.iter().map(|&part| self.detour(part)).fold(NEVER, u64::min)) } else { plain }
+                if holding {
+                    add(plain, parts.iter().map(|&part| self.detour(part)).fold(NEVER, u64::min))
+                } else {
+                    plain
+                }
             }
         }
     }

@@ -26,7 +26,10 @@ const MOST_SAMPLED_LITERALS: usize = 6;
 pub enum Class {
     Constant(String),
     /// The members of `language` that are not constants: `size` of them, or without bound.
-    Others { language: Language, size: Option<u64> },
+    Others {
+        language: Language,
+        size: Option<u64>,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -84,7 +87,8 @@ impl Sort {
             constants.extend(samples(&domains, mentions));
         }
         if sort.is_tokenized || domains.iter().any(|domain| domain.id_role() == IdRole::Refs) {
-            let tokens: Vec<String> = constants.iter().flat_map(|c| c.split_ascii_whitespace()).map(str::to_owned).collect();
+            let tokens: Vec<String> =
+                constants.iter().flat_map(|c| c.split_ascii_whitespace()).map(str::to_owned).collect();
             constants.extend(tokens);
         }
         constants.retain(|constant| Language::all().contains(constant));
@@ -114,7 +118,9 @@ impl Sort {
             add(Test::plain(Check::Numeric));
             // The edges of numeric domains keep the solver's numbers inside them.
             let edges = domains.iter().flat_map(|domain| domain.boundaries()).map(|edge| string_to_number(&edge));
-            let ends = edges.filter(|edge| edge.abs() < 1e9).fold((0.0, 0.0), |(low, high): (f64, f64), e| (low.min(e), high.max(e)));
+            let ends = edges
+                .filter(|edge| edge.abs() < 1e9)
+                .fold((0.0, 0.0), |(low, high): (f64, f64), e| (low.min(e), high.max(e)));
             for bound in [0.0, ends.0, ends.1] {
                 add(Test::plain(Check::Number(Comparison::Less, Number(bound))));
                 add(Test::plain(Check::Number(Comparison::Greater, Number(bound))));
@@ -133,7 +139,11 @@ impl Sort {
         let mut domain_sides = Vec::new();
         for domain in domains {
             stop.check()?;
-            domain_sides.push(if listed(domain).is_some() { Side::Outside } else { split(&mut pieces, Some(domain.language())) });
+            domain_sides.push(if listed(domain).is_some() {
+                Side::Outside
+            } else {
+                split(&mut pieces, Some(domain.language()))
+            });
         }
         if !self.is_tokenized && domains.iter().all(|domain| domain.id_role() != IdRole::Refs) {
             pieces.retain(|piece| domain_sides.iter().any(|side| side.holds(piece)));
@@ -166,7 +176,8 @@ impl Sort {
 
     /// Adds the class of a piece, unless it holds nothing but constants.
     fn add_others(&mut self, language: &Language) -> bool {
-        let size = language.count().map(|all| all - self.constants.keys().filter(|c| language.contains(c)).count() as u64);
+        let size =
+            language.count().map(|all| all - self.constants.keys().filter(|c| language.contains(c)).count() as u64);
         if size != Some(0) {
             self.classes.push(Class::Others { language: language.clone(), size });
         }
@@ -176,7 +187,9 @@ impl Sort {
     fn select(&self, pieces: &[Piece], side: &Side, accepts: impl Fn(&str) -> bool) -> FixedBitSet {
         let mut members = FixedBitSet::with_capacity(self.classes.len());
         members.extend(self.constants.iter().filter(|(text, _)| accepts(text)).map(|(_, &class)| class));
-        members.extend((self.constants.len()..).zip(pieces).filter(|(_, piece)| side.holds(piece)).map(|(class, _)| class));
+        members.extend(
+            (self.constants.len()..).zip(pieces).filter(|(_, piece)| side.holds(piece)).map(|(class, _)| class),
+        );
         members
     }
 
@@ -202,7 +215,9 @@ impl Sort {
         self.whole_numbers.get_or_init(|| {
             let fractions = Pattern::xpath(r"\.[0-9]*[1-9]").ok().and_then(|pattern| pattern.language());
             let is_whole = |class: &Class| match (class, &fractions) {
-                (Class::Others { language, .. }, Some(fractions)) => language.intersect(fractions).is_some_and(|both| both.is_empty()),
+                (Class::Others { language, .. }, Some(fractions)) => {
+                    language.intersect(fractions).is_some_and(|both| both.is_empty())
+                }
                 _ => false,
             };
             let mut whole = FixedBitSet::with_capacity(self.classes.len());
@@ -224,7 +239,9 @@ impl Sort {
     pub fn members<'s>(&'s self, class: usize, domain: &Domain) -> Box<dyn Iterator<Item = String> + 's> {
         match &self.classes[class] {
             Class::Constant(text) => Box::new(std::iter::once(text.clone())),
-            Class::Others { language, .. } => Box::new(domain.members_in(language).filter(|text| !self.constants.contains_key(text))),
+            Class::Others { language, .. } => {
+                Box::new(domain.members_in(language).filter(|text| !self.constants.contains_key(text)))
+            }
         }
     }
 }
@@ -284,9 +301,16 @@ fn samples(domains: &[&Domain], mentions: &Mentions) -> Vec<String> {
             samples.extend([number as usize, number as usize + 1].map(|length| "a".repeat(length)));
         }
     }
-    let literals: Vec<&String> = mentions.literals.iter().filter(|text| !text.is_empty()).take(MOST_SAMPLED_LITERALS).collect();
+    let literals: Vec<&String> =
+        mentions.literals.iter().filter(|text| !text.is_empty()).take(MOST_SAMPLED_LITERALS).collect();
     for first in &literals {
-        samples.extend([(*first).clone(), format!("a{first}"), format!("{first}a"), format!("a{first}a"), format!("aa{first}")]);
+        samples.extend([
+            (*first).clone(),
+            format!("a{first}"),
+            format!("{first}a"),
+            format!("a{first}a"),
+            format!("aa{first}"),
+        ]);
         for second in &literals {
             samples.push(format!("{first}{second}"));
             samples.extend(literals.iter().map(|third| format!("{first}{second}{third}")));

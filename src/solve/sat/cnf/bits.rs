@@ -142,7 +142,8 @@ impl Circuit {
         self.steps += count / 4;
         let mut level: Vec<Lit> = (0..count).map(|number| Lit::constant(members(number))).collect();
         for place in 0..value.width() - 1 {
-            let pick = |pair: &[Lit]| self.choose(value.bit(place), pair.get(1).copied().unwrap_or(Lit::FALSE), pair[0]);
+            let pick =
+                |pair: &[Lit]| self.choose(value.bit(place), pair.get(1).copied().unwrap_or(Lit::FALSE), pair[0]);
             level = level.chunks(2).map(pick).collect();
         }
         level.first().copied().unwrap_or(Lit::FALSE)

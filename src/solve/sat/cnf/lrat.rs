@@ -15,7 +15,13 @@ pub struct LratWriter {
 
 impl LratWriter {
     pub fn new(clause_count: usize) -> Self {
-        Self { numbers: FxHashMap::default(), originals: 0, last: clause_count, text: String::new(), is_finished: false }
+        Self {
+            numbers: FxHashMap::default(),
+            originals: 0,
+            last: clause_count,
+            text: String::new(),
+            is_finished: false,
+        }
     }
 
     /// The next clause of the formula.

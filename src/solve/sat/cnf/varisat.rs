@@ -95,7 +95,9 @@ impl ProofProcessor for Recorder {
             | CheckedProofStep::DuplicatedClause { id, .. }
             | CheckedProofStep::TautologicalClause { id, .. } => self.0.original(id),
             CheckedProofStep::AtClause { id, clause, propagations, .. } => {
-                let ours = |lit: &varisat::Lit| lit.map_var(|var| data.user_from_proof_var(var).unwrap_or(var)).to_dimacs() as i32;
+                let ours = |lit: &varisat::Lit| {
+                    lit.map_var(|var| data.user_from_proof_var(var).unwrap_or(var)).to_dimacs() as i32
+                };
                 self.0.derived(id, clause.iter().map(ours), propagations.iter().copied());
             }
             _ => {}

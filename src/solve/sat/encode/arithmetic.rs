@@ -34,7 +34,11 @@ impl Fraction {
     /// The decimal that the double is written as. `None` if that has too many digits.
     pub fn of_constant(value: f64) -> Option<Self> {
         if !value.is_finite() {
-            return Some(Self::new(Bits::constant(if value < 0.0 { -INFINITY } else { INFINITY }), 1, Lit::constant(value.is_nan())));
+            return Some(Self::new(
+                Bits::constant(if value < 0.0 { -INFINITY } else { INFINITY }),
+                1,
+                Lit::constant(value.is_nan()),
+            ));
         }
         let text = Some(number_to_string(value)).filter(|text| text.len() <= 24)?;
         let numerator: i128 = text.replace('.', "").parse().ok()?;
@@ -46,7 +50,9 @@ impl Fraction {
     /// What to multiply each fraction by, to give both the same denominator.
     fn factors(&self, other: &Self) -> (Bits, Bits) {
         match (self.denominator.as_constant(), other.denominator.as_constant()) {
-            (Some(one @ 1..), Some(two @ 1..)) => (Bits::constant(two / one.gcd(&two)), Bits::constant(one / one.gcd(&two))),
+            (Some(one @ 1..), Some(two @ 1..)) => {
+                (Bits::constant(two / one.gcd(&two)), Bits::constant(one / one.gcd(&two)))
+            }
             _ => (other.denominator.clone(), self.denominator.clone()),
         }
     }
@@ -63,7 +69,8 @@ impl Fraction {
     /// This where the condition holds, and the other elsewhere.
     pub fn or_else(&self, condition: Lit, other: &Self, circuit: &mut Circuit) -> Self {
         let (own, others) = self.over_one_denominator(other, circuit);
-        let (numerator, is_nan) = (circuit.choose_bits(condition, &own, &others), circuit.choose(condition, self.is_nan, other.is_nan));
+        let (numerator, is_nan) =
+            (circuit.choose_bits(condition, &own, &others), circuit.choose(condition, self.is_nan, other.is_nan));
         Self { numerator, denominator: self.common_denominator(other, circuit), is_nan }
     }
 
@@ -71,7 +78,10 @@ impl Fraction {
     pub fn apply(&self, operator: Operator, other: &Self, circuit: &mut Circuit) -> Self {
         let mut is_nan = circuit.or([self.is_nan, other.is_nan]);
         if operator == Operator::Multiply {
-            let (numerator, denominator) = (circuit.multiply(&self.numerator, &other.numerator), circuit.multiply(&self.denominator, &other.denominator));
+            let (numerator, denominator) = (
+                circuit.multiply(&self.numerator, &other.numerator),
+                circuit.multiply(&self.denominator, &other.denominator),
+            );
             return Self { numerator, denominator, is_nan };
         }
         let (left, right) = self.over_one_denominator(other, circuit);
@@ -86,7 +96,8 @@ impl Fraction {
                 negated_if(right.is_negative(), &left, circuit)
             }
             Operator::Modulo => {
-                let (dividend, divisor) = (negated_if(left.is_negative(), &left, circuit), negated_if(right.is_negative(), &right, circuit));
+                let (dividend, divisor) =
+                    (negated_if(left.is_negative(), &left, circuit), negated_if(right.is_negative(), &right, circuit));
                 let quotient = circuit.floor_divide(&dividend, &divisor);
                 let multiple = circuit.multiply(&quotient, &divisor);
                 let less_multiple = circuit.negate(&multiple);
@@ -124,7 +135,10 @@ impl Encoder<'_> {
     pub(super) fn fixed_point(&mut self, cell: CellId, is_numeric: Lit) -> Bits {
         let Mode::Narrow { scale, respells_numbers } = self.mode else { return Bits::constant(0) };
         let sort = self.sort_of(cell);
-        let bounds = sort.tests.iter().filter_map(|(test, _)| if let Check::Number(_, bound) = test.check { Some(bound.0) } else { None });
+        let bounds = sort
+            .tests
+            .iter()
+            .filter_map(|(test, _)| if let Check::Number(_, bound) = test.check { Some(bound.0) } else { None });
         let constants = self.world.mentions.numbers.iter().copied().chain(bounds).filter(|number| number.is_finite());
         let largest = constants.map(f64::abs).fold(self.cells.len().max(8) as f64, f64::max);
         let width = (largest * HEADROOM * f64::from(scale)).log2().ceil().min(52.0) as usize;

@@ -51,8 +51,11 @@ impl<'w> Encoder<'w> {
         if let Some(&known) = self.memo.attributes.get(&node) {
             return known;
         }
-        let always = self.frame.is(slot, &mut self.circuit, |kind| world[kind].field(key).is_some_and(|field| field.always));
-        let may = self.frame.is(slot, &mut self.circuit, |kind| world[kind].field(key).is_some_and(|field| field.seen && !field.always));
+        let always =
+            self.frame.is(slot, &mut self.circuit, |kind| world[kind].field(key).is_some_and(|field| field.always));
+        let may = self.frame.is(slot, &mut self.circuit, |kind| {
+            world[kind].field(key).is_some_and(|field| field.seen && !field.always)
+        });
         let chosen = if may == Lit::FALSE { may } else { self.circuit.fresh() };
         self.circuit.implies(&[chosen], may);
         let present = self.circuit.or([always, chosen]);
@@ -87,7 +90,8 @@ impl<'w> Encoder<'w> {
         let (present, is_only) = (self.is_present(node), by_sort.len() == 1);
         let mut cases = Vec::new();
         for (sort, kinds) in by_sort {
-            let guard = if is_only { Lit::TRUE } else { self.frame.is(slot, &mut self.circuit, |kind| kinds.contains(&kind)) };
+            let guard =
+                if is_only { Lit::TRUE } else { self.frame.is(slot, &mut self.circuit, |kind| kinds.contains(&kind)) };
             let Some(sort) = sort else {
                 cases.push((Text::constant(""), guard));
                 continue;
@@ -119,7 +123,8 @@ impl<'w> Encoder<'w> {
         let index = self.circuit.fresh_up_to(highest);
         let is_too_high = self.circuit.less(&Bits::constant(highest as i128), &index);
         self.circuit.require(!is_too_high);
-        let mut sizes: Vec<u64> = allowed.ones().filter_map(|class| classes[class].size()).filter(|&size| size <= highest as u64).collect();
+        let mut sizes: Vec<u64> =
+            allowed.ones().filter_map(|class| classes[class].size()).filter(|&size| size <= highest as u64).collect();
         sizes.sort_unstable();
         sizes.dedup();
         for size in sizes {
@@ -141,7 +146,11 @@ impl<'w> Encoder<'w> {
 
     pub(super) fn has_class(&mut self, cell: CellId, class: usize) -> Lit {
         let cell = &self.cells[cell.0];
-        if cell.allowed.contains(class) { self.circuit.equal(&cell.class, &Bits::constant(class as i128)) } else { Lit::FALSE }
+        if cell.allowed.contains(class) {
+            self.circuit.equal(&cell.class, &Bits::constant(class as i128))
+        } else {
+            Lit::FALSE
+        }
     }
 
     /// Ties a string value to the text below it. Exact unless several pieces are not empty; a narrow encoding
@@ -150,7 +159,9 @@ impl<'w> Encoder<'w> {
         let world = self.world;
         let is_read = |kind: KindId| world[kind].fields[0].range.is_some();
         let has_own_text = self.frame.is(slot, &mut self.circuit, |kind| world[kind].holds_text);
-        let is_joined = |kind: KindId| is_read(kind) && world.family.children(kind).iter().any(|&child| world.family.may_hold_text(child));
+        let is_joined = |kind: KindId| {
+            is_read(kind) && world.family.children(kind).iter().any(|&child| world.family.may_hold_text(child))
+        };
         let applies = self.frame.is(slot, &mut self.circuit, is_joined);
         if applies == Lit::FALSE {
             return Ok(Lit::TRUE);
@@ -224,7 +235,8 @@ impl<'w> Encoder<'w> {
         if left.sort != right.sort || left.allowed.is_disjoint(&right.allowed) {
             return Lit::FALSE;
         }
-        let mut parts = vec![self.circuit.equal(&left.class, &right.class), self.circuit.equal(&left.index, &right.index)];
+        let mut parts =
+            vec![self.circuit.equal(&left.class, &right.class), self.circuit.equal(&left.index, &right.index)];
         if let (Mode::Narrow { .. }, Some(one), Some(other)) = (self.mode, &left.number, &right.number) {
             parts.push(self.circuit.equal(one, other));
         }
@@ -256,7 +268,9 @@ impl<'w> Encoder<'w> {
     /// The constants that a cell may be, each with its literal.
     pub(super) fn constants_of(&mut self, cell: CellId) -> Cases<&'w str> {
         let classes = &self.sort_of(cell).classes;
-        let constant = |class: usize| if let Class::Constant(text) = &classes[class] { Some((class, text.as_str())) } else { None };
+        let constant = |class: usize| {
+            if let Class::Constant(text) = &classes[class] { Some((class, text.as_str())) } else { None }
+        };
         let constants: Vec<(usize, &str)> = self.cells[cell.0].allowed.ones().filter_map(constant).collect();
         constants.into_iter().map(|(class, text)| (text, self.has_class(cell, class))).collect()
     }

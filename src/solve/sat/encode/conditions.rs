@@ -26,7 +26,8 @@ impl Encoder<'_> {
             let strings = if existential { self.strings(subject, context)? } else { self.string(subject, context)? };
             return self.any(&strings, |this, text| Ok(this.passes(text, &test)));
         }
-        let mut each = |items: &[Expr]| items.iter().map(|item| self.condition(item, context)).collect::<Work<Vec<Lit>>>();
+        let mut each =
+            |items: &[Expr]| items.iter().map(|item| self.condition(item, context)).collect::<Work<Vec<Lit>>>();
         Ok(match expr {
             Expr::Or(items) => {
                 let items = each(items)?;
@@ -38,12 +39,17 @@ impl Encoder<'_> {
             }
             Expr::Call(Function::Not, items) => !each(items)?[0],
             Expr::Call(function @ (Function::True | Function::False), _) => Lit::constant(*function == Function::True),
-            Expr::Call(Function::Lang, items) => self.language(&constant_string(&items[0]).ok_or(Gap::Unsupported)?, context)?,
+            Expr::Call(Function::Lang, items) => {
+                self.language(&constant_string(&items[0]).ok_or(Gap::Unsupported)?, context)?
+            }
             Expr::Compare(comparison, left, right) => self.comparison(*comparison, left, right, context)?,
             _ if is_sequence(expr) => self.exists(expr, context)?,
             _ if expr.kind() == ValueKind::Number => {
                 let (number, zero) = (self.number(expr, context)?, Number::constant(0.0));
-                let signs = [self.compare(Comparison::Less, &number, &zero)?, self.compare(Comparison::Greater, &number, &zero)?];
+                let signs = [
+                    self.compare(Comparison::Less, &number, &zero)?,
+                    self.compare(Comparison::Greater, &number, &zero)?,
+                ];
                 self.circuit.or(signs)
             }
             _ => {
@@ -73,20 +79,29 @@ impl Encoder<'_> {
         if !is_sequence(expr) {
             return Ok(vec![(self.number(expr, context)?, Lit::TRUE)]);
         }
-        Ok(self.strings(expr, context)?.into_iter().map(|(text, guard)| (Number::Texts(vec![(text, Lit::TRUE)]), guard)).collect())
+        Ok(self
+            .strings(expr, context)?
+            .into_iter()
+            .map(|(text, guard)| (Number::Texts(vec![(text, Lit::TRUE)]), guard))
+            .collect())
     }
 
     /// A numeric predicate.
     pub(super) fn is_at_position(&mut self, predicate: &Expr, context: &Context) -> Work<Lit> {
         let encoded = match (predicate, &context.position) {
-            (Expr::Call(Function::Last, _), Some((guards, index))) => Ok(!self.circuit.or(guards[index + 1..].iter().copied())),
-            _ => self.number(predicate, context).and_then(|wanted| self.compare(Comparison::Equal, &Number::position(context), &wanted)),
+            (Expr::Call(Function::Last, _), Some((guards, index))) => {
+                Ok(!self.circuit.or(guards[index + 1..].iter().copied()))
+            }
+            _ => self
+                .number(predicate, context)
+                .and_then(|wanted| self.compare(Comparison::Equal, &Number::position(context), &wanted)),
         };
         self.or_open_question(encoded, || format!("`[{predicate}]`"))
     }
 
     fn language(&mut self, tag: &str, context: &Context) -> Encoded<Lit> {
-        let (Item::Node(Node(slot, _)), Some(key)) = (&context.item, self.world.key_named(XML_NAMESPACE, "lang")) else {
+        let (Item::Node(Node(slot, _)), Some(key)) = (&context.item, self.world.key_named(XML_NAMESPACE, "lang"))
+        else {
             return Ok(Lit::FALSE);
         };
         let (test, mut holds) = (Test::language_tag(tag), Lit::FALSE);

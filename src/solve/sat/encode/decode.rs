@@ -33,8 +33,14 @@ struct Use<'w> {
 impl<'w> Encoder<'w> {
     /// The number of elements in the model's tree.
     pub fn size_of_model(&self, model: &Session) -> u64 {
-        let present = self.frame.slots.iter().filter_map(|slot| Some((slot, slot.kinds.iter().find(|kind| model.is_true(kind.1))?.0)));
-        let size = |(slot, kind): (&super::super::frame::Slot, _)| if slot.is_filler { self.world.least().of_kind(kind) } else { self.world[kind].weight() };
+        let present = self
+            .frame
+            .slots
+            .iter()
+            .filter_map(|slot| Some((slot, slot.kinds.iter().find(|kind| model.is_true(kind.1))?.0)));
+        let size = |(slot, kind): (&super::super::frame::Slot, _)| {
+            if slot.is_filler { self.world.least().of_kind(kind) } else { self.world[kind].weight() }
+        };
         present.map(size).fold(0, crate::solve::world::add)
     }
 
@@ -44,7 +50,9 @@ impl<'w> Encoder<'w> {
         let mut domains: BTreeMap<Identity, Vec<&Domain>> = BTreeMap::new();
         for used in &uses {
             match self.listed_tokens(used.cell, model) {
-                Some(tokens) => tokens.into_iter().for_each(|token| domains.entry(self.identity(token, model)).or_default().push(&used.field.domain)),
+                Some(tokens) => tokens
+                    .into_iter()
+                    .for_each(|token| domains.entry(self.identity(token, model)).or_default().push(&used.field.domain)),
                 None => domains.entry(self.identity(used.cell, model)).or_default().push(&used.field.domain),
             }
         }
@@ -53,12 +61,17 @@ impl<'w> Encoder<'w> {
         let mut text_below: FxHashMap<usize, String> = FxHashMap::default();
         for used in uses.iter().rev() {
             let cells = self.listed_tokens(used.cell, model).unwrap_or_else(|| vec![used.cell]);
-            let mut value = cells.iter().map(|&cell| strings[&self.identity(cell, model)].as_str()).collect::<Vec<_>>().join(" ");
+            let mut value =
+                cells.iter().map(|&cell| strings[&self.identity(cell, model)].as_str()).collect::<Vec<_>>().join(" ");
             if used.field.key == Key::TEXT {
                 let kind = tree.nodes[used.node].kind;
                 let children = tree.nodes[used.node].children.iter();
                 let pieces: String = children.filter_map(|child| text_below.get(child)).map(String::as_str).collect();
-                value = if self.world[kind].holds_text { self.own_text(self.identity(used.cell, model), value, &pieces) } else { String::new() };
+                value = if self.world[kind].holds_text {
+                    self.own_text(self.identity(used.cell, model), value, &pieces)
+                } else {
+                    String::new()
+                };
                 if self.world.family.may_hold_text(kind) {
                     text_below.insert(used.node, format!("{value}{pieces}"));
                 }
@@ -75,7 +88,10 @@ impl<'w> Encoder<'w> {
         let mut node_of = vec![0; self.frame.slots.len()];
         for (index, slot) in self.frame.slots.iter().enumerate().skip(1) {
             let kind = slot.kinds.iter().find(|kind| model.is_true(kind.1));
-            let (Some(&(kind, _)), Some(parent)) = (kind, slot.parents.iter().find(|edge| model.is_true(edge.1))) else { continue };
+            let (Some(&(kind, _)), Some(parent)) = (kind, slot.parents.iter().find(|edge| model.is_true(edge.1)))
+            else {
+                continue;
+            };
             let node = tree.append(node_of[parent.0], kind);
             node_of[index] = node;
             if slot.is_filler {
@@ -98,7 +114,8 @@ impl<'w> Encoder<'w> {
     fn identity(&self, id: CellId, model: &Session) -> Identity {
         let (cell, value) = (&self.cells[id.0], |bits: &Bits| bits.value(|bit| model.is_true(bit)));
         let class = value(&cell.class) as usize;
-        let is_number = self.sort_of(id).passing(&Test::plain(Check::Numeric)).is_some_and(|classes| classes.contains(class));
+        let is_number =
+            self.sort_of(id).passing(&Test::plain(Check::Numeric)).is_some_and(|classes| classes.contains(class));
         let number = cell.number.as_ref().filter(|_| self.is_narrow() && is_number).map(value);
         Identity { sort: cell.sort, class, number, index: value(&cell.index) }
     }
@@ -108,7 +125,8 @@ impl<'w> Encoder<'w> {
         let (sort, class) = (self.sort_of(cell), self.identity(cell, model).class);
         let is_token = sort.passing(&Test::plain(Check::Token))?.contains(class);
         let used = self.cells[cell.0].tokens.as_ref()?.iter().filter(|token| model.is_true(token.1));
-        let cells: Vec<CellId> = used.filter_map(|token| if let Text::Cell(cell) = token.0 { Some(cell) } else { None }).collect();
+        let cells: Vec<CellId> =
+            used.filter_map(|token| if let Text::Cell(cell) = token.0 { Some(cell) } else { None }).collect();
         (!is_token && !sort.is_constant(class) && !cells.is_empty()).then_some(cells)
     }
 
@@ -117,20 +135,28 @@ impl<'w> Encoder<'w> {
         for (identity, domains) in values {
             let sort = &self.world.sorts[identity.sort];
             let mut is_free = |text: &String| {
-                sort.class_of_constant(text).is_none() && domains.iter().all(|domain| domain.accepts(text)) && taken.insert((identity.sort, text.clone()))
+                sort.class_of_constant(text).is_none()
+                    && domains.iter().all(|domain| domain.accepts(text))
+                    && taken.insert((identity.sort, text.clone()))
             };
             let found = match (&sort.classes[identity.class], identity.number, self.mode) {
                 (Class::Constant(text), ..) => Some(text.clone()),
                 (Class::Others { language, .. }, Some(scaled), Mode::Narrow { scale, .. }) => {
                     let number = scaled as f64 / f64::from(scale);
-                    Some(number_to_string(number)).filter(|plain| language.contains(plain) && is_free(plain)).or_else(|| {
-                        let spellings = language.intersect(&Language::number(Comparison::Equal, number))?;
-                        spellings.members().take(MOST_TRIES).find(is_free)
-                    })
+                    Some(number_to_string(number)).filter(|plain| language.contains(plain) && is_free(plain)).or_else(
+                        || {
+                            let spellings = language.intersect(&Language::number(Comparison::Equal, number))?;
+                            spellings.members().take(MOST_TRIES).find(is_free)
+                        },
+                    )
                 }
                 _ => {
                     let supply = (identity.sort, identity.class, domains[0].identity());
-                    supplies.entry(supply).or_insert_with(|| sort.members(identity.class, domains[0])).take(MOST_TRIES).find(is_free)
+                    supplies
+                        .entry(supply)
+                        .or_insert_with(|| sort.members(identity.class, domains[0]))
+                        .take(MOST_TRIES)
+                        .find(is_free)
                 }
             };
             strings.insert(identity, found.ok_or(identity)?);
@@ -152,7 +178,11 @@ impl<'w> Encoder<'w> {
         for id in (0..self.cells.len()).map(CellId) {
             if self.cells[id.0].sort == identity.sort {
                 let (cell, index) = (&self.cells[id.0], Bits::constant(identity.index));
-                let has_number = cell.number.as_ref().zip(identity.number).map_or(Lit::TRUE, |(bits, number)| self.circuit.equal(bits, &Bits::constant(number)));
+                let has_number = cell
+                    .number
+                    .as_ref()
+                    .zip(identity.number)
+                    .map_or(Lit::TRUE, |(bits, number)| self.circuit.equal(bits, &Bits::constant(number)));
                 let has_index = !self.circuit.less(&cell.index, &index);
                 let has_class = self.has_class(id, identity.class);
                 self.circuit.forbid_all(&[has_class, has_number, has_index]);

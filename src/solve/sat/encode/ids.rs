@@ -23,7 +23,8 @@ impl Encoder<'_> {
     fn carriers(&mut self, such: fn(&Field) -> bool, welcome: bool) -> Work<Carriers> {
         let (world, mut carriers) = (self.world, Carriers::default());
         for slot in 1..self.frame.slots.len() {
-            let field_of = |kind: KindId, key| world[kind].field(key).filter(|field| world[kind].is_element() && such(field));
+            let field_of =
+                |kind: KindId, key| world[kind].field(key).filter(|field| world[kind].is_element() && such(field));
             let fields = self.frame.slots[slot].kinds.iter().flat_map(|kind| &world[kind.0].fields);
             let mut keys: Vec<Key> = fields.filter(|field| such(field)).map(|field| field.key).collect();
             keys.sort_unstable();
@@ -80,7 +81,8 @@ impl Encoder<'_> {
         }
         for count in 1..=dangling.len().min(ids.unread.len() + 1) {
             let width = dangling.len().min(ids.unread.len() + 1);
-            let mut reaches = |lits: &[Lit]| self.circuit.unary(lits, width).get(count - 1).copied().unwrap_or(Lit::FALSE);
+            let mut reaches =
+                |lits: &[Lit]| self.circuit.unary(lits, width).get(count - 1).copied().unwrap_or(Lit::FALSE);
             let (needed, spare) = (reaches(&dangling), reaches(&ids.unread));
             self.circuit.implies(&[needed], spare);
             self.pace()?;

@@ -31,7 +31,10 @@ use crate::source::Stop;
 pub enum Mode {
     Relaxed,
     /// Numbers are multiples of `1 / scale`, and functions of strings see only sample values.
-    Narrow { scale: u32, respells_numbers: bool },
+    Narrow {
+        scale: u32,
+        respells_numbers: bool,
+    },
 }
 
 /// Why an expression has no encoding.
@@ -196,13 +199,18 @@ impl<'w> Encoder<'w> {
 
     /// The key for remembering an expression's encoding, unless it depends on the context position.
     fn site(&mut self, expr: &Expr, context: &Context) -> Option<Site<Expr>> {
-        let (is_absolute, reads_position) = *self.memo.traits.entry(expr).or_insert_with(|| (expr.ignores_context(), expr.reads_position()));
+        let (is_absolute, reads_position) =
+            *self.memo.traits.entry(expr).or_insert_with(|| (expr.ignores_context(), expr.reads_position()));
         let item = (!is_absolute).then(|| context.item.clone());
         (!reads_position).then(|| (expr as *const Expr, item, self.reads_current.then(|| context.current.clone())))
     }
 
     /// Whether some member satisfies a condition.
-    fn any<T>(&mut self, members: &[(T, Lit)], mut condition: impl FnMut(&mut Self, &T) -> Encoded<Lit>) -> Encoded<Lit> {
+    fn any<T>(
+        &mut self,
+        members: &[(T, Lit)],
+        mut condition: impl FnMut(&mut Self, &T) -> Encoded<Lit>,
+    ) -> Encoded<Lit> {
         let mut hits = Vec::with_capacity(members.len());
         for (member, guard) in members {
             let holds = condition(self, member)?;
@@ -212,7 +220,11 @@ impl<'w> Encoder<'w> {
         Ok(self.circuit.or(hits))
     }
 
-    fn every<T>(&mut self, members: &[(T, Lit)], mut condition: impl FnMut(&mut Self, &T) -> Encoded<Lit>) -> Encoded<Lit> {
+    fn every<T>(
+        &mut self,
+        members: &[(T, Lit)],
+        mut condition: impl FnMut(&mut Self, &T) -> Encoded<Lit>,
+    ) -> Encoded<Lit> {
         Ok(!self.any(members, |this, member| Ok(!condition(this, member)?))?)
     }
 }

@@ -39,11 +39,20 @@ impl Number {
     }
 
     pub(super) fn position(context: &Context) -> Self {
-        context.position.as_ref().map_or(Self::constant(1.0), |(guards, index)| Self::Count(Rc::clone(guards), *index, 1))
+        context
+            .position
+            .as_ref()
+            .map_or(Self::constant(1.0), |(guards, index)| Self::Count(Rc::clone(guards), *index, 1))
     }
 
     fn as_constant(&self) -> Option<f64> {
-        if let Self::Table(cases) = self && let [(value, Lit::TRUE)] = cases[..] { Some(value) } else { None }
+        if let Self::Table(cases) = self
+            && let [(value, Lit::TRUE)] = cases[..]
+        {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
@@ -63,8 +72,12 @@ impl Encoder<'_> {
                 self.operate(Operator::Multiply, &inner, &Number::constant(-1.0))?
             }
             Expr::Call(Function::Position, _) => Number::position(context),
-            Expr::Call(Function::Last, _) => context.position.as_ref().map_or(Number::constant(1.0), |at| count_of(Rc::clone(&at.0))),
-            Expr::Call(Function::Count, items) => count_of(self.sequence(&items[0], context)?.iter().map(|member| member.1).collect()),
+            Expr::Call(Function::Last, _) => {
+                context.position.as_ref().map_or(Number::constant(1.0), |at| count_of(Rc::clone(&at.0)))
+            }
+            Expr::Call(Function::Count, items) => {
+                count_of(self.sequence(&items[0], context)?.iter().map(|member| member.1).collect())
+            }
             Expr::Call(Function::Number, items) => self.number(&items[0], context)?,
             Expr::Call(Function::Sum, items) => {
                 let terms = self.strings(&items[0], context)?;
@@ -74,9 +87,12 @@ impl Encoder<'_> {
                 let inner = self.number(&items[0], context)?;
                 self.rounded(*function, &inner)?
             }
-            Expr::Call(Function::StringLength, _) => {
-                Number::Table(self.apply_to_samples(expr, context)?.into_iter().map(|(value, guard)| (value.number(), guard)).collect())
-            }
+            Expr::Call(Function::StringLength, _) => Number::Table(
+                self.apply_to_samples(expr, context)?
+                    .into_iter()
+                    .map(|(value, guard)| (value.number(), guard))
+                    .collect(),
+            ),
             _ if expr.kind() == ValueKind::Boolean => Number::of_truth(self.condition(expr, context)?),
             _ => Number::Texts(self.string(expr, context)?),
         })
@@ -88,11 +104,18 @@ impl Encoder<'_> {
             Number::Table(cases) => Ok(cases.clone()),
             Number::Count(guards, length, offset) if *length <= LONGEST_TABULATED_COUNT => {
                 let exceeds = self.circuit.unary(&guards[..*length], guards.len().min(LONGEST_TABULATED_COUNT));
-                let reaches = |count: usize| count.checked_sub(1).map_or(Lit::TRUE, |k| exceeds.get(k).copied().unwrap_or(Lit::FALSE));
-                let cases = (0..=*length).map(|count| ((count + offset) as f64, self.circuit.and([reaches(count), !reaches(count + 1)])));
+                let reaches = |count: usize| {
+                    count.checked_sub(1).map_or(Lit::TRUE, |k| exceeds.get(k).copied().unwrap_or(Lit::FALSE))
+                };
+                let cases = (0..=*length)
+                    .map(|count| ((count + offset) as f64, self.circuit.and([reaches(count), !reaches(count + 1)])));
                 Ok(cases.filter(|case| case.1 != Lit::FALSE).collect())
             }
-            Number::Texts(cases) => Ok(self.samples(cases, may_narrow)?.into_iter().map(|(text, guard)| (string_to_number(&text), guard)).collect()),
+            Number::Texts(cases) => Ok(self
+                .samples(cases, may_narrow)?
+                .into_iter()
+                .map(|(text, guard)| (string_to_number(&text), guard))
+                .collect()),
             Number::Count(..) | Number::Fraction(_) => Err(Gap::Unsupported),
         }
     }
@@ -100,7 +123,9 @@ impl Encoder<'_> {
     /// The cases of both numbers, if there are few.
     fn tables(&mut self, left: &Number, right: &Number) -> Encoded<Option<[Cases<f64>; 2]>> {
         let has_open_cell = |number: &Number| match number {
-            Number::Texts(cases) => cases.iter().any(|case| matches!(case.0, Text::Cell(cell) if !self.is_enumerated(cell))),
+            Number::Texts(cases) => {
+                cases.iter().any(|case| matches!(case.0, Text::Cell(cell) if !self.is_enumerated(cell)))
+            }
             _ => matches!(number, Number::Fraction(_)),
         };
         if has_open_cell(left) || has_open_cell(right) {
@@ -118,8 +143,11 @@ impl Encoder<'_> {
     }
 
     fn table_of(&mut self, cases: impl Iterator<Item = (f64, Lit)>) -> Number {
-        let by_bits = cases.map(|(value, guard)| (if value.is_nan() { f64::NAN } else { value }.to_bits(), guard)).collect();
-        Number::Table(merged(by_bits, &mut self.circuit).into_iter().map(|(bits, guard)| (f64::from_bits(bits), guard)).collect())
+        let by_bits =
+            cases.map(|(value, guard)| (if value.is_nan() { f64::NAN } else { value }.to_bits(), guard)).collect();
+        Number::Table(
+            merged(by_bits, &mut self.circuit).into_iter().map(|(bits, guard)| (f64::from_bits(bits), guard)).collect(),
+        )
     }
 
     fn operate(&mut self, operator: Operator, left: &Number, right: &Number) -> Encoded<Number> {
@@ -129,7 +157,9 @@ impl Encoder<'_> {
         };
         let mut cases = Vec::new();
         for &(one, guard) in &left {
-            cases.extend(right.iter().map(|&(other, case)| (operator.apply(one, other), self.circuit.and([guard, case]))));
+            cases.extend(
+                right.iter().map(|&(other, case)| (operator.apply(one, other), self.circuit.and([guard, case]))),
+            );
             self.pace()?;
         }
         Ok(self.table_of(cases.into_iter()))
@@ -148,17 +178,24 @@ impl Encoder<'_> {
     }
 
     fn total(&mut self, terms: &[(Text, Lit)]) -> Encoded<Number> {
-        let mut level: Vec<Number> = terms.iter().map(|(text, guard)| Number::Texts(vec![(text.clone(), *guard), (Text::constant("0"), !*guard)])).collect();
+        let mut level: Vec<Number> = terms
+            .iter()
+            .map(|(text, guard)| Number::Texts(vec![(text.clone(), *guard), (Text::constant("0"), !*guard)]))
+            .collect();
         // Doubles must be added in document order. Fractions stay narrow if they are added in pairs.
         while self.is_narrow() && level.len() > 1 {
-            let add = |pair: &[Number]| pair.get(1).map_or(Ok(pair[0].clone()), |second| self.operate(Operator::Add, &pair[0], second));
+            let add = |pair: &[Number]| {
+                pair.get(1).map_or(Ok(pair[0].clone()), |second| self.operate(Operator::Add, &pair[0], second))
+            };
             level = level.chunks(2).map(add).collect::<Encoded<_>>()?;
         }
         level.iter().try_fold(Number::constant(0.0), |sum, term| self.operate(Operator::Add, &sum, term))
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: &Number, right: &Number) -> Encoded<Lit> {
-        if let (Number::Count(guards, length, offset), Some(bound)) = (left, right.as_constant().filter(|bound| !bound.is_nan())) {
+        if let (Number::Count(guards, length, offset), Some(bound)) =
+            (left, right.as_constant().filter(|bound| !bound.is_nan()))
+        {
             let mut reaches = |value: f64| self.circuit.at_least(&guards[..*length], (value - *offset as f64) as usize);
             let (is_less, is_greater) = (!reaches(bound.ceil()), reaches(bound.floor() + 1.0));
             return Ok(self.ordered(comparison, is_less, is_greater, Lit::FALSE));
@@ -166,7 +203,8 @@ impl Encoder<'_> {
             return self.compare(comparison.flipped(), right, left);
         }
         if let Some([left, right]) = self.tables(left, right)? {
-            let fitting = |one: f64| right.iter().filter(move |other| comparison.holds(one, other.0)).map(|other| other.1);
+            let fitting =
+                |one: f64| right.iter().filter(move |other| comparison.holds(one, other.0)).map(|other| other.1);
             return self.any(&left, |this, &one| Ok(this.circuit.or(fitting(one))));
         }
         let (left, right) = (self.views(left)?, self.views(right)?);
@@ -196,7 +234,11 @@ impl Encoder<'_> {
         match number {
             Number::Texts(cases) => cases.iter().map(|(text, guard)| Ok((self.view_of_text(text)?, *guard))).collect(),
             _ if self.is_narrow() => Ok(vec![(self.fraction(number)?, Lit::TRUE)]),
-            _ => self.tabulate(number, false)?.into_iter().map(|(value, guard)| Ok((self.view_of_constant(value)?, guard))).collect(),
+            _ => self
+                .tabulate(number, false)?
+                .into_iter()
+                .map(|(value, guard)| Ok((self.view_of_constant(value)?, guard)))
+                .collect(),
         }
     }
 
@@ -209,10 +251,15 @@ impl Encoder<'_> {
                 let terms: Vec<Bits> = ones.chain([Bits::constant(*offset as i128)]).collect();
                 return Ok(Fraction::new(self.circuit.sum(&terms), 1, Lit::FALSE));
             }
-            Number::Table(cases) => cases.iter().map(|&(value, guard)| Ok((self.view_of_constant(value)?, guard))).collect::<Encoded<_>>()?,
+            Number::Table(cases) => cases
+                .iter()
+                .map(|&(value, guard)| Ok((self.view_of_constant(value)?, guard)))
+                .collect::<Encoded<_>>()?,
             Number::Texts(_) => self.views(number)?,
         };
-        let chosen = cases.into_iter().reduce(|(others, _), (case, guard)| (case.or_else(guard, &others, &mut self.circuit), Lit::TRUE));
+        let chosen = cases
+            .into_iter()
+            .reduce(|(others, _), (case, guard)| (case.or_else(guard, &others, &mut self.circuit), Lit::TRUE));
         self.pace()?;
         Ok(chosen.map_or_else(Fraction::nan, |chosen| chosen.0))
     }
@@ -246,7 +293,8 @@ impl Encoder<'_> {
             return Fraction::new(bits.clone(), scale.into(), !is_numeric);
         }
         self.approximate(|| "the numeric values of nodes".to_owned());
-        let bits = if self.is_narrow() { self.fixed_point(cell, is_numeric) } else { self.circuit.fresh_up_to(HIGHEST_RANK) };
+        let bits =
+            if self.is_narrow() { self.fixed_point(cell, is_numeric) } else { self.circuit.fresh_up_to(HIGHEST_RANK) };
         self.cells[cell.0].number = Some(bits.clone());
         let view = Fraction::new(bits, scale.into(), !is_numeric);
         for (test, _) in &sort.tests {
@@ -259,7 +307,9 @@ impl Encoder<'_> {
                 self.circuit.implies(&[is_valid], agree);
             }
         }
-        for (constant, is_it) in self.constants_of(cell).into_iter().filter(|constant| !string_to_number(constant.0).is_nan()) {
+        for (constant, is_it) in
+            self.constants_of(cell).into_iter().filter(|constant| !string_to_number(constant.0).is_nan())
+        {
             let value = self.view_of_constant(string_to_number(constant));
             let is_equal = value.map_or(Lit::FALSE, |value| self.compare_views(Comparison::Equal, &view, &value));
             self.circuit.implies(&[is_it], is_equal);

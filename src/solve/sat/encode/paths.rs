@@ -39,7 +39,11 @@ impl Encoder<'_> {
                 let mut members = Vec::new();
                 for (text, guard) in self.string(&arguments[0], context)? {
                     let tokens = self.all_tokens(&text)?;
-                    members.extend(tokens.iter().map(|(token, used)| (Item::Text(token.clone()), self.circuit.and([guard, *used]))));
+                    members.extend(
+                        tokens
+                            .iter()
+                            .map(|(token, used)| (Item::Text(token.clone()), self.circuit.and([guard, *used]))),
+                    );
                 }
                 members
             }
@@ -99,7 +103,8 @@ impl Encoder<'_> {
             (Some((Expr::Number(position), before)), []) if position.0 >= 1.0 && position.0.fract() == 0.0 => {
                 // Only the count matters. Taken from the far end, the lists of neighbours begin alike.
                 let candidates = self.candidates(step, from)?;
-                let guards: Vec<Lit> = self.filter(candidates, before, context)?.iter().rev().map(|member| member.1).collect();
+                let guards: Vec<Lit> =
+                    self.filter(candidates, before, context)?.iter().rev().map(|member| member.1).collect();
                 self.circuit.at_least(&guards, position.0 as usize)
             }
             _ => {
@@ -128,7 +133,8 @@ impl Encoder<'_> {
                 continue;
             }
             for (item, guard) in &mut members {
-                *guard = self.circuit.and([*guard, membership(&other, item).signed(operator == SetOperator::Intersect)]);
+                *guard =
+                    self.circuit.and([*guard, membership(&other, item).signed(operator == SetOperator::Intersect)]);
             }
         }
         Ok(merged(members, &mut self.circuit))
@@ -168,7 +174,10 @@ impl Encoder<'_> {
                     Axis::Preceding => &[Axis::Preceding],
                     _ => &[],
                 };
-                let each = from_owner.iter().map(|&axis| self.slots_on(axis, owner, &step.test)).collect::<Encoded<Vec<_>>>()?;
+                let each = from_owner
+                    .iter()
+                    .map(|&axis| self.slots_on(axis, owner, &step.test))
+                    .collect::<Encoded<Vec<_>>>()?;
                 merged(each.into_iter().flatten().chain(itself).collect(), &mut self.circuit)
             }
             (Item::Text(_), _) => itself.into_iter().collect(),
@@ -203,7 +212,10 @@ impl Encoder<'_> {
             }
             let guards: Option<Rc<[Lit]>> = is_positional.then(|| members.iter().map(|member| member.1).collect());
             for (index, (item, guard)) in members.iter_mut().enumerate() {
-                let context = Context { position: guards.clone().map(|guards| (guards, index)), ..context.moved_to(item.clone()) };
+                let context = Context {
+                    position: guards.clone().map(|guards| (guards, index)),
+                    ..context.moved_to(item.clone())
+                };
                 let holds = match predicate.kind() {
                     ValueKind::Number => self.is_at_position(predicate, &context)?,
                     _ => self.condition(predicate, &context)?,
@@ -221,7 +233,8 @@ impl Encoder<'_> {
             Item::Node(Node(slot, key)) if key != Key::TEXT => Some(slot),
             _ => None,
         };
-        let has_neighbours = members.windows(2).any(|pair| owner(&pair[0]).is_some() && owner(&pair[0]) == owner(&pair[1]));
+        let has_neighbours =
+            members.windows(2).any(|pair| owner(&pair[0]).is_some() && owner(&pair[0]) == owner(&pair[1]));
         if has_neighbours && !self.is_narrow() { Err(Gap::Unsupported) } else { Ok(()) }
     }
 }

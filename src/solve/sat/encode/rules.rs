@@ -85,7 +85,11 @@ impl Encoder<'_> {
     }
 
     fn has_tuple(&mut self, row: &[Values], tuple: &[Value], typed: bool) -> Encoded<Lit> {
-        let each = row.iter().zip(tuple).map(|(values, value)| self.has_value(values, value, typed)).collect::<Encoded<Vec<_>>>()?;
+        let each = row
+            .iter()
+            .zip(tuple)
+            .map(|(values, value)| self.has_value(values, value, typed))
+            .collect::<Encoded<Vec<_>>>()?;
         Ok(self.circuit.and(each))
     }
 
@@ -97,7 +101,9 @@ impl Encoder<'_> {
             for values in row {
                 let mut longer = Vec::new();
                 for (tuple, guard) in &tuples {
-                    let extend = |(value, case): &(Value, Lit)| ([&tuple[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]));
+                    let extend = |(value, case): &(Value, Lit)| {
+                        ([&tuple[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]))
+                    };
                     longer.extend(values.iter().map(extend));
                     self.pace()?;
                 }
@@ -109,14 +115,19 @@ impl Encoder<'_> {
     }
 
     /// Whether a condition holds for some two different targets, given by their indices.
-    fn any_pair(&mut self, rows: &Rows, mut condition: impl FnMut(&mut Self, usize, usize) -> Encoded<Lit>) -> Encoded<Lit> {
+    fn any_pair(
+        &mut self,
+        rows: &Rows,
+        mut condition: impl FnMut(&mut Self, usize, usize) -> Encoded<Lit>,
+    ) -> Encoded<Lit> {
         let targets: Vec<(usize, Lit)> = rows.iter().map(|row| row.1).enumerate().collect();
         self.any(&targets, |this, &one| this.any(&targets[..one], |this, &other| condition(this, one, other)))
     }
 
     fn is_unique(&mut self, rows: &Rows, typed: bool) -> Encoded<Lit> {
         let shares_tuple = self.any_pair(rows, |this, one, other| {
-            let overlaps = |(own, others): (&Values, &Values)| this.any(own, |this, value| this.has_value(others, value, typed));
+            let overlaps =
+                |(own, others): (&Values, &Values)| this.any(own, |this, value| this.has_value(others, value, typed));
             let each = rows[one].0.iter().zip(&rows[other].0).map(overlaps).collect::<Encoded<Vec<_>>>()?;
             Ok(this.circuit.and(each))
         });
@@ -148,7 +159,8 @@ impl Encoder<'_> {
                 let has = this.has_tuple(row, tuple, false)?;
                 holders.push(this.circuit.and([*guard, has]));
             }
-            let too_many = max.map_or(Lit::FALSE, |max| this.circuit.at_least(&holders, (max as usize).saturating_add(1)));
+            let too_many =
+                max.map_or(Lit::FALSE, |max| this.circuit.at_least(&holders, (max as usize).saturating_add(1)));
             let enough = this.circuit.at_least(&holders, min as usize);
             this.pace()?;
             Ok(this.circuit.and([enough, !too_many]))
@@ -165,7 +177,8 @@ impl Encoder<'_> {
 
     fn is_functional(&mut self, determining: &Rows, determined: &Rows) -> Encoded<Lit> {
         let disagree = self.any_pair(determining, |this, one, other| {
-            let mut each: Vec<Lit> = determining[one].0.iter().map(|values| this.circuit.or(values.iter().map(|value| value.1))).collect();
+            let mut each: Vec<Lit> =
+                determining[one].0.iter().map(|values| this.circuit.or(values.iter().map(|value| value.1))).collect();
             each.push(this.has_same_sets(&determining[one].0, &determining[other].0)?);
             each.push(!this.has_same_sets(&determined[one].0, &determined[other].0)?);
             Ok(this.circuit.and(each))

@@ -58,7 +58,9 @@ fn apply(expr: &Expr, arguments: &[Scalar]) -> Option<Scalar> {
             Function::String | Function::Concat => arguments.iter().map(Scalar::string).collect(),
             Function::SubstringBefore => scalar::substring_before(&text(0), &text(1)).to_owned(),
             Function::SubstringAfter => scalar::substring_after(&text(0), &text(1)).to_owned(),
-            Function::Substring => scalar::substring(&text(0), arguments[1].number(), arguments.get(2).map(Scalar::number)).to_owned(),
+            Function::Substring => {
+                scalar::substring(&text(0), arguments[1].number(), arguments.get(2).map(Scalar::number)).to_owned()
+            }
             Function::NormalizeSpace => scalar::normalize_space(&text(0)),
             Function::Translate => scalar::translate(&text(0), &text(1), &text(2)),
             _ => return None,
@@ -77,8 +79,14 @@ impl Encoder<'_> {
             Expr::Call(function, arguments) if is_name_function(*function) => {
                 self.of_first(&arguments[0], context, |this, item, _| this.name(*function, item))?
             }
-            _ if is_sequence(expr) => self.of_first(expr, context, |this, item, guard| Ok(this.value(item, guard)?.to_vec()))?,
-            _ => self.scalars(expr, context)?.into_iter().map(|(value, guard)| (Text::constant(&value.string()), guard)).collect(),
+            _ if is_sequence(expr) => {
+                self.of_first(expr, context, |this, item, guard| Ok(this.value(item, guard)?.to_vec()))?
+            }
+            _ => self
+                .scalars(expr, context)?
+                .into_iter()
+                .map(|(value, guard)| (Text::constant(&value.string()), guard))
+                .collect(),
         };
         Ok(merged(cases, &mut self.circuit))
     }
@@ -108,7 +116,11 @@ impl Encoder<'_> {
         let mut cases = Vec::new();
         for &(kind, guard) in &self.frame.slots[slot].kinds {
             let kind = &self.world[kind];
-            let Some(name) = (if key == Key::TEXT { Some(&kind.name) } else { kind.field(key).map(|field| &field.name) }) else { continue };
+            let Some(name) =
+                (if key == Key::TEXT { Some(&kind.name) } else { kind.field(key).map(|field| &field.name) })
+            else {
+                continue;
+            };
             let (spelling, is_certain) = self.world.spelling(function, name);
             if !is_certain && !self.is_narrow() {
                 return Err(Gap::Unsupported);
@@ -127,7 +139,11 @@ impl Encoder<'_> {
             }
             ValueKind::Number => {
                 let number = self.number(expr, context)?;
-                Ok(self.tabulate(&number, true)?.into_iter().map(|(value, guard)| (Scalar::Number(value), guard)).collect())
+                Ok(self
+                    .tabulate(&number, true)?
+                    .into_iter()
+                    .map(|(value, guard)| (Scalar::Number(value), guard))
+                    .collect())
             }
             _ if matches!(expr, Expr::Call(function, _) if expr.kind() == ValueKind::String && *function != Function::String && !is_name_function(*function)) => {
                 self.apply_to_samples(expr, context)
@@ -153,7 +169,9 @@ impl Encoder<'_> {
                         }
                         self.circuit.implies_any(&[*guard], constants.iter().map(|constant| constant.1));
                     }
-                    samples.extend(constants.into_iter().map(|(text, is_it)| (text.to_owned(), self.circuit.and([*guard, is_it]))));
+                    samples.extend(
+                        constants.into_iter().map(|(text, is_it)| (text.to_owned(), self.circuit.and([*guard, is_it]))),
+                    );
                 }
             }
             self.pace()?;
@@ -171,7 +189,9 @@ impl Encoder<'_> {
             }
             let mut longer = Vec::new();
             for (row, guard) in &rows {
-                let extend = |(value, case): &(Scalar, Lit)| ([&row[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]));
+                let extend = |(value, case): &(Scalar, Lit)| {
+                    ([&row[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]))
+                };
                 longer.extend(values.iter().map(extend));
                 self.pace()?;
             }

@@ -27,9 +27,12 @@ impl Encoder<'_> {
         let world = self.world;
         let is_element = |kind: KindId| world[kind].is_element();
         let children = self.frame.slots[slot].children.iter();
-        let each: Vec<[Lit; 2]> = children.map(|&(child, edge)| [edge, self.frame.is(child, &mut self.circuit, is_element)]).collect();
+        let each: Vec<[Lit; 2]> =
+            children.map(|&(child, edge)| [edge, self.frame.is(child, &mut self.circuit, is_element)]).collect();
         let each: Vec<Lit> = each.into_iter().map(|both| self.circuit.and(both)).collect();
-        let may_branch = self.frame.is(slot, &mut self.circuit, |kind| world.family.children(kind).iter().any(|&child| is_element(child)));
+        let may_branch = self
+            .frame
+            .is(slot, &mut self.circuit, |kind| world.family.children(kind).iter().any(|&child| is_element(child)));
         let has = self.circuit.or(each);
         self.circuit.and([may_branch, has])
     }
@@ -39,7 +42,9 @@ impl Encoder<'_> {
         let mut is_leaf = Lit::TRUE;
         if let &Item::Node(Node(slot, Key::TEXT)) = item {
             let is_simple = |kind: KindId| matches!(world[kind].form, Form::Element(id) if matches!(world.problem.grammar[id].content, Content::Text { .. }));
-            let is_untyped = self.frame.is(slot, &mut self.circuit, |kind| !is_simple(kind) && world[kind].fields[0].range.is_some());
+            let is_untyped = self
+                .frame
+                .is(slot, &mut self.circuit, |kind| !is_simple(kind) && world[kind].fields[0].range.is_some());
             if typed && self.is_narrow() {
                 self.circuit.forbid_all(&[needed, is_untyped]);
             } else if typed && is_untyped != Lit::FALSE {
@@ -49,14 +54,20 @@ impl Encoder<'_> {
             cases.push((Value::Subtree(slot), !is_leaf));
         }
         let needed = self.circuit.and([needed, is_leaf]);
-        cases.extend(self.value(item, needed)?.iter().map(|(text, case)| (Value::Text(text.clone()), self.circuit.and([is_leaf, *case]))));
+        cases.extend(
+            self.value(item, needed)?
+                .iter()
+                .map(|(text, case)| (Value::Text(text.clone()), self.circuit.and([is_leaf, *case]))),
+        );
         cases.retain(|case| case.1 != Lit::FALSE);
         Ok(cases)
     }
 
     pub(super) fn same_field_value(&mut self, left: &Value, right: &Value, typed: bool) -> Encoded<Lit> {
         match (left, right) {
-            (Value::Text(left), Value::Text(right)) if typed && !self.is_narrow() => Ok(self.same_typed_value(left, right)),
+            (Value::Text(left), Value::Text(right)) if typed && !self.is_narrow() => {
+                Ok(self.same_typed_value(left, right))
+            }
             (Value::Text(left), Value::Text(right)) => Ok(self.equal(left, right)),
             (&Value::Subtree(left), &Value::Subtree(right)) => self.same_subtree(left.min(right), left.max(right)),
             _ => Ok(Lit::FALSE),
@@ -70,14 +81,18 @@ impl Encoder<'_> {
             return known;
         }
         let (mut suffices, mut is_needed) = (true, true);
-        for (one, others) in self.fields_of(one).into_iter().map(|field| (field, self.fields_of(other))).collect::<Vec<_>>() {
+        for (one, others) in
+            self.fields_of(one).into_iter().map(|field| (field, self.fields_of(other))).collect::<Vec<_>>()
+        {
             for other in others {
                 let domains = (one.domain.identity(), other.domain.identity(), one.or_empty || other.or_empty);
                 let agreement = *self.memo.agreements.entry(domains).or_insert_with(|| typed_agreement(one, other));
                 (suffices, is_needed) = (suffices && agreement.0, is_needed && agreement.1);
             }
         }
-        let mut unless = |is_sure: bool, value: Lit| if is_sure { value } else { self.open_question(|| "typed values with several spellings".to_owned()) };
+        let mut unless = |is_sure: bool, value: Lit| {
+            if is_sure { value } else { self.open_question(|| "typed values with several spellings".to_owned()) }
+        };
         let (if_equal, if_not) = (unless(suffices, Lit::TRUE), unless(is_needed, Lit::FALSE));
         let same = if one == other { Lit::TRUE } else { self.circuit.choose(equal, if_equal, if_not) };
         self.memo.typed_equalities.insert(pair, same);
@@ -108,7 +123,9 @@ impl Encoder<'_> {
         let world = self.world;
         let mut cases = Vec::new();
         for &(kind, guard) in &self.frame.slots[left].kinds {
-            let is_alike = |other: KindId| world[other].is_element() == world[kind].is_element() && world[other].name.same_as(&world[kind].name);
+            let is_alike = |other: KindId| {
+                world[other].is_element() == world[kind].is_element() && world[other].name.same_as(&world[kind].name)
+            };
             let matches = self.frame.is(right, &mut self.circuit, is_alike);
             cases.push(self.circuit.and([guard, matches]));
         }
@@ -117,7 +134,8 @@ impl Encoder<'_> {
 
     /// Both have the attribute with one value, or neither has it. For the text, only leaves count.
     fn same_part(&mut self, left: Node, right: Node) -> Encoded<Lit> {
-        let mut has = |node: Node| if node.1 == Key::TEXT { !self.has_child_element(node.0) } else { self.is_present(node) };
+        let mut has =
+            |node: Node| if node.1 == Key::TEXT { !self.has_child_element(node.0) } else { self.is_present(node) };
         let (one_has, other_has) = (has(left), has(right));
         if one_has == Lit::FALSE || other_has == Lit::FALSE {
             return Ok(self.circuit.same(one_has, other_has));

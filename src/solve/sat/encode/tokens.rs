@@ -54,8 +54,13 @@ impl Allowance {
         let ids = frame.slots.iter().filter(|slot| slot.kinds.iter().any(|kind| world[kind.0].can_carry_id())).count();
         let for_length = counted.min(MOST_TOKENS as f64) as usize + 1;
         let complete = ids.max(for_length).max(2);
-        let covers_references = sensitive_uses == 0 && complete <= MOST_TOKENS && world.problem.grammar.language == SchemaLanguage::Dtd;
-        let count = if mode == Mode::Relaxed && covers_references { complete } else { ids.min(SEARCHED_IDS).max(for_length).max(2) };
+        let covers_references =
+            sensitive_uses == 0 && complete <= MOST_TOKENS && world.problem.grammar.language == SchemaLanguage::Dtd;
+        let count = if mode == Mode::Relaxed && covers_references {
+            complete
+        } else {
+            ids.min(SEARCHED_IDS).max(for_length).max(2)
+        };
         Self { count, covers_references }
     }
 }
@@ -79,7 +84,9 @@ impl Encoder<'_> {
     /// The tokens, or in a relaxed encoding perhaps only the first few.
     pub(super) fn some_tokens(&mut self, text: &Text) -> Rc<[(Text, Lit)]> {
         let cell = match text {
-            Text::Constant(text) => return text.split_ascii_whitespace().map(|token| (Text::constant(token), Lit::TRUE)).collect(),
+            Text::Constant(text) => {
+                return text.split_ascii_whitespace().map(|token| (Text::constant(token), Lit::TRUE)).collect();
+            }
             Text::Cell(cell) => *cell,
         };
         if self.cells[cell.0].tokens.is_none() {
@@ -91,7 +98,9 @@ impl Encoder<'_> {
     fn split(&mut self, cell: CellId) -> Vec<(Text, Lit)> {
         let (whole, sort, token) = (Text::Cell(cell), self.sort_of(cell), Test::plain(Check::Token));
         let is_single = self.passes(&whole, &token);
-        let Some(mut classes) = sort.passing(&token).cloned().filter(|_| is_single != Lit::TRUE) else { return vec![(whole, Lit::TRUE)] };
+        let Some(mut classes) = sort.passing(&token).cloned().filter(|_| is_single != Lit::TRUE) else {
+            return vec![(whole, Lit::TRUE)];
+        };
         // A DTD's lists are normalized, and their tokens are the lists of one.
         let is_dtd_list = self.world.problem.grammar.language == SchemaLanguage::Dtd
             && self.fields_of(cell).iter().all(|field| field.is_reference());
@@ -124,7 +133,9 @@ impl Encoder<'_> {
     fn spell_out(&mut self, constant: &str, is_it: Lit, tokens: &[(Text, Lit)]) {
         let parts: Vec<&str> = constant.split_ascii_whitespace().collect();
         if parts.len() > tokens.len() {
-            return if self.is_narrow() { self.circuit.require(!is_it) };
+            return if self.is_narrow() {
+                self.circuit.require(!is_it)
+            };
         }
         for (index, (token, used)) in tokens.iter().enumerate() {
             self.circuit.implies(&[is_it], used.signed(index < parts.len()));

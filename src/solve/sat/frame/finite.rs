@@ -12,7 +12,8 @@ pub fn unfold(world: &World, most: usize) -> Option<Tree> {
         spell(world, world[tree.nodes[node].kind].content, depth + 1, most.checked_sub(tree.nodes.len())?, &mut kinds)?;
         for kind in kinds {
             let child = tree.append(node, kind);
-            if world.is_live(kind, depth + 1) && world.problem.bounds.depth.is_none_or(|bound| u64::from(depth) < bound) {
+            if world.is_live(kind, depth + 1) && world.problem.bounds.depth.is_none_or(|bound| u64::from(depth) < bound)
+            {
                 pending.push((child, depth + 1));
             }
         }
@@ -31,7 +32,9 @@ fn spell(world: &World, state: State, depth: u32, most: usize, kinds: &mut Vec<K
             kinds.extend(live.into_iter().chain(inert.into_iter().min_by_key(|&kind| world.least().of_kind(kind))));
             0
         }
-        Regex::Repeat(item, _, max) if contents.mentions(item).into_iter().any(|kind| world.is_live(kind, depth)) => max?,
+        Regex::Repeat(item, _, max) if contents.mentions(item).into_iter().any(|kind| world.is_live(kind, depth)) => {
+            max?
+        }
         Regex::Repeat(_, min, _) => min,
         Regex::All(items) => items.len() as u32,
         _ => 1,

@@ -29,7 +29,8 @@ type Layout = FxHashMap<KindId, (usize, Option<usize>)>;
 
 impl<'w> Growth<'w> {
     pub fn new(world: &'w World<'w>, seeds: &[Tree]) -> Self {
-        let mut growth = Self { world, sketch: Tree::new(), steps: 0, grafts: Vec::new(), layouts: FxHashMap::default() };
+        let mut growth =
+            Self { world, sketch: Tree::new(), steps: 0, grafts: Vec::new(), layouts: FxHashMap::default() };
         seeds.iter().for_each(|seed| growth.merge(0, seed));
         if seeds.is_empty() {
             growth.graft(0, None);
@@ -42,7 +43,11 @@ impl<'w> Growth<'w> {
         let size = self.sketch.nodes.len();
         for _ in 0..=STEPS_ON_SEEN_KINDS + 1 {
             self.steps += 1;
-            if self.steps % 2 == 1 { self.double(3 * size + 40) } else { self.graft_all(2 * size + 60, effort)? }
+            if self.steps % 2 == 1 {
+                self.double(3 * size + 40)
+            } else {
+                self.graft_all(2 * size + 60, effort)?
+            }
             if self.sketch.nodes.len() > size {
                 return Ok(true);
             }
@@ -64,7 +69,9 @@ impl<'w> Growth<'w> {
                         }
                     }
                     // A second copy of an all-group lets its members change places.
-                    Regex::Repeat(_, _, None | Some(2..)) | Regex::All(_) => repetition = repetition.or(repetitions.next()),
+                    Regex::Repeat(_, _, None | Some(2..)) | Regex::All(_) => {
+                        repetition = repetition.or(repetitions.next())
+                    }
                     _ => {}
                 }
                 pending.extend(contents.parts(state).into_iter().rev().map(|part| (part, repetition)));
@@ -88,7 +95,10 @@ impl<'w> Growth<'w> {
                 let twin = kinds.iter().position(|&kind| kind == wanted);
                 let layout = self.layout(kind);
                 let position = |kind: &KindId| layout.get(kind).map(|entry| entry.0);
-                let passed = twin.map_or_else(|| kinds.iter().take_while(|kind| position(kind) < position(&wanted)).count(), |at| at + 1);
+                let passed = twin.map_or_else(
+                    || kinds.iter().take_while(|kind| position(kind) < position(&wanted)).count(),
+                    |at| at + 1,
+                );
                 self.sketch.nodes[node].children.extend(ours.drain(..passed));
                 if twin.is_none() {
                     self.sketch.append(node, wanted);
@@ -115,7 +125,8 @@ impl<'w> Growth<'w> {
         let world = self.world;
         if self.grafts.is_empty() {
             let is_named = |kind: KindId| world.mentions.elements.iter().any(|name| name.1 == world[kind].name.local);
-            let mut wanted: Vec<KindId> = world.family.order.iter().rev().copied().filter(|&kind| world.is_live(kind, 0)).collect();
+            let mut wanted: Vec<KindId> =
+                world.family.order.iter().rev().copied().filter(|&kind| world.is_live(kind, 0)).collect();
             wanted.retain(|&kind| world.seen[kind.index()] || world[kind].can_carry_id());
             wanted.sort_by_key(|&kind| (!is_named(kind), !world.seen[kind.index()], world.least().of_kind(kind)));
             let seen = wanted.iter().filter(|kind| world.seen[kind.index()]).count();
@@ -150,8 +161,14 @@ impl<'w> Growth<'w> {
         let mut matters = vec![false; self.sketch.nodes.len()];
         for &node in order.iter().rev() {
             let kind = self.sketch.nodes[node].kind;
-            let is_wanted = if self.steps > STEPS_ON_SEEN_KINDS { world[kind].can_carry_id() && world.has_references } else { false };
-            matters[node] = is_wanted || world.seen[kind.index()] || self.sketch.nodes[node].children.iter().any(|&child| matters[child]);
+            let is_wanted = if self.steps > STEPS_ON_SEEN_KINDS {
+                world[kind].can_carry_id() && world.has_references
+            } else {
+                false
+            };
+            matters[node] = is_wanted
+                || world.seen[kind.index()]
+                || self.sketch.nodes[node].children.iter().any(|&child| matters[child]);
         }
         for node in order {
             let children = std::mem::take(&mut self.sketch.nodes[node].children);

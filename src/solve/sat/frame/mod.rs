@@ -44,13 +44,22 @@ impl Frame {
     fn push(&mut self, kinds: Vec<(KindId, Lit)>, present: Lit, parents: Vec<Edge>) -> usize {
         let slot = self.slots.len();
         parents.iter().for_each(|&(parent, edge)| self.slots[parent].children.push((slot, edge)));
-        self.slots.push(Slot { kinds, present, is_filler: false, parents, children: Vec::new(), ancestors: OnceCell::new(), end: slot });
+        self.slots.push(Slot {
+            kinds,
+            present,
+            is_filler: false,
+            parents,
+            children: Vec::new(),
+            ancestors: OnceCell::new(),
+            end: slot,
+        });
         slot
     }
 
     fn close(&mut self) {
         for slot in (0..self.slots.len()).rev() {
-            self.slots[slot].end = self.slots[slot].children.iter().map(|child| self.slots[child.0].end).fold(slot, usize::max);
+            self.slots[slot].end =
+                self.slots[slot].children.iter().map(|child| self.slots[child.0].end).fold(slot, usize::max);
         }
     }
 
@@ -68,7 +77,9 @@ impl Frame {
     pub fn weights(&self, world: &World, circuit: &mut Circuit) -> Vec<(Lit, u64)> {
         let weight = |slot: &Slot| if slot.is_filler { world.least().of_kind(slot.kinds[0].0) } else { 1 };
         let counts = |slot: usize, kind: KindId| self.slots[slot].is_filler || world[kind].is_element();
-        (0..self.slots.len()).map(|slot| (self.is(slot, circuit, |kind| counts(slot, kind)), weight(&self.slots[slot]))).collect()
+        (0..self.slots.len())
+            .map(|slot| (self.is(slot, circuit, |kind| counts(slot, kind)), weight(&self.slots[slot])))
+            .collect()
     }
 
     /// In document order.
@@ -101,12 +112,16 @@ impl Frame {
             Axis::Descendant | Axis::DescendantOrSelf => {
                 (from + 1..=own.end).filter(|&to| wanted(to)).map(|to| (to, self.is_above(from, to, circuit))).collect()
             }
-            Axis::Following => {
-                (from + 1..self.slots.len()).filter(|&to| wanted(to)).map(|to| (to, !self.is_above(from, to, circuit))).collect()
+            Axis::Following => (from + 1..self.slots.len())
+                .filter(|&to| wanted(to))
+                .map(|to| (to, !self.is_above(from, to, circuit)))
+                .collect(),
+            Axis::Preceding => {
+                (1..from).filter(|&to| wanted(to)).map(|to| (to, !self.is_above(to, from, circuit))).collect()
             }
-            Axis::Preceding => (1..from).filter(|&to| wanted(to)).map(|to| (to, !self.is_above(to, from, circuit))).collect(),
             Axis::FollowingSibling | Axis::PrecedingSibling => {
-                let is_on_side = |to: usize| to != from && (to > from) == (axis == Axis::FollowingSibling) && wanted(to);
+                let is_on_side =
+                    |to: usize| to != from && (to > from) == (axis == Axis::FollowingSibling) && wanted(to);
                 let mut ways = Vec::new();
                 for &(parent, edge) in &own.parents {
                     let siblings = self.slots[parent].children.iter().filter(|child| is_on_side(child.0));
@@ -130,5 +145,7 @@ impl Frame {
 pub fn merged<T: Ord + Clone>(mut ways: Vec<(T, Lit)>, circuit: &mut Circuit) -> Vec<(T, Lit)> {
     ways.retain(|way| way.1 != Lit::FALSE);
     ways.sort_unstable();
-    ways.chunk_by(|a, b| a.0 == b.0).map(|group| (group[0].0.clone(), circuit.or(group.iter().map(|way| way.1)))).collect()
+    ways.chunk_by(|a, b| a.0 == b.0)
+        .map(|group| (group[0].0.clone(), circuit.or(group.iter().map(|way| way.1))))
+        .collect()
 }

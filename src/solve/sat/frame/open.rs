@@ -15,7 +15,8 @@ impl Frame {
     /// With comments or instructions, no number of slots is enough for all trees.
     pub fn open(world: &World, elements: u64, circuit: &mut Circuit, effort: &mut Effort) -> Work<Self> {
         // Text can stand after each tag but the last.
-        let leaves = if world.mentions.text_nodes { 2 * elements - 1 } else { 0 } + if world.has_misc() { elements + 2 } else { 0 };
+        let leaves = if world.mentions.text_nodes { 2 * elements - 1 } else { 0 }
+            + if world.has_misc() { elements + 2 } else { 0 };
         let fits = |kind: &KindId| *kind != KindId::DOCUMENT && world.least().of_kind(*kind) <= elements;
         let usable: Vec<KindId> = world.family.order.iter().copied().filter(fits).collect();
         let mut frame = Self { slots: Vec::new(), is_rigid: false };
@@ -26,7 +27,8 @@ impl Frame {
         }
         frame.close();
         frame.require_valid_content(world, elements, circuit, effort)?;
-        let is_element: Vec<Lit> = (0..frame.slots.len()).map(|slot| frame.is(slot, circuit, |kind| world[kind].is_element())).collect();
+        let is_element: Vec<Lit> =
+            (0..frame.slots.len()).map(|slot| frame.is(slot, circuit, |kind| world[kind].is_element())).collect();
         let too_many = circuit.at_least(&is_element, elements as usize + 1);
         circuit.require(!too_many);
         if let Some(depth) = world.problem.bounds.depth.filter(|&depth| depth < elements) {
@@ -58,13 +60,21 @@ impl Frame {
     }
 
     /// A literal for a state before or after a slot implies that the automaton can be there.
-    fn require_valid_content(&self, world: &World, elements: u64, circuit: &mut Circuit, effort: &mut Effort) -> Work<()> {
+    fn require_valid_content(
+        &self,
+        world: &World,
+        elements: u64,
+        circuit: &mut Circuit,
+        effort: &mut Effort,
+    ) -> Work<()> {
         let mut afters: Vec<Run> = vec![Run::new()];
         for slot in 1..self.slots.len() {
             let before = self.states_before(slot, &afters, world, circuit);
             let mut ways: BTreeMap<State, Vec<Lit>> = BTreeMap::new();
             for (&state, &is_there) in &before {
-                for &(set, next) in world.contents.moves(state).iter().filter(|step| world.least().of_state(step.1) <= elements) {
+                for &(set, next) in
+                    world.contents.moves(state).iter().filter(|step| world.least().of_state(step.1) <= elements)
+                {
                     let members = world.contents.members(set);
                     effort.spend(self.slots[slot].kinds.len() / 8)?;
                     let reads = self.is(slot, circuit, |kind| members.binary_search(&kind).is_ok());
@@ -72,7 +82,11 @@ impl Frame {
                 }
                 circuit.pace(effort)?;
             }
-            let after: Run = ways.into_iter().map(|(state, ways)| (state, circuit.or(ways))).filter(|way| way.1 != Lit::FALSE).collect();
+            let after: Run = ways
+                .into_iter()
+                .map(|(state, ways)| (state, circuit.or(ways)))
+                .filter(|way| way.1 != Lit::FALSE)
+                .collect();
             let goes_on = self.axis(Axis::FollowingSibling, slot, circuit, |_| true);
             let ends = after.iter().filter(|(state, _)| world.contents.is_nullable(**state)).map(|(_, &lit)| lit);
             circuit.implies_any(&[self.slots[slot].present], goes_on.iter().map(|edge| edge.1).chain(ends));

@@ -14,12 +14,17 @@ impl Frame {
         let mut pending = vec![(0, None, 0)];
         while let Some((node, parent, depth)) = pending.pop() {
             let kind = sketch.nodes[node].kind;
-            let is_too_deep = world[kind].is_element() && world.problem.bounds.depth.is_some_and(|most| u64::from(depth) > most);
+            let is_too_deep =
+                world[kind].is_element() && world.problem.bounds.depth.is_some_and(|most| u64::from(depth) > most);
             if parent.is_some() && (is_too_deep || world.least().of_kind(kind) == NEVER) {
                 continue;
             }
             let present = if parent.is_some() { circuit.fresh() } else { Lit::TRUE };
-            let slot = frame.push(vec![(kind, present)], present, parent.map(|parent| (parent, Lit::TRUE)).into_iter().collect());
+            let slot = frame.push(
+                vec![(kind, present)],
+                present,
+                parent.map(|parent| (parent, Lit::TRUE)).into_iter().collect(),
+            );
             if let Some(parent) = parent {
                 circuit.implies(&[present], frame.slots[parent].present);
                 frame.slots[slot].is_filler = !world.is_live(kind, depth);
@@ -57,7 +62,8 @@ impl Frame {
             }
             layers.push(moves);
         }
-        let mut accepts: Vec<Lit> = states.iter().map(|&state| Lit::constant(world.contents.is_nullable(state))).collect();
+        let mut accepts: Vec<Lit> =
+            states.iter().map(|&state| Lit::constant(world.contents.is_nullable(state))).collect();
         for (&(_, present), layer) in children.iter().zip(layers).rev() {
             let step = |(from, targets): (usize, Vec<usize>)| {
                 let goes_on = circuit.or(targets.into_iter().map(|to| accepts[to]));
