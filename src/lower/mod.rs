@@ -10,7 +10,9 @@ mod spec;
 mod vocabulary;
 mod xpath;
 mod xsd;
+mod xslt;
 
 pub use load::{Additions, Purpose, SCHEMA_NAME};
 pub use spec::Spec;
 pub use xpath::Scope;
+pub use xslt::MatchPattern;

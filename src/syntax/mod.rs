@@ -13,6 +13,7 @@ pub mod spec;
 pub mod xml;
 pub mod xpath;
 pub mod xsd;
+pub mod xslt;
 
 pub use access::Access;
 pub use resolver::Resolver;
