@@ -24,7 +24,7 @@ mod api;
 
 mod cli;
 
-pub use api::{Options, Spec, SpecBuilder, Validation, Verdict, Violation};
+pub use api::{Answer, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
 #[doc(hidden)]
 pub use cli::main as command_line;
 pub use solve::Solver;

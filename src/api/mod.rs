@@ -1,11 +1,16 @@
 //! The public library. Each question is a method of `Spec`, in a file of its own.
 
+mod answer;
+mod check;
+mod contains;
 mod options;
 mod spec;
 mod stack;
 mod validate;
 mod verdict;
 
+pub use answer::Answer;
+pub(crate) use answer::Sought;
 pub use options::Options;
 pub use spec::{Spec, SpecBuilder};
 pub(crate) use stack::on_large_stack;

@@ -1,5 +1,6 @@
 //! The command line. Each command has a file with its flags and a `run` that gives a `Report`.
 
+mod answer;
 mod args;
 mod diagnostic;
 mod manual;
@@ -7,6 +8,8 @@ mod output;
 mod report;
 mod session;
 
+mod check;
+mod contains;
 mod validate;
 
 use std::process::ExitCode;
@@ -45,7 +48,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Check),
     Validate(validate::Validate),
+    Contains(contains::Contains),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -53,6 +58,8 @@ enum Command {
 impl Command {
     fn run(&self, session: &Session) -> Result<Report> {
         match self {
+            Self::Check(command) => command.run(session),
+            Self::Contains(command) => command.run(session),
             Self::Validate(command) => command.run(session),
             Self::Completions(command) => Ok(command.run()),
             Self::Man(command) => command.run(),
@@ -60,8 +67,13 @@ impl Command {
     }
 }
 
-/// Runs the command that the process's arguments name.
+/// Runs the command that the process's arguments name. No other thread may be running.
 pub fn main() -> ExitCode {
+    // CaDiCaL takes its options from such variables, and answers must not depend on them.
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"CADICAL")) {
+        // SAFETY: there is no other thread yet.
+        unsafe { std::env::remove_var(name) };
+    }
     match Cli::try_parse() {
         Ok(Cli { command, json, timeout }) => Session::new(json, timeout).run(move |session| command.run(session)),
         Err(fault) => session::report_usage(&fault),

@@ -1,0 +1,132 @@
+//! What a search ends with: a document, or the rules that leave none.
+
+use std::sync::Arc;
+
+use super::Verdict;
+use crate::ask::contains::Difference;
+use crate::ask::core::core;
+use crate::ask::find;
+use crate::ask::judge::Checked;
+use crate::model::{Bounds, Problem, Rule};
+use crate::solve::Settings;
+use crate::source::{Error, Result};
+
+/// A verdict, with whatever backs it.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub(crate) verdict: Verdict,
+    pub(crate) document: Option<Checked>,
+    pub(crate) is_smallest: bool,
+    pub(crate) core: Option<Vec<Arc<Rule>>>,
+    pub(crate) is_core_minimal: bool,
+    pub(crate) bounds: Option<Bounds>,
+    pub(crate) reason: Option<String>,
+    pub(crate) difference: Option<Difference>,
+    pub(crate) warnings: Vec<Error>,
+}
+
+/// What a problem's documents stand for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sought {
+    Witness,
+    /// The problem's last goal is the claim, broken.
+    Counterexample,
+}
+
+impl Answer {
+    /// Puts the outcome of a search in the user's terms. `with_core` asks which rules a refusal rests on.
+    pub(crate) fn new(
+        found: &find::Answer,
+        problem: &Problem,
+        sought: Sought,
+        with_core: bool,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let (some, none, none_within) = match sought {
+            Sought::Witness => (Verdict::Witness, Verdict::Inconsistent, Verdict::NoneWithinBounds),
+            Sought::Counterexample => (Verdict::Counterexample, Verdict::Holds, Verdict::HoldsWithinBounds),
+        };
+        let (mut answer, refutation) = match found {
+            find::Answer::Found { document, smallest, .. } => {
+                return Ok(Self { document: Some(document.clone()), is_smallest: *smallest, ..Self::bare(some) });
+            }
+            find::Answer::Unknown(reason) => return Ok(Self::unknown(reason)),
+            find::Answer::Impossible(refutation) => (Self::bare(none), refutation),
+            find::Answer::NoneWithin(bounds, refutation) => {
+                (Self { bounds: Some(*bounds), ..Self::bare(none_within) }, refutation)
+            }
+        };
+        if with_core {
+            let core = core(problem, answer.bounds.unwrap_or_default(), refutation, settings)?;
+            let rules = problem.goals.len() - usize::from(sought == Sought::Counterexample);
+            let blamed =
+                core.goals.iter().filter(|&&goal| goal < rules).map(|&goal| Arc::clone(&problem.goals[goal].rule));
+            (answer.core, answer.is_core_minimal) = (Some(blamed.collect()), core.is_minimal);
+        }
+        Ok(answer)
+    }
+
+    pub(crate) fn bare(verdict: Verdict) -> Self {
+        let (document, is_smallest, core, is_core_minimal, bounds, reason, difference, warnings) = Default::default();
+        Self { verdict, document, is_smallest, core, is_core_minimal, bounds, reason, difference, warnings }
+    }
+
+    pub(crate) fn unknown(reason: &str) -> Self {
+        Self { reason: Some(reason.to_owned()), ..Self::bare(Verdict::Unknown) }
+    }
+
+    /// The answer in one word.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The witness or the counterexample, as XML text that passed the checker.
+    pub fn document(&self) -> Option<&str> {
+        self.document.as_ref().map(|document| document.text.as_str())
+    }
+
+    /// The number of elements in the document.
+    pub fn elements(&self) -> Option<u64> {
+        self.document.as_ref().map(|document| document.elements)
+    }
+
+    /// Whether it is proved that no document with fewer elements would do.
+    pub fn is_smallest(&self) -> bool {
+        self.is_smallest
+    }
+
+    /// When there is no document: the names of rules that, with the schema, leave none.
+    pub fn core(&self) -> Option<Vec<&str>> {
+        self.core.as_ref().map(|rules| rules.iter().map(|rule| rule.name.as_str()).collect())
+    }
+
+    /// Whether it is proved that no rule can be left out of the core.
+    pub fn is_core_minimal(&self) -> bool {
+        self.is_core_minimal
+    }
+
+    /// For a bounded verdict: up to how many elements all documents were searched. `None` is no bound.
+    pub fn max_elements(&self) -> Option<u64> {
+        self.bounds?.elements
+    }
+
+    /// For a bounded verdict: up to which depth all documents were searched. `None` is no bound.
+    pub fn max_depth(&self) -> Option<u64> {
+        self.bounds?.depth
+    }
+
+    /// Why the verdict is [`Verdict::Unknown`].
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
+
+    /// For a counterexample to a containment: the path of a node that only one of the queries selects.
+    pub fn node(&self) -> Option<&str> {
+        self.difference.as_ref().map(|difference| difference.path.as_str())
+    }
+
+    /// What is probably a mistake in the question, such as a name that the schema does not declare.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+}
