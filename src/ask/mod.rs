@@ -4,4 +4,6 @@ pub mod contains;
 pub mod core;
 pub mod find;
 pub mod judge;
+#[cfg(test)]
+mod oracle;
 pub mod validate;

@@ -28,13 +28,15 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
         world => world?,
     };
     let mut board = Board::new(&world, settings, judge);
-    let mut engines: Vec<Box<dyn Engine>> = vec![
-        Box::new(FiniteEngine::for_many_rules(&world)),
-        Box::new(ShapeEngine::new(&world)),
-        Box::new(FiniteEngine::for_few_rules(&world)),
-        Box::new(SeededEngine::new(&world)),
-        Box::new(OpenEngine::new(&world)),
+    let engines: Vec<(&str, Box<dyn Engine>)> = vec![
+        ("finite", Box::new(FiniteEngine::for_many_rules(&world))),
+        ("shape", Box::new(ShapeEngine::new(&world))),
+        ("finite", Box::new(FiniteEngine::for_few_rules(&world))),
+        ("seeded", Box::new(SeededEngine::new(&world))),
+        ("open", Box::new(OpenEngine::new(&world))),
     ];
+    let chosen = engines.into_iter().filter(|engine| settings.only.is_none_or(|name| name == engine.0));
+    let mut engines = chosen.map(|engine| engine.1).collect();
     match take_turns(&mut engines, &mut board) {
         Ok(true) => Ok(board.into_outcome("no engine can search any further", true)),
         Ok(false) => Ok(board.into_outcome("the allowance of work ran out", false)),

@@ -30,4 +30,6 @@ pub struct Settings {
     /// gives the same answer on every machine.
     pub rounds: Option<u32>,
     pub progress: Option<Progress>,
+    /// The one engine to run, by its name in the schedule, so that tests can pit the engines against each other.
+    pub only: Option<&'static str>,
 }

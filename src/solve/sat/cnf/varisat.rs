@@ -13,7 +13,7 @@ use super::lrat::LratWriter;
 use crate::solve::effort::{Effort, Halt, Work};
 
 /// A byte of proof stands for about this much search.
-const STEPS_PER_BYTE: usize = 12;
+const STEPS_PER_BYTE: usize = 4;
 
 pub struct Varisat<'a> {
     solver: varisat::Solver<'a>,
@@ -33,7 +33,7 @@ fn literals(dimacs: &[i32]) -> Vec<varisat::Lit> {
 impl Varisat<'_> {
     pub fn new() -> Self {
         let (mut solver, meter) = (varisat::Solver::new(), Meter::default());
-        solver.write_proof(meter.clone(), ProofFormat::BinaryDrat);
+        solver.write_proof(meter.clone(), ProofFormat::Varisat);
         Self { solver, meter }
     }
 }
