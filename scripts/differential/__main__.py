@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import dtd, xpath
+from . import datatypes, dtd, xpath, xsd
 
 
 def main() -> int:
@@ -14,9 +14,12 @@ def main() -> int:
     parser.add_argument("--bin", type=Path, default=Path("target/release/xwitness"))
     parser.add_argument("--rounds", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", action="append", choices=["xpath", "dtd", "xsd", "datatypes"])
     args = parser.parse_args()
     failed = False
-    for name, compare in (("xpath", xpath.compare), ("dtd", dtd.compare)):
+    comparisons = {"xpath": xpath.compare, "dtd": dtd.compare, "xsd": xsd.compare, "datatypes": datatypes.compare}
+    for name in args.only or comparisons:
+        compare = comparisons[name]
         compared, disagreements = 0, 0
         for seed in range(args.seed, args.seed + args.rounds):
             with tempfile.TemporaryDirectory() as folder:

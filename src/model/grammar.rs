@@ -11,6 +11,9 @@ use super::{NameSet, QName};
 use crate::source::Span;
 use crate::value::Domain;
 
+/// Ends the label of an `xsi:nil` variant, which comes soon after the type whose label it extends.
+pub const NIL_LABEL: &str = "[xsi:nil]";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub u32);
 
@@ -135,6 +138,13 @@ impl Grammar {
             is_incidental: false,
         };
         Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)] }
+    }
+
+    /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
+    pub fn has_simple_type(&self, id: TypeId) -> bool {
+        let label = self[id].label.trim_end_matches(NIL_LABEL);
+        let plain = self.types[..=id.index()].iter().rfind(|earlier| earlier.label == label);
+        plain.is_some_and(|plain| matches!(plain.content, Content::Text { .. }))
     }
 
     pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {

@@ -13,8 +13,8 @@ pub mod scalar;
 pub use draft::{Draft, DraftChild, DraftElement, DraftId};
 pub use expr::{Axis, Expr, Function, NodeTest, Number, Operator, SetOperator, Start, Step, ValueKind};
 pub use grammar::{
-    Attribute, AttributeWildcard, Content, ElementType, Grammar, NamespaceDeclaration, Particle, SchemaLanguage,
-    TypeId, TypeName,
+    Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NamespaceDeclaration, Particle,
+    SchemaLanguage, TypeId, TypeName,
 };
 pub use name::{NameSet, Namespaces, QName};
 pub use problem::{Bounds, Goal, Problem};

@@ -115,7 +115,7 @@ impl<'e, 'a> Fields<'e, 'a> {
         Subtree { name: (namespace, local), attributes, children }
     }
 
-    /// `None` for an element that is nil.
+    /// `None` for an element that is nil, and for an attribute that has no declaration.
     fn typed_value(&self, node: Node) -> Result<Option<FieldValue<'a>>, &'static str> {
         let (document, typing) = (self.evaluator.document, self.evaluator.typing);
         let mut spelling = self.evaluator.string_value(node);
@@ -123,8 +123,11 @@ impl<'e, 'a> Fields<'e, 'a> {
             .attribute(node, XSI_NAMESPACE, "nil")
             .is_some_and(|nil| matches!(nil.trim_matches(SPACE), "true" | "1"));
         let domain = match typing.type_of(node).map(|id| &typing.grammar[id].content) {
-            _ if document.kind(node) == NodeKind::Attribute => typing.domain_of(node),
-            _ if is_nil => return Ok(None),
+            _ if document.kind(node) == NodeKind::Attribute => match typing.domain_of(node) {
+                None => return Ok(None),
+                declared => declared,
+            },
+            _ if is_nil && typing.type_of(node).is_none_or(|id| typing.grammar.has_simple_type(id)) => return Ok(None),
             Some(Content::Text { domain, default }) => {
                 if let Some(default) = default.as_deref().filter(|_| spelling.is_empty()) {
                     spelling = Text::Borrowed(default);

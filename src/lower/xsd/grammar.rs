@@ -8,8 +8,8 @@ use super::builder::built_in_number;
 use super::components::{self, ANY_TYPE, Body, Components, Process, SKIPPED, Term, Wildcard};
 use super::retyping::{Detail, Retypings};
 use crate::model::{
-    Attribute, AttributeWildcard, Content, ElementType, Grammar, NameSet, NamespaceDeclaration, Namespaces, Particle,
-    QName, SchemaLanguage, TypeId, TypeName,
+    Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NameSet, NamespaceDeclaration, Namespaces,
+    Particle, QName, SchemaLanguage, TypeId, TypeName,
 };
 use crate::source::{Result, Stop, limits};
 use crate::syntax::xml::XSI_NAMESPACE;
@@ -163,7 +163,7 @@ impl Lowering<'_> {
             }
         }
         if variant.is_nil {
-            lowered.label += "[xsi:nil]";
+            lowered.label += NIL_LABEL;
             lowered.attributes.push(self.nil[1].clone());
         } else if *self.detail != Detail::Lean && type_index != SKIPPED {
             match element {

@@ -98,7 +98,7 @@ fn path(text: &str, node: Node) -> Result<Expr, String> {
 
 /// A name without a prefix is in no namespace, whatever the default one is.
 fn name_test(name: &str, node: Node) -> Result<NodeTest, String> {
-    let (prefix, local) = split_name(name);
+    let (prefix, local) = name.strip_suffix(":*").map_or_else(|| split_name(name), |prefix| (prefix, "*"));
     if name == "*" {
         return Ok(NodeTest::Any);
     } else if local != "*" && !chars::is_ncname(local) {
