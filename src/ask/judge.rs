@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::check::{Evaluator, Typing, Validator, violations};
 use crate::document::{self, Document, Visibility};
-use crate::model::{Draft, Problem, SchemaLanguage, TypeId};
+use crate::model::{Draft, Outline, Problem, SchemaLanguage, TypeId};
 use crate::source::{ErrorKind, Result, Source, Stop};
 
 /// A document that passed the checker.
@@ -47,8 +47,8 @@ impl<'a> Examiner<'a> {
         self.judge_text(self.write(draft)?, &hints(draft))
     }
 
-    pub fn write(&self, draft: &Draft) -> Result<String> {
-        document::write(&self.problem.grammar, draft, &self.visibility, self.stop)
+    pub fn write(&self, tree: &impl Outline) -> Result<String> {
+        document::write(&self.problem.grammar, tree, &self.visibility, self.stop)
     }
 
     /// Judges text with normalized line ends. `hints` has each element's type in document order, or is empty.

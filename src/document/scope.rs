@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::model::{Draft, ElementType, Grammar, QName, SchemaLanguage, TypeName};
+use crate::model::{ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
 use crate::syntax::xml::XML_NAMESPACE;
 
 type Binding = (Arc<str>, Arc<str>);
@@ -23,7 +23,7 @@ pub struct Scope {
 }
 
 impl Scope {
-    pub fn new(grammar: &Grammar, draft: &Draft, with_unused: bool) -> Self {
+    pub fn new(grammar: &Grammar, tree: &impl Outline, with_unused: bool) -> Self {
         let under_dtd = grammar.language == SchemaLanguage::Dtd;
         let mut used: Vec<Binding> = Vec::new();
         let mut note = |prefix: &Arc<str>, namespace: &Arc<str>| {
@@ -32,12 +32,11 @@ impl Scope {
             }
         };
         let mut seen = FixedBitSet::with_capacity(grammar.types.len());
-        for (id, _) in draft.walk() {
-            let element = &draft[id];
-            let names = element.name.as_deref().into_iter().chain(element.attributes.iter().map(|(name, _)| name));
+        for element in tree.elements() {
+            let names = tree.own_name(element).into_iter().chain(tree.attributes_of(element).map(|(name, _)| name));
             names.for_each(|name| note(&name.prefix, &name.namespace));
-            if !seen.put(element.type_id.index()) {
-                let declared = &grammar[element.type_id];
+            if !seen.put(tree.type_of(element).index()) {
+                let declared = &grammar[tree.type_of(element)];
                 if let TypeName::One(name) = &declared.name {
                     note(&name.prefix, &name.namespace);
                 }

@@ -6,9 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Visibility;
 use super::scope::Scope;
-use crate::model::{
-    Attribute, Content, Draft, DraftChild, DraftElement, ElementType, Grammar, QName, SchemaLanguage, TypeId, TypeName,
-};
+use crate::model::{Attribute, Content, ElementType, Grammar, Outline, Piece, QName, SchemaLanguage, TypeId, TypeName};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 use crate::syntax::chars;
 
@@ -20,12 +18,12 @@ const DEEPEST_INDENT: usize = 32;
 const ELEMENTS_BETWEEN_POLLS: u64 = 4096;
 
 /// Adds namespace declarations, the defaults that rules can see, and indentation that they cannot.
-pub fn write(grammar: &Grammar, draft: &Draft, visibility: &Visibility, stop: &Stop) -> Result<String> {
-    let scope = Scope::new(grammar, draft, visibility.namespaces);
+pub fn write(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility, stop: &Stop) -> Result<String> {
+    let scope = Scope::new(grammar, tree, visibility.namespaces);
     let mut writer =
         Writer { grammar, visibility, scope, text: DECLARATION.to_owned(), defaults: FxHashMap::default() };
-    let mut top = Open { children: draft.top.iter(), name: 0..0, mark: 0, indents: true };
-    let mut stack: Vec<Open> = Vec::new();
+    let mut top = Open { children: tree.pieces(None), name: 0..0, mark: 0, indents: true };
+    let mut stack = Vec::new();
     let mut elements = 0u64;
     loop {
         let depth = stack.len();
@@ -35,19 +33,19 @@ pub fn write(grammar: &Grammar, draft: &Draft, visibility: &Visibility, stop: &S
             writer.new_line(depth - usize::from(child.is_none()));
         }
         match child {
-            Some(DraftChild::Element(id)) => {
+            Some(Piece::Element(element)) => {
                 elements += 1;
                 if elements.is_multiple_of(ELEMENTS_BETWEEN_POLLS) {
                     stop.check()?;
                     limits::FILE_BYTES.check(writer.text.len() as u64)?;
                 }
                 limits::OUTPUT_ELEMENTS.check(elements)?;
-                stack.extend(writer.start_tag(&draft[*id], depth == 0, indents)?);
+                stack.extend(writer.start_tag(tree, element, tree.pieces(Some(element)), depth == 0, indents)?);
             }
-            Some(DraftChild::Text(text)) => escape(&mut writer.text, text, false),
-            Some(DraftChild::Comment(text)) => writer.text.extend(["<!--", text, "-->"]),
-            Some(DraftChild::Instruction(parts)) => {
-                writer.text.extend(["<?", &parts.0, if parts.1.is_empty() { "" } else { " " }, &parts.1, "?>"]);
+            Some(Piece::Text(text)) => escape(&mut writer.text, text, false),
+            Some(Piece::Comment(text)) => writer.text.extend(["<!--", text, "-->"]),
+            Some(Piece::Instruction(target, data)) => {
+                writer.text.extend(["<?", target, if data.is_empty() { "" } else { " " }, data, "?>"]);
             }
             None => match stack.pop() {
                 Some(element) => writer.end_tag(&element),
@@ -70,8 +68,8 @@ pub fn with_doctype(text: &str, tail: &str) -> String {
     format!("{}<!DOCTYPE {} {tail}>\n{rest}", &text[..text.len() - rest.len()], &tag[..chars::name_length(tag)])
 }
 
-struct Open<'a> {
-    children: std::slice::Iter<'a, DraftChild>,
+struct Open<Children> {
+    children: Children,
     /// Where its name stands in the text.
     name: std::ops::Range<usize>,
     mark: usize,
@@ -94,22 +92,25 @@ impl<'a> Writer<'a> {
     }
 
     /// Gives `None` if the element is empty, and so complete.
-    fn start_tag<'d>(
+    fn start_tag<'t, Tree: Outline, Children: Iterator<Item = Piece<'t, Tree::Element>> + Clone>(
         &mut self,
-        element: &'d DraftElement,
+        tree: &'t Tree,
+        element: Tree::Element,
+        children: Children,
         is_root: bool,
         may_indent: bool,
-    ) -> Result<Option<Open<'d>>> {
-        let declared = &self.grammar[element.type_id];
-        let name = match (element.name.as_deref(), &declared.name) {
+    ) -> Result<Option<Open<Children>>> {
+        let type_id = tree.type_of(element);
+        let declared = &self.grammar[type_id];
+        let name = match (tree.own_name(element), &declared.name) {
             (Some(name), _) | (None, TypeName::One(name)) => name,
             (None, TypeName::Any(_)) => return Err(Error::new(ErrorKind::Internal, "a drafted element has no name")),
         };
-        let defaults = self.defaults.entry(element.type_id).or_insert_with(|| {
+        let defaults = self.defaults.entry(type_id).or_insert_with(|| {
             let defaulted = declared.attributes.iter().filter(|attribute| attribute.default.is_some());
             defaulted.filter(|attribute| self.visibility.sees(attribute)).collect()
         });
-        let given = element.attributes.iter().map(|(name, value)| (name, value.as_str()));
+        let given = tree.attributes_of(element);
         let missing = defaults.iter().filter(|wanted| !given.clone().any(|(name, _)| name.same_as(&wanted.name)));
         let attributes =
             given.clone().chain(missing.filter_map(|wanted| Some((&wanted.name, wanted.default.as_deref()?))));
@@ -118,7 +119,7 @@ impl<'a> Writer<'a> {
         self.scope.open(declared, is_root);
         let mut has_bare_name = false;
         if self.grammar.language == SchemaLanguage::Xsd {
-            for (prefix, namespace) in prefixes_in_values(declared, element, attributes.clone()) {
+            for (prefix, namespace) in prefixes_in_values(declared, children.clone(), attributes.clone()) {
                 has_bare_name |= prefix.is_empty();
                 self.scope.bind_for_value(&prefix, namespace, mark);
             }
@@ -144,7 +145,7 @@ impl<'a> Writer<'a> {
             write_value(&mut self.text, value);
         }
 
-        if element.children.iter().all(|child| matches!(child, DraftChild::Text(text) if text.is_empty())) {
+        if children.clone().all(|child| matches!(child, Piece::Text(""))) {
             self.text.push_str("/>");
             self.scope.close(mark);
             return Ok(None);
@@ -153,12 +154,12 @@ impl<'a> Writer<'a> {
         let indents = may_indent
             && !self.visibility.white_space
             && (matches!(declared.content, Content::Elements(_)) || self.grammar.language == SchemaLanguage::None)
-            && element.children.iter().any(|child| matches!(child, DraftChild::Element(_)))
-            && !element.children.iter().any(|child| matches!(child, DraftChild::Text(_)));
-        Ok(Some(Open { children: element.children.iter(), name: written_name, mark, indents }))
+            && children.clone().any(|child| matches!(child, Piece::Element(_)))
+            && !children.clone().any(|child| matches!(child, Piece::Text(_)));
+        Ok(Some(Open { children, name: written_name, mark, indents }))
     }
 
-    fn end_tag(&mut self, element: &Open) {
+    fn end_tag<Children>(&mut self, element: &Open<Children>) {
         self.text.push_str("</");
         self.text.extend_from_within(element.name.clone());
         self.text.push('>');
@@ -167,9 +168,9 @@ impl<'a> Writer<'a> {
 }
 
 /// The prefixes that qualified names in an element's values need, each with its namespace if only one will do.
-fn prefixes_in_values<'a>(
+fn prefixes_in_values<'a, 't, Element>(
     declared: &ElementType,
-    element: &DraftElement,
+    mut children: impl Iterator<Item = Piece<'t, Element>>,
     attributes: impl Iterator<Item = (&'a QName, &'a str)>,
 ) -> Vec<(String, Option<Arc<str>>)> {
     let globals = declared.other_attributes.iter().flat_map(|wildcard| wildcard.declared.iter());
@@ -178,7 +179,7 @@ fn prefixes_in_values<'a>(
         let found = declared.attributes.iter().chain(globals.clone()).find(|found| found.name.same_as(name));
         needed.extend(found.into_iter().flat_map(|found| found.domain.prefixes(value)));
     }
-    if let (Content::Text { domain, .. }, [DraftChild::Text(text)]) = (&declared.content, &element.children[..]) {
+    if let (Content::Text { domain, .. }, Some(Piece::Text(text))) = (&declared.content, children.next()) {
         needed.extend(domain.prefixes(text));
     }
     needed

@@ -5,6 +5,7 @@ mod expr;
 mod expr_text;
 mod grammar;
 mod name;
+mod outline;
 mod prefixes;
 mod problem;
 mod rule;
@@ -17,5 +18,6 @@ pub use grammar::{
     SchemaLanguage, TypeId, TypeName,
 };
 pub use name::{NameSet, Namespaces, QName};
+pub use outline::{Outline, Piece};
 pub use problem::{Bounds, Goal, Problem};
 pub use rule::{KeyScope, Rule, RuleKind, Selection};

@@ -17,3 +17,4 @@ pub use export::dimacs;
 pub use outcome::{Outcome, Refutation};
 pub use schedule::find;
 pub use settings::{Progress, Settings, Solver};
+pub use world::{Check, Predicate, Test, constant_number, constant_string, is_sequence};

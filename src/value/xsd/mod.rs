@@ -137,7 +137,7 @@ impl SimpleType {
         seen.get()
     }
 
-    fn primitive(&self) -> Option<Primitive> {
+    pub fn primitive(&self) -> Option<Primitive> {
         match self.variety {
             Variety::Atomic(primitive) => Some(primitive),
             _ => None,
