@@ -1,0 +1,3 @@
+<!ENTITY % link.attributes "
+  link:to  CDATA            #IMPLIED
+  link:rel (next | related) 'related'">

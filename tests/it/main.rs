@@ -1,0 +1,13 @@
+//! Tests through the program and the public library. They are one crate, to be linked once.
+
+mod program;
+
+mod command_line;
+mod corpus;
+mod dtd;
+mod entities;
+mod limits;
+mod rules;
+mod spec_files;
+mod written;
+mod xpath;
