@@ -5,7 +5,7 @@
 use super::board::{Board, Engine, Turn};
 use super::effort::{Effort, Halt};
 use super::outcome::{Judge, Outcome};
-use super::sat::{FiniteEngine, OpenEngine, SeededEngine};
+use super::sat::{BoundedEngine, FiniteEngine, SeededEngine};
 use super::settings::Settings;
 use super::shape::ShapeEngine;
 use super::world::World;
@@ -33,9 +33,11 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
         ("shape", Box::new(ShapeEngine::new(&world))),
         ("finite", Box::new(FiniteEngine::for_few_rules(&world))),
         ("seeded", Box::new(SeededEngine::new(&world))),
-        ("open", Box::new(OpenEngine::new(&world))),
+        ("bounded", Box::new(BoundedEngine::new(&world, settings.only == Some("open")))),
     ];
-    let chosen = engines.into_iter().filter(|engine| settings.only.is_none_or(|name| name == engine.0));
+    let chosen = engines
+        .into_iter()
+        .filter(|engine| settings.only.is_none_or(|name| name == engine.0 || (name, engine.0) == ("open", "bounded")));
     let mut engines = chosen.map(|engine| engine.1).collect();
     match take_turns(&mut engines, &mut board) {
         Ok(true) => Ok(board.into_outcome("no engine can search any further", true)),

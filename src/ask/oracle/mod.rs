@@ -78,8 +78,10 @@ fn engines_agree(usual: Range<u64>, flavour: Flavour) {
         agrees(problem, &settings(Some("count"), Solver::default()), smallest, text);
         for solver in solvers() {
             agrees(problem, &settings(Some("finite"), solver), smallest, text);
-            let is_decided = agrees(&bounded(problem, universe), &settings(Some("open"), solver), smallest, text);
-            assert!(is_decided || !flavour.is_exact(), "open slots are undecided: {text}");
+            for engine in ["open", "bounded"] {
+                let is_decided = agrees(&bounded(problem, universe), &settings(Some(engine), solver), smallest, text);
+                assert!(is_decided || !flavour.is_exact(), "{engine} is undecided: {text}");
+            }
         }
         let is_decided = agrees(&bounded(problem, universe), &settings(None, Solver::default()), smallest, text);
         assert!(is_decided || !flavour.is_exact(), "the engines together are undecided: {text}");

@@ -17,7 +17,8 @@ const MOST_EXCLUSIONS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub enum Outline<'t> {
-    Skeleton(&'t Tree),
+    /// With a bound on size, if there is one from the start.
+    Skeleton(&'t Tree, Option<u64>),
     Open(u64),
 }
 
@@ -43,7 +44,7 @@ pub struct Encoding<'w> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", tag = "frame")]
 pub enum CompleteFrame {
-    /// The whole grammar unfolded, with a bound on size if the refusal needs one.
+    /// The grammar unfolded, up to a size if the refusal needs a bound.
     Unfolded {
         elements: Option<u64>,
     },
@@ -56,12 +57,16 @@ impl<'w> Encoding<'w> {
     pub fn new(world: &'w World<'w>, outline: Outline, mode: Mode, effort: &mut Effort) -> Work<Self> {
         let mut circuit = Circuit::new();
         let frame = match outline {
-            Outline::Skeleton(sketch) => Frame::skeleton(world, sketch, &mut circuit, effort)?,
+            Outline::Skeleton(sketch, _) => Frame::skeleton(world, sketch, &mut circuit, effort)?,
             Outline::Open(elements) => Frame::open(world, elements, &mut circuit, effort)?,
         };
         let mut encoder = Encoder::new(world, frame, circuit, mode);
         let goals = encoder.encode_goals(effort)?;
-        Ok(Self { encoder, goals, weights: None, bound: None })
+        let mut encoding = Self { encoder, goals, weights: None, bound: None };
+        if let Outline::Skeleton(_, Some(most)) = outline {
+            encoding.bound_size(world, most, effort)?;
+        }
+        Ok(encoding)
     }
 
     pub fn asserting_goals(mut self) -> Self {
@@ -70,7 +75,7 @@ impl<'w> Encoding<'w> {
     }
 
     /// Bounds may only fall.
-    pub fn bound_size(&mut self, world: &World, most: u64, effort: &mut Effort) -> Work<()> {
+    fn bound_size(&mut self, world: &World, most: u64, effort: &mut Effort) -> Work<()> {
         let Encoder { frame, circuit, .. } = &mut self.encoder;
         self.bound = Some(most);
         self.weights

@@ -60,12 +60,12 @@ impl<'w> FiniteEngine<'w> {
     fn search(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
         let Some(shares) = self.shares else { return Ok(Turn::Exhausted) };
         if self.sketch.is_none() {
-            self.sketch = unfold(self.world, MOST_SLOTS);
+            self.sketch = unfold(self.world, None, MOST_SLOTS);
         }
         let Some(sketch) = &self.sketch else { return Ok(Turn::Exhausted) };
         board.report(&format!("solving a complete skeleton of {} slots", sketch.nodes.len()));
         let mut effort = Effort::new(effort.left().saturating_mul(shares), effort.stop());
-        match attempt(self.world, Outline::Skeleton(sketch), board, &mut effort)? {
+        match attempt(self.world, Outline::Skeleton(sketch, None), board, &mut effort)? {
             Attempt::Refuted(elements) => {
                 let refutation = Refutation::sat(CompleteFrame::Unfolded { elements }, self.world);
                 board.raise(elements.map_or(NEVER, |most| most + 1), refutation);
@@ -102,7 +102,9 @@ impl<'w> SeededEngine<'w> {
         while growth.sketch.nodes.len() <= MOST_SLOTS {
             board.report(&format!("solving a skeleton of {} slots", growth.sketch.nodes.len()));
             // What stays undecided here says nothing about other trees, but it is the best reason so far.
-            if let Attempt::Undecided(reason) = attempt(self.world, Outline::Skeleton(&growth.sketch), board, effort)? {
+            if let Attempt::Undecided(reason) =
+                attempt(self.world, Outline::Skeleton(&growth.sketch, None), board, effort)?
+            {
                 board.note_obstacle(reason);
             }
             self.widenings_left = self.widenings_left.saturating_sub(board.best_size().is_some().into());
@@ -120,34 +122,56 @@ impl Engine for SeededEngine<'_> {
     }
 }
 
-/// Searches all trees of one size after another.
-pub struct OpenEngine<'w> {
+/// Searches all trees up to one size after another.
+pub struct BoundedEngine<'w> {
     world: &'w World<'w>,
+    /// Whether it uses open slots even where the grammar could be unfolded.
+    is_always_open: bool,
     next: u64,
+    /// How many sizes past the next one to take along. It doubles while that goes well.
+    stride: u64,
 }
 
-impl<'w> OpenEngine<'w> {
-    pub fn new(world: &'w World<'w>) -> Self {
-        Self { world, next: 1 }
+impl<'w> BoundedEngine<'w> {
+    pub fn new(world: &'w World<'w>, is_always_open: bool) -> Self {
+        Self { world, is_always_open, next: 1, stride: 0 }
     }
 
     fn search(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
         loop {
-            let elements = self.next.max(board.lower_bound());
-            if board.is_settled() || elements > board.ceiling().min(MOST_OPEN_SLOTS) {
+            let first = self.next.max(board.lower_bound());
+            if board.is_settled() || first > board.ceiling() {
+                return Ok(Turn::Exhausted);
+            }
+            let stride = std::mem::take(&mut self.stride);
+            let elements = first.saturating_add(stride).min(board.ceiling());
+            let sketch = CompleteFrame::for_size(self.world, elements).1.filter(|_| !self.is_always_open);
+            if sketch.is_none() && elements > first {
+                continue;
+            } else if sketch.is_none() && elements > MOST_OPEN_SLOTS {
                 return Ok(Turn::Exhausted);
             }
             board.report(&format!("trying all documents of up to {elements} elements"));
-            match attempt(self.world, Outline::Open(elements), board, effort)? {
-                Attempt::Refuted(_) if self.world.has_misc() => {
+            let outline =
+                sketch.as_ref().map_or(Outline::Open(elements), |sketch| Outline::Skeleton(sketch, Some(elements)));
+            match attempt(self.world, outline, board, effort)? {
+                Attempt::Refuted(_) if self.world.has_misc() && sketch.is_none() => {
                     board.doubt(
                         "bounded search is incomplete where rules name comments or processing instructions".to_owned(),
                     );
                 }
                 Attempt::Refuted(most) => {
                     let elements = most.unwrap_or(elements).min(elements);
-                    board.raise(elements + 1, Refutation::sat(CompleteFrame::Open { elements }, self.world));
+                    let frame = if sketch.is_some() {
+                        CompleteFrame::Unfolded { elements: Some(elements) }
+                    } else {
+                        CompleteFrame::Open { elements }
+                    };
+                    board.raise(elements + 1, Refutation::sat(frame, self.world));
+                    self.stride = if sketch.is_some() { 2 * stride + 1 } else { 0 };
                 }
+                // Smaller sizes may still be refuted, one by one.
+                Attempt::Undecided(_) if elements > first => continue,
                 Attempt::Undecided(reason) => board.doubt(reason),
                 Attempt::Settled => {}
             }
@@ -156,7 +180,7 @@ impl<'w> OpenEngine<'w> {
     }
 }
 
-impl Engine for OpenEngine<'_> {
+impl Engine for BoundedEngine<'_> {
     fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
         within_limits(self.search(board, effort), board)
     }

@@ -9,6 +9,7 @@ use super::engines::MOST_SLOTS;
 use super::frame::unfold;
 use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::settings::Solver;
+use crate::solve::tree::Tree;
 use crate::solve::world::World;
 use crate::source::{Error, ErrorKind, limits};
 
@@ -24,11 +25,21 @@ impl CompleteFrame {
         }
     }
 
-    /// The frame for a bound: unfolded where that is finite, and open otherwise.
+    /// The frame for a bound. Without one, there is a frame only if the unfolding is finite.
     pub fn covering(world: &World, elements: Option<u64>) -> Option<Self> {
-        unfold(world, MOST_SLOTS)
-            .map(|_| Self::Unfolded { elements })
-            .or(elements.map(|elements| Self::Open { elements }))
+        elements.map_or_else(
+            || unfold(world, None, MOST_SLOTS).map(|_| Self::Unfolded { elements }),
+            |elements| Some(Self::for_size(world, elements).0),
+        )
+    }
+
+    /// Unfolding gives the easier formula, as long as it is not far larger than open slots.
+    pub(super) fn for_size(world: &World, elements: u64) -> (Self, Option<Tree>) {
+        let most = elements.saturating_mul(elements).saturating_mul(2).min(MOST_SLOTS as u64);
+        match unfold(world, Some(elements), most as usize) {
+            Some(sketch) => (Self::Unfolded { elements: Some(elements) }, Some(sketch)),
+            None => (Self::Open { elements }, None),
+        }
     }
 
     fn encode<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<Encoding<'w>> {
@@ -40,10 +51,8 @@ impl CompleteFrame {
                 Encoding::new(world, Outline::Open(elements), Mode::Relaxed, effort)
             }
             Self::Unfolded { elements } => {
-                let sketch = unfold(world, MOST_SLOTS).ok_or_else(incomplete)?;
-                let mut encoding = Encoding::new(world, Outline::Skeleton(&sketch), Mode::Relaxed, effort)?;
-                elements.map_or(Ok(()), |most| encoding.bound_size(world, most, effort))?;
-                Ok(encoding)
+                let sketch = unfold(world, elements, MOST_SLOTS).ok_or_else(incomplete)?;
+                Encoding::new(world, Outline::Skeleton(&sketch, elements), Mode::Relaxed, effort)
             }
         }
     }

@@ -8,4 +8,4 @@ mod formula;
 mod frame;
 
 pub use attempt::CompleteFrame;
-pub use engines::{FiniteEngine, OpenEngine, SeededEngine};
+pub use engines::{BoundedEngine, FiniteEngine, SeededEngine};

@@ -1,49 +1,98 @@
-//! Unfolds the whole grammar, as far as the rules can see. Where that ends, the skeleton is complete at every size.
+//! Unfolds the grammar as far as the rules can see, or as far as a bound on size allows. Complete.
 
 use crate::solve::tree::Tree;
 use crate::solve::world::{KindId, NEVER, Regex, State, World};
 
-/// The skeleton that every document is part of, or `None` if it would need more than `most` slots.
-pub fn unfold(world: &World, most: usize) -> Option<Tree> {
+/// How many elements may be spent beyond the least that a document with the present slot has.
+#[derive(Clone, Copy)]
+struct Slack(Option<u64>);
+
+impl Slack {
+    fn spending(self, elements: u64) -> Option<Self> {
+        self.0.map_or(Some(self), |slack| slack.checked_sub(elements).map(|left| Self(Some(left))))
+    }
+}
+
+/// Lists the children of one slot.
+struct Speller<'w> {
+    world: &'w World<'w>,
+    depth: u32,
+    room: usize,
+    slots: Vec<(KindId, Slack)>,
+}
+
+/// The skeleton that every document of at most `elements` elements is part of, up to what no rule sees.
+/// `None` if it would need more than `most` slots.
+pub fn unfold(world: &World, elements: Option<u64>, most: usize) -> Option<Tree> {
     let mut tree = Tree::new();
-    let mut pending = vec![(0, 0)];
-    while let Some((node, depth)) = pending.pop() {
-        let mut kinds = Vec::new();
-        spell(world, world[tree.nodes[node].kind].content, depth + 1, most.checked_sub(tree.nodes.len())?, &mut kinds)?;
-        for kind in kinds {
+    let mut pending: Vec<_> = Slack(elements)
+        .spending(world.least().of_kind(KindId::DOCUMENT))
+        .map(|slack| (0, 0, slack))
+        .into_iter()
+        .collect();
+    while let Some((node, depth, slack)) = pending.pop() {
+        let mut speller =
+            Speller { world, depth: depth + 1, room: most.checked_sub(tree.nodes.len())?, slots: Vec::new() };
+        speller.spell(world[tree.nodes[node].kind].content, slack)?;
+        for (kind, slack) in speller.slots {
             let child = tree.append(node, kind);
             if world.is_live(kind, depth + 1) && world.problem.bounds.depth.is_none_or(|bound| u64::from(depth) < bound)
             {
-                pending.push((child, depth + 1));
+                pending.push((child, depth + 1, slack));
             }
         }
     }
     Some(tree)
 }
 
-/// Appends a list that has every word of the expression as a subsequence, up to what no rule sees at this depth.
-fn spell(world: &World, state: State, depth: u32, most: usize, kinds: &mut Vec<KindId>) -> Option<()> {
-    let contents = &world.contents;
-    let turns = match contents.regex(state) {
-        Regex::OneOf(set) => {
-            let members = contents.members(set);
-            let possible = members.iter().copied().filter(|&kind| world.least().of_kind(kind) != NEVER);
-            let (live, inert): (Vec<_>, Vec<_>) = possible.partition(|&kind| world.is_live(kind, depth));
-            kinds.extend(live.into_iter().chain(inert.into_iter().min_by_key(|&kind| world.least().of_kind(kind))));
-            0
+impl Speller<'_> {
+    /// Appends a list that has every affordable word of the expression as a subsequence.
+    fn spell(&mut self, state: State, slack: Slack) -> Option<()> {
+        let (world, contents) = (self.world, &self.world.contents);
+        let least = world.least().of_state(state);
+        let affords = |size: u64| slack.spending(size - least).filter(|_| size != NEVER);
+        match contents.regex(state) {
+            _ if least == NEVER => {}
+            Regex::OneOf(set) => {
+                let (live, inert): (Vec<_>, Vec<_>) =
+                    contents.members(set).iter().partition(|&&kind| world.is_live(kind, self.depth));
+                let kinds = live.into_iter().chain(inert.into_iter().min_by_key(|&kind| world.least().of_kind(kind)));
+                self.slots.extend(kinds.filter_map(|kind| Some((kind, affords(world.least().of_kind(kind))?))));
+            }
+            Regex::Choice(items) => {
+                let mut affordable =
+                    items.iter().filter_map(|&item| Some((item, affords(world.least().of_state(item))?)));
+                affordable.try_for_each(|(item, slack)| self.spell(item, slack))?;
+            }
+            Regex::Repeat(item, min, max) => self.repeat(item, min, max, slack)?,
+            Regex::All(items) => {
+                items.iter().flat_map(|_| items.iter()).try_for_each(|&item| self.spell(item, slack))?
+            }
+            _ => contents.parts(state).into_iter().try_for_each(|part| self.spell(part, slack))?,
         }
-        Regex::Repeat(item, _, max) if contents.mentions(item).into_iter().any(|kind| world.is_live(kind, depth)) => {
-            max?
+        (self.slots.len() <= self.room).then_some(())
+    }
+
+    /// The turns in use are taken to be the first ones, so each further turn has paid for those before it.
+    fn repeat(&mut self, item: State, min: u32, max: Option<u32>, slack: Slack) -> Option<()> {
+        let (world, kinds) = (self.world, self.world.contents.mentions(item));
+        let max = if kinds.iter().any(|&kind| world.is_live(kind, self.depth)) { max } else { Some(min) };
+        let cost = world.least().of_state(item);
+        // A turn that costs nothing at its cheapest is still of no use unless it holds an element, or a comment.
+        let at_least = u64::from(cost > 0 || (!world.has_misc() && kinds.iter().any(|&kind| world[kind].is_element())));
+        if max.is_none() && (slack.0.is_none() || at_least == 0) {
+            return None;
         }
-        Regex::Repeat(_, min, _) => min,
-        Regex::All(items) => items.len() as u32,
-        _ => 1,
-    };
-    if turns as usize > most {
-        return None;
+        for turn in 0..max.unwrap_or(u32::MAX) {
+            let spent = turn
+                .checked_sub(min)
+                .map_or(0, |extra| cost.max(at_least).saturating_mul(extra.into()).saturating_add(cost));
+            let (Some(slack), before) = (slack.spending(spent), self.slots.len()) else { break };
+            self.spell(item, slack)?;
+            if self.slots.len() == before {
+                break;
+            }
+        }
+        Some(())
     }
-    for _ in 0..turns {
-        contents.parts(state).into_iter().try_for_each(|part| spell(world, part, depth, most, kinds))?;
-    }
-    (kinds.len() <= most).then_some(())
 }

@@ -12,6 +12,7 @@ impl Frame {
     pub fn skeleton(world: &World, sketch: &Tree, circuit: &mut Circuit, effort: &mut Effort) -> Work<Self> {
         let mut frame = Self { slots: Vec::new(), is_rigid: true };
         let mut pending = vec![(0, None, 0)];
+        let mut slot_of = vec![None; sketch.nodes.len()];
         while let Some((node, parent, depth)) = pending.pop() {
             let kind = sketch.nodes[node].kind;
             let is_too_deep =
@@ -25,6 +26,7 @@ impl Frame {
                 present,
                 parent.map(|parent| (parent, Lit::TRUE)).into_iter().collect(),
             );
+            slot_of[node] = Some(slot);
             if let Some(parent) = parent {
                 circuit.implies(&[present], frame.slots[parent].present);
                 frame.slots[slot].is_filler = !world.is_live(kind, depth);
@@ -34,6 +36,14 @@ impl Frame {
             }
         }
         frame.close();
+        // Of two neighbours, the first can take the place of a second that it includes. That breaks their symmetry.
+        for pair in sketch.nodes.iter().flat_map(|node| node.children.windows(2)) {
+            if let (Some(first), Some(second)) = (slot_of[pair[0]], slot_of[pair[1]])
+                && includes(sketch, pair[0], pair[1], effort)?
+            {
+                circuit.implies(&[frame.slots[second].present], frame.slots[first].present);
+            }
+        }
         for slot in (0..frame.slots.len()).filter(|&slot| !frame.slots[slot].is_filler) {
             let is_valid = frame.content_is_valid(slot, world, circuit, effort)?;
             circuit.implies(&[frame.slots[slot].present], is_valid);
@@ -74,4 +84,22 @@ impl Frame {
         }
         Ok(accepts[0])
     }
+}
+
+/// Whether every tree that is part of the second subtree is also part of the first.
+fn includes(sketch: &Tree, first: usize, second: usize, effort: &mut Effort) -> Work<bool> {
+    let (first, second) = (&sketch.nodes[first], &sketch.nodes[second]);
+    effort.spend(1)?;
+    if first.kind != second.kind {
+        return Ok(false);
+    }
+    let mut unplaced = second.children.iter().peekable();
+    for &host in &first.children {
+        if let Some(&&guest) = unplaced.peek()
+            && includes(sketch, host, guest, effort)?
+        {
+            unplaced.next();
+        }
+    }
+    Ok(unplaced.peek().is_none())
 }
