@@ -61,11 +61,13 @@ def document_cases() -> Iterator[Case]:
     defaults = f"<!DOCTYPE r [<!ATTLIST a {attributes}>]><r>{'<a/>' * 100_000}</r>"
     yield document("defaults", defaults, "entity expansion")
     yield document("entity depth", entities("x", 100_000, 1, "<r>&e100000;</r>"), "inside one another")
-    yield document("names", f"<r>{repeated('<a{n}/>', 4_000_001)}</r>", "different names")
+    yield document("names", f"<r>{repeated('<a{n}/>', 1_000_001)}</r>", "different names")
     keyed = repeated("<a k='{n}'/>", 1000)
     yield document("tuples", f"<r>{keyed}</r>", "tuples", "unique /r {*/@k, */@k, */@k}")
     many = "<r>" + repeated("<g k='{n}'/>", 2000) + keyed + "</r>"
     yield document("tuples of many targets", many, "tuples", "unique //g {@k, ../a/@k, ../a/@k}")
+    twins = "<r>" + "<g/>" * 5 + keyed + "</r>"
+    yield Case("repeated tuples", VALIDATE, {"s.xw": "include //g {../a/@k, ../a/@k} -> /r {a/@k, a/@k}", "d.xml": twins}, None)
     yield document("a million deep", "<a>" * 10**6 + "</a>" * 10**6, None, "unique //a {.}\nforbid //a[.//b]")
     yield document("many attributes", "<r" + repeated(" k{n}=''", 500_000) + "/>", None, "unique //@* {name()}")
     yield document("many prefixes", repeated("<p{n}:a xmlns:p{n}='u{n}'>", 10**5) + closing_tags(10**5), None)
@@ -91,7 +93,8 @@ def spec_cases() -> Iterator[Case]:
     yield dtd("deep witness", repeated("<!ELEMENT e{n} (e{next})>", 10_000) + "<!ELEMENT e10000 EMPTY>", None)
     binders = repeated("<!ELEMENT b{n} ANY><!ATTLIST b{n} xmlns:p{n} CDATA #FIXED 'u'>", 30)
     yield dtd("types", f"<!ELEMENT e0 ANY><!ATTLIST e0 {repeated('p{n}:k CDATA #IMPLIED ', 30)}>{binders}", "types")
-    yield dtd("formula size", "<!ELEMENT e0 ANY>", "CNF", "--max-elements", "1000000", "--emit-cnf", "f.cnf")
+    keyed = "<!ELEMENT e0 ANY><!ATTLIST e0 k CDATA #IMPLIED>"
+    yield dtd("formula size", keyed, "CNF", "--rule", "key //e0 {@k}", "--max-elements", "1000000", "--emit-cnf", "f.cnf")
 
 
 def xsd_cases() -> Iterator[Case]:

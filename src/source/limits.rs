@@ -35,7 +35,7 @@ pub const NESTING: Limit = Limit { what: "levels of nesting in an expression, co
 
 pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", most: 2_000 };
 
-pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 4_000_000 };
+pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 1_000_000 };
 
 pub const XSD_TYPES: Limit = Limit { what: "element types made from an XSD", most: 200_000 };
 
@@ -47,4 +47,5 @@ pub const MIN_OCCURS: Limit = Limit { what: "required occurrences", most: u32::M
 
 pub const DTD_TYPES: Limit = Limit { what: "element types made from a DTD", most: 200_000 };
 
-pub const TUPLES: Limit = Limit { what: "tuples from fields with several values", most: 10_000_000 };
+/// A document may add four for each of its nodes.
+pub const TUPLES: Limit = Limit { what: "tuples from fields with several values", most: 2_000_000 };

@@ -1,11 +1,13 @@
 //! Finds where a document breaks a rule, straight from the rule's definition.
 
 mod fields;
+mod findings;
 mod key_scope;
 mod relations;
 mod tuples;
 
 use self::fields::Fields;
+use self::findings::Findings;
 use super::xpath::Focus;
 use super::{Evaluator, Violation};
 use crate::document::Node;
@@ -18,7 +20,7 @@ pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<V
         Some(within) => evaluator.select(within, Node::DOCUMENT)?,
         None => vec![Node::DOCUMENT],
     };
-    let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Vec::new(), enough };
+    let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Findings::default(), enough };
     let is_same_everywhere = rule.key_scope.is_none()
         && !rule.selections().is_empty()
         && rule.selections().iter().all(|selection| is_fixed(&selection.target));
@@ -34,10 +36,7 @@ pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<V
         RuleKind::Functional { selection, determined } => run.functional(selection, determined, contexts),
         RuleKind::Inverse(left, right) => run.inverse(left, right, contexts),
     }
-    // Contexts inside one another can find the same fault.
-    run.found.sort_by(|one, other| (one.node, &one.message).cmp(&(other.node, &other.message)));
-    run.found.dedup_by(|one, other| (one.node, &one.message) == (other.node, &other.message));
-    evaluator.finished(run.found)
+    evaluator.finished(run.found.into_list())
 }
 
 /// Whether it selects the same from every context.
@@ -49,20 +48,24 @@ fn is_fixed(expr: &Expr) -> bool {
 struct Run<'e, 'a> {
     evaluator: &'e Evaluator<'a>,
     fields: Fields<'e, 'a>,
-    found: Vec<Violation>,
+    found: Findings,
     enough: usize,
 }
 
 impl Run<'_, '_> {
     fn is_done(&self) -> bool {
-        self.found.len() >= self.enough || !self.evaluator.spend(1)
+        self.found.count() >= self.enough || !self.evaluator.spend(1)
     }
 
     fn require(&mut self, condition: &Expr, contexts: &[Node]) {
         let plan = self.evaluator.compile_condition(condition);
-        let failing =
-            contexts.iter().filter(|&&at| self.evaluator.spend(1) && !self.evaluator.boolean(&plan, Focus::at(at)));
-        self.found.extend(failing.take(self.enough).map(|&at| Violation::new(at, format!("`{condition}` is false"))));
+        for &context in contexts {
+            if self.is_done() {
+                return;
+            } else if !self.evaluator.boolean(&plan, Focus::at(context)) {
+                self.found.add(context, None, || format!("`{condition}` is false"));
+            }
+        }
     }
 
     fn forbid(&mut self, condition: &Expr, contexts: &[Node]) {
@@ -77,11 +80,13 @@ impl Run<'_, '_> {
             }
             match &selection {
                 Some(selection) => {
-                    let message = format!("`{condition}` selects this node");
                     let nodes = self.evaluator.nodes(selection, Focus::at(context));
-                    self.found.extend(nodes.iter().map(|&node| Violation::new(node, &message)));
+                    self.evaluator.spend(nodes.len());
+                    nodes
+                        .iter()
+                        .for_each(|&node| self.found.add(node, None, || format!("`{condition}` selects this node")));
                 }
-                None => self.found.push(Violation::new(context, format!("`{condition}` is true"))),
+                None => self.found.add(context, None, || format!("`{condition}` is true")),
             }
         }
     }

@@ -5,7 +5,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Run;
 use super::tuples::Side;
-use crate::check::Violation;
 use crate::check::xpath::Focus;
 use crate::document::Node;
 use crate::model::{Expr, Selection};
@@ -40,7 +39,7 @@ impl<'a> Run<'_, 'a> {
                     let agreed: Vec<_> = selection.fields.iter().map(Expr::to_string).collect();
                     let message =
                         format!("two targets agree on {{{}}} and differ on `{}`", agreed.join(", "), determined[field]);
-                    self.found.push(Violation::new(target, message).against(*first));
+                    self.found.add(target, Some(*first), || message);
                 }
             }
         }
@@ -71,7 +70,7 @@ impl<'a> Run<'_, 'a> {
                     links[side].iter().filter(|&&(from, to)| links[other].binary_search(&(to, from)).is_err())
                 {
                     let message = format!("`{there}` leads to a node from which `{back}` does not lead back");
-                    self.found.push(Violation::new(from, message).against(to));
+                    self.found.add(from, Some(to), || message);
                 }
             }
         }

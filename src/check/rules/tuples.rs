@@ -6,11 +6,11 @@ use smallvec::SmallVec;
 
 use super::fields::{Values, describe};
 use super::{Run, is_fixed};
-use crate::check::Violation;
 use crate::check::xpath::{Focus, Plan};
 use crate::document::Node;
 use crate::model::{Expr, KeyScope, Selection};
-use crate::source::{Result, limits};
+use crate::source::Result;
+use crate::source::limits::{self, Limit};
 
 /// One value from each field.
 pub type Tuple<'a> = Values<'a>;
@@ -38,6 +38,12 @@ impl<'a> Run<'_, 'a> {
         Side { target: self.evaluator.compile(target), fields }
     }
 
+    fn check_tuples(&self, count: usize, target: Node) -> Result<()> {
+        let document = self.evaluator.document;
+        let limit = Limit { most: limits::TUPLES.most + 4 * document.len() as u64, ..limits::TUPLES };
+        limit.check(count as u64).map_err(|error| error.at(document.span(target)))
+    }
+
     /// A target's tuples, each once. `demand` says which faults of its fields to report.
     fn tuples(&mut self, side: &Side<'_, 'a>, target: Node, demand: Demand) -> Result<SmallVec<[Tuple<'a>; 1]>> {
         let mut tuples: SmallVec<[Tuple; 1]> = smallvec::smallvec![Tuple::new()];
@@ -49,16 +55,17 @@ impl<'a> Run<'_, 'a> {
                 Ok(several @ [_, _, ..]) if demand == Demand::Key => Some(format!("has {} values", several.len())),
                 _ => None,
             };
-            self.found.extend(fault.map(|fault| Violation::new(target, format!("the field `{field}` {fault}"))));
+            if let Some(fault) = fault {
+                self.found.add(target, None, || format!("the field `{field}` {fault}"));
+            }
             let values = values.unwrap_or_default();
             if let [only] = values.as_slice() {
                 tuples.iter_mut().for_each(|tuple| tuple.push(only.clone()));
                 continue;
             }
             let distinct: IndexSet<_, FxBuildHasher> = values.into_iter().collect();
-            let size = (tuples.len() * distinct.len()) as u64;
-            limits::TUPLES.check(size).map_err(|error| error.at(self.evaluator.document.span(target)))?;
-            self.evaluator.spend(size as usize);
+            self.check_tuples(tuples.len().saturating_mul(distinct.len()), target)?;
+            self.evaluator.spend(tuples.len() * distinct.len());
             let extended = |tuple: &Tuple<'a>, value| tuple.iter().chain([value]).cloned().collect();
             tuples = tuples.iter().flat_map(|tuple| distinct.iter().map(move |value| extended(tuple, value))).collect();
         }
@@ -77,15 +84,14 @@ impl<'a> Run<'_, 'a> {
                 if let indexmap::map::Entry::Occupied(first) = &entry
                     && demand != Demand::Nothing
                 {
-                    let message = match first.key().as_slice() {
+                    self.found.add(target, Some(*first.get()), || match first.key().as_slice() {
                         [] => "there is more than one target".to_owned(),
                         tuple => format!("two targets have {}", describe(tuple)),
-                    };
-                    self.found.push(Violation::new(target, message).against(*first.get()));
+                    });
                 }
                 entry.or_insert(target);
             }
-            limits::TUPLES.check(table.len().saturating_sub(targets.len()) as u64)?;
+            self.check_tuples(table.len(), target)?;
         }
         Ok(table)
     }
@@ -129,7 +135,7 @@ impl<'a> Run<'_, 'a> {
                 for tuple in
                     self.tuples(&referring, target, of_references)?.iter().filter(|&tuple| !table.contains_key(tuple))
                 {
-                    self.found.push(Violation::new(target, format!("no `{}` has {}", to.target, describe(tuple))));
+                    self.found.add(target, None, || format!("no `{}` has {}", to.target, describe(tuple)));
                 }
             }
         }
@@ -148,7 +154,7 @@ impl<'a> Run<'_, 'a> {
                 for tuple in self.tuples(&side, target, Demand::Nothing)? {
                     counts.entry(tuple).or_insert((target, 0)).1 += 1;
                 }
-                limits::TUPLES.check(counts.len().saturating_sub(targets.len()) as u64)?;
+                self.check_tuples(counts.len(), target)?;
             }
             for (tuple, (first, count)) in counts {
                 let bound = match max {
@@ -157,8 +163,7 @@ impl<'a> Run<'_, 'a> {
                     _ => continue,
                 };
                 let with = if tuple.is_empty() { String::new() } else { format!(" with {}", describe(&tuple)) };
-                self.found
-                    .push(Violation::new(first, format!("the number of targets{with} is {count}; expected {bound}")));
+                self.found.add(first, None, || format!("the number of targets{with} is {count}; expected {bound}"));
             }
         }
         Ok(())

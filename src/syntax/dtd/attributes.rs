@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::{AttributeDeclaration, AttributeKind, Parser, Presence};
 use crate::source::{Error, ErrorKind, Result};
 use crate::syntax::entities::collapsed;
@@ -24,8 +22,6 @@ impl Parser<'_, '_> {
         self.input.space()?;
         let element = self.input.name()?;
         let mut list = self.dtd.attributes.remove(&element).unwrap_or_default();
-        // Names are interned, so their addresses tell them apart.
-        let mut known: FxHashSet<*const u8> = list.iter().map(|attribute| attribute.name.as_ptr()).collect();
         while self.input.skip()? && !self.input.cursor().sees(">") {
             let name = self.input.name()?;
             let span = self.input.last(name.len());
@@ -33,7 +29,7 @@ impl Parser<'_, '_> {
             let kind = self.attribute_kind()?;
             self.input.space()?;
             let presence = self.presence(&kind)?;
-            if known.insert(name.as_ptr()) {
+            if self.declared_attributes.insert((element.as_ptr(), name.as_ptr())) {
                 list.push(AttributeDeclaration { name, kind, presence, is_external_declaration, span });
             }
         }

@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::input::Input;
 use super::{Dtd, Entity, EntityValue, ExternalId, validity};
 use crate::source::{Result, Source};
@@ -12,11 +14,13 @@ use crate::syntax::entities::Entities;
 pub struct Parser<'a, 'r> {
     pub(super) input: Input<'a, 'r>,
     pub(super) dtd: Dtd,
+    /// Elements with their attributes. Names are interned, so their addresses tell them apart.
+    pub(super) declared_attributes: FxHashSet<(*const u8, *const u8)>,
 }
 
 impl<'a, 'r> Parser<'a, 'r> {
     pub fn new(entities: &'a mut Entities<'r>) -> Self {
-        Self { input: Input::new(entities), dtd: Dtd::default() }
+        Self { input: Input::new(entities), dtd: Dtd::default(), declared_attributes: FxHashSet::default() }
     }
 
     pub fn entities(&mut self) -> &mut Entities<'r> {
