@@ -11,3 +11,4 @@ mod rules;
 mod spec_files;
 mod written;
 mod xpath;
+mod xsd;
