@@ -20,6 +20,8 @@ mod check;
 
 mod ask;
 
+mod grow;
+
 mod api;
 
 mod cli;

@@ -2,6 +2,7 @@
 
 mod answer;
 mod args;
+mod batch;
 mod diagnostic;
 mod manual;
 mod output;
@@ -10,6 +11,7 @@ mod session;
 
 mod check;
 mod contains;
+mod generate;
 mod validate;
 
 use std::process::ExitCode;
@@ -49,6 +51,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Check),
+    Generate(generate::Generate),
     Validate(validate::Validate),
     Contains(contains::Contains),
     Completions(manual::Completions),
@@ -60,6 +63,7 @@ impl Command {
         match self {
             Self::Check(command) => command.run(session),
             Self::Contains(command) => command.run(session),
+            Self::Generate(command) => command.run(session),
             Self::Validate(command) => command.run(session),
             Self::Completions(command) => Ok(command.run()),
             Self::Man(command) => command.run(),

@@ -1,0 +1,177 @@
+//! Draws documents for a problem. Each depends only on the problem, the request and its dice.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::build::Builder;
+use super::dice::Dice;
+use super::mend::{Agenda, Mender};
+use super::plan::Plan;
+use super::sizing::{Goal, Start};
+use super::tree::Tree;
+use super::values::ValueStyle;
+use crate::ask::find::{Answer, find};
+use crate::ask::judge::{Checked, Examiner};
+use crate::model::{Problem, TypeId};
+use crate::solve::Settings;
+use crate::source::{Error, ErrorKind, Result, Stop, limits};
+
+/// Repairs leave documents that need more elements than this to the solver.
+const LEAST_CEILING: u64 = 30_000;
+/// Without a size, a document has this many elements more than a small one.
+const USUAL_GROWTH: (usize, usize) = (8, 80);
+/// The solver's allowance where its answer is only a help.
+pub(super) const HELPING_ROUNDS: u32 = 2;
+/// A larger tree is dropped before its text is checked, so that the two are never in memory at once.
+const LARGEST_KEPT_TREE: u64 = 100_000;
+
+const STARTS: [Start; 6] = [Start::Bold, Start::Careful, Start::Bold, Start::Redealt, Start::Witness, Start::Sized];
+
+/// A problem that is known to have documents.
+pub struct Generator {
+    pub(super) plan: Arc<Plan>,
+    pub(super) agenda: Agenda,
+    pub(super) settings: Settings,
+    /// A tree that passed the checker.
+    pub(super) fallback: Tree,
+    /// The solver's smallest witness, and whether it is the smallest. It is asked for only when repairs fail.
+    witness: Mutex<Option<Arc<(Tree, bool)>>>,
+    pub(super) sized: Mutex<super::sizing::Sized>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Request {
+    pub size: Option<u64>,
+    pub values: ValueStyle,
+}
+
+pub struct Drawn {
+    pub document: Checked,
+    pub hints: Vec<TypeId>,
+    /// Unless it is very large.
+    pub tree: Option<Tree>,
+    /// Why the checker refused an earlier candidate, if it did.
+    pub rejection: Option<String>,
+}
+
+/// Draws documents on one thread.
+pub struct Drawer<'a> {
+    pub generator: &'a Generator,
+    pub examiner: Examiner<'a>,
+    pub stop: &'a Stop,
+}
+
+impl Generator {
+    /// The inner error is the solver's answer when it has no document to show.
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Result<Self, Answer>> {
+        let plan = Plan::new(problem, &settings.stop)?;
+        let (agenda, fallback) = (Agenda::new(&plan), Tree::new(&plan));
+        // The clock that counts is that of each draw.
+        let lasting = Settings { stop: Stop::default(), progress: None, ..settings.clone() };
+        let mut generator =
+            Self { plan, agenda, settings: lasting, fallback, witness: Mutex::default(), sized: Mutex::default() };
+        if let Some(tree) = generator.probe(&settings.stop)? {
+            return Ok(Ok(Self { fallback: tree, ..generator }));
+        }
+        let answer = find(problem, settings)?;
+        let Answer::Found { draft, smallest, .. } = &answer else { return Ok(Err(answer)) };
+        // A search that was cut short may have ended elsewhere on another machine.
+        settings.stop.check()?;
+        generator.fallback = Tree::adopt(&generator.plan, draft)
+            .ok_or_else(|| Error::new(ErrorKind::Internal, "a witness does not fit its types"))?;
+        generator.witness = Mutex::new(Some(Arc::new((generator.fallback.clone(), *smallest))));
+        Ok(Ok(generator))
+    }
+
+    /// Tries for a small document without the solver.
+    fn probe(&self, stop: &Stop) -> Result<Option<Tree>> {
+        let least = self.plan.least();
+        let attempts = if least > limits::OUTPUT_ELEMENTS.most { 0 } else { 3 };
+        for attempt in 0..attempts {
+            let mut mender = self.mender(ValueStyle::Plausible, Dice::new(0, attempt), least, stop);
+            mender.builder.start(least, None);
+            if mender.settle_all()? && self.drawer(stop).judge(&mender.builder.tree)?.is_ok() {
+                return Ok(Some(mender.builder.tree));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn mender<'a>(&'a self, style: ValueStyle, dice: Dice, size: u64, stop: &'a Stop) -> Mender<'a> {
+        let ceiling = size.saturating_mul(3).clamp(LEAST_CEILING, limits::OUTPUT_ELEMENTS.most);
+        let ceiling = ceiling.min(self.plan.problem.bounds.elements.unwrap_or(u64::MAX));
+        Mender::new(Builder::new(&self.plan, style, dice, stop), &self.agenda, ceiling)
+    }
+
+    /// Asks the solver, for a fixed amount of work.
+    pub(super) fn ask(&self, problem: &Problem, rounds: u32, stop: &Stop) -> Result<Answer> {
+        let answer = find(problem, &Settings { stop: stop.clone(), rounds: Some(rounds), ..self.settings.clone() });
+        stop.check()?;
+        answer.or_else(|error| {
+            if error.kind() == ErrorKind::Limit { Ok(Answer::Unknown(error.message().to_owned())) } else { Err(error) }
+        })
+    }
+
+    pub(super) fn witness(&self, stop: &Stop) -> Result<Arc<(Tree, bool)>> {
+        let mut known = self.witness.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(witness) = &*known {
+            return Ok(Arc::clone(witness));
+        }
+        let found = match self.ask(&self.plan.problem, HELPING_ROUNDS, stop)? {
+            Answer::Found { draft, smallest, .. } => Tree::adopt(&self.plan, &draft).map(|tree| (tree, smallest)),
+            _ => None,
+        };
+        Ok(Arc::clone(known.insert(Arc::new(found.unwrap_or_else(|| (self.fallback.clone(), false))))))
+    }
+
+    pub fn drawer<'a>(&'a self, stop: &'a Stop) -> Drawer<'a> {
+        Drawer { generator: self, examiner: Examiner::new(&self.plan.problem, stop), stop }
+    }
+}
+
+impl Drawer<'_> {
+    /// The document is as near to the size as could be found.
+    pub fn draw(&mut self, request: Request, mut dice: Dice) -> Result<Drawn> {
+        let generator = self.generator;
+        request.size.map_or(Ok(()), |size| limits::OUTPUT_ELEMENTS.check(size.min(generator.plan.most())))?;
+        let usual = generator.fallback.size + dice.between(USUAL_GROWTH.0, USUAL_GROWTH.1) as u64;
+        let goal = Goal::new(&generator.plan, request.size.unwrap_or(usual), request.size.is_some());
+        let mut mender = generator.mender(request.values, dice, goal.size, self.stop);
+        let (mut nearest, mut rejection): (Vec<Tree>, _) = (Vec::new(), None);
+        for start in STARTS {
+            let Some(tree) = generator.grow(&mut mender, start, goal)? else { continue };
+            if goal.is_met_by(tree.size) {
+                match self.finish(tree)? {
+                    Ok(drawn) => return Ok(Drawn { rejection, ..drawn }),
+                    Err(cause) => rejection = Some(cause),
+                }
+            } else {
+                nearest.push(tree);
+                nearest.sort_by_key(|tree| tree.size.abs_diff(goal.size));
+                nearest.truncate(2);
+            }
+        }
+        for tree in nearest.into_iter().chain([generator.fallback.clone()]) {
+            match self.finish(tree)? {
+                Ok(drawn) => return Ok(Drawn { rejection, ..drawn }),
+                Err(cause) => rejection = Some(cause),
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Internal,
+            format!("the checker refused a witness: {}", rejection.unwrap_or_default()),
+        ))
+    }
+
+    fn finish(&mut self, tree: Tree) -> Result<Result<Drawn, String>> {
+        let (text, hints) = (self.examiner.write(&tree)?, tree.hints());
+        let tree = Some(tree).filter(|tree| tree.size <= LARGEST_KEPT_TREE);
+        let judged = self.examiner.judge_text(text, &hints)?;
+        Ok(judged
+            .map(|document| Drawn { document, hints, tree, rejection: None })
+            .map_err(|rejection| rejection.to_string()))
+    }
+
+    pub(super) fn judge(&mut self, tree: &Tree) -> Result<Result<Checked, crate::ask::judge::Rejection>> {
+        self.examiner.judge_text(self.examiner.write(tree)?, &tree.hints())
+    }
+}

@@ -1,0 +1,26 @@
+//! Documents in volume: random growth to a size, local repair for the rules, and the solver for what is hard.
+//!
+//! Growth and repair may miss documents, so every negative verdict here is the solver's.
+
+mod dice;
+
+mod plan;
+mod values;
+
+mod navigate;
+mod tree;
+
+mod build;
+mod query;
+
+mod mend;
+
+mod generator;
+mod respell;
+mod sizing;
+
+pub use dice::Dice;
+pub use generator::{Drawer, Drawn, Generator, Request};
+pub use respell::Syntax;
+pub use sizing::is_near;
+pub use values::ValueStyle;
