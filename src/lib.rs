@@ -31,3 +31,7 @@ pub use api::{Answer, Options, Spec, SpecBuilder, Validation, Verdict, Violation
 pub use cli::main as command_line;
 pub use solve::Solver;
 pub use source::{Error, ErrorKind, Place};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;

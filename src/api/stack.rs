@@ -2,10 +2,8 @@
 
 use std::thread;
 
+use crate::source::limits::STACK_BYTES;
 use crate::source::{Error, Result};
-
-/// Only the pages that are touched take memory.
-const STACK_BYTES: usize = 256 << 20;
 
 pub fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     thread::scope(|scope| {

@@ -1,13 +1,22 @@
 //! Checks a given document against a spec, and lists all that it breaks.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread;
 
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::document::{Document, Visibility};
 use crate::lower::{SCHEMA_NAME, Spec};
 use crate::model::{Bounds, Goal, Problem};
+use crate::source::limits::STACK_BYTES;
 use crate::source::{Error, Result, Source, Span, Stop};
+
+/// Below this, threads cost more than they save.
+const NODES_FOR_THREADS: usize = 100_000;
+
+/// Each thread holds the table of its rule, so more would trade memory for little.
+const MOST_THREADS: usize = 4;
 
 pub struct Breach {
     /// The name of the rule, or `SCHEMA_NAME`.
@@ -63,12 +72,32 @@ fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Res
     let of_declarations = spec.doctype_faults.iter().filter(|_| spec.is_own_document(document.source()));
     let mut found: Vec<Breach> = of_declarations.chain(&document.faults).map(of_error).collect();
     found.extend(typing.faults.iter().map(|fault| of_violation(&schema, fault)));
-    let evaluator = Evaluator::new(typing, stop);
-    for Goal { rule, .. } in &problem.goals {
+    for (Goal { rule, .. }, violations) in problem.goals.iter().zip(check_rules(&problem.goals, typing, stop)?) {
         let name = rule.name.as_str().into();
-        found.extend(
-            check::violations(&evaluator, rule, usize::MAX)?.iter().map(|violation| of_violation(&name, violation)),
-        );
+        found.extend(violations.iter().map(|violation| of_violation(&name, violation)));
     }
     Ok(found)
+}
+
+/// The violations of each rule. A large document's rules are shared among threads.
+fn check_rules(goals: &[Goal], typing: &Typing, stop: &Stop) -> Result<Vec<Vec<check::Violation>>> {
+    let results: Vec<_> = goals.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let evaluator = Evaluator::new(typing, stop);
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        for index in claimed.take_while(|&index| index < goals.len()) {
+            results[index].get_or_init(|| check::violations(&evaluator, &goals[index].rule, usize::MAX));
+        }
+    };
+    let is_large = typing.document.len() >= NODES_FOR_THREADS;
+    let threads = if is_large { thread::available_parallelism().map_or(1, usize::from) } else { 1 };
+    thread::scope(|scope| {
+        for _ in 1..threads.min(goals.len()).min(MOST_THREADS) {
+            // If a thread cannot start, the others do its share.
+            _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        }
+        work();
+    });
+    results.into_iter().filter_map(OnceLock::into_inner).collect()
 }

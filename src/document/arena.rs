@@ -70,6 +70,10 @@ impl Record {
         u32::from_le_bytes([self.name[0], self.name[1], self.name[2], 0])
     }
 
+    pub fn name_id(&self) -> NameId {
+        NameId(self.bits() & flag::NAME_MASK)
+    }
+
     pub fn set(&mut self, bits: u32) {
         let [low, middle, high, _] = (self.bits() | bits).to_le_bytes();
         self.name = [low, middle, high];
@@ -158,7 +162,7 @@ impl Document {
     /// Only for an element, an attribute, a declaration or a processing instruction.
     #[inline]
     pub fn name_id(&self, node: Node) -> NameId {
-        NameId(self.record(node).bits() & flag::NAME_MASK)
+        self.record(node).name_id()
     }
 
     /// Only for an element, an attribute, a declaration or a processing instruction.

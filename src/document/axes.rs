@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::arena::XML_DECLARATION;
 use super::{Document, Node, NodeKind};
 use crate::model::Axis;
+use crate::syntax::xml::NameId;
 
 impl Document {
     #[inline]
@@ -35,6 +36,20 @@ impl Document {
     #[inline]
     pub fn in_tag(&self, element: Node) -> impl Iterator<Item = Node> + '_ {
         (element.index + 1..self.end(element) as u32).map(Node::at).take_while(|&node| self.record(node).is_in_tag())
+    }
+
+    #[inline]
+    pub fn attributes_named<'a>(&'a self, element: Node, names: &'a [NameId]) -> impl Iterator<Item = Node> + 'a {
+        self.in_tag(element)
+            .filter(|&node| names.contains(&self.name_id(node)) && self.kind(node) == NodeKind::Attribute)
+    }
+
+    /// The elements of one name below a node, by a scan that looks at nothing else.
+    #[inline]
+    pub fn descendants_named(&self, node: Node, name: NameId) -> impl Iterator<Item = Node> + '_ {
+        let below = self.records[node.index() + 1..self.end(node)].iter().zip(node.index + 1..);
+        let named = below.filter(move |(record, _)| (record.name_id() == name) & (record.kind == NodeKind::Element));
+        named.map(|(_, index)| Node::at(index))
     }
 
     /// The declarations of an element and of its ancestors, innermost first.

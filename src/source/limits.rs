@@ -33,6 +33,9 @@ pub const ENTITY_DEPTH: Limit = Limit { what: "entities inside one another", mos
 
 pub const NESTING: Limit = Limit { what: "levels of nesting in an expression, content model or schema", most: 256 };
 
+/// A stack that suffices for any input within these limits. Only the pages that are touched take memory.
+pub const STACK_BYTES: usize = 256 << 20;
+
 pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", most: 2_000 };
 
 pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 1_000_000 };

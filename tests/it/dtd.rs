@@ -88,3 +88,12 @@ fn conditional_sections_nest() {
     assert!(spec.warnings().is_empty());
     assert_eq!(spec.validate("<r>x</r>", &Options::new()).unwrap().violations().len(), 1);
 }
+
+#[test]
+fn standalone_is_a_claim_about_the_documents_own_dtd() {
+    let dtd = "<!ELEMENT r (r?)><!ATTLIST r k CDATA 'x'>";
+    let folder = crate::program::Folder::with(&[("r.dtd", dtd)]);
+    folder.write("d.xml", "<?xml version='1.0' standalone='yes'?><!DOCTYPE r SYSTEM 'r.dtd'><r k=''> <r/></r>");
+    folder.run(&["validate", "d.xml"]).says(1, &["2 violations", "white space", "declaration of `k`"]);
+    folder.run(&["validate", "r.dtd", "d.xml"]).says(0, &[]);
+}

@@ -22,6 +22,7 @@ fn conditions_are_true_and_their_negations_false() {
         "not(//@k/following-sibling::node() | //@k/preceding-sibling::node())",
         "count(//b/namespace::*) = 2 and //b/namespace::p = 'urn:p' and name(//b/namespace::p/..) = 'b'",
         "count(//namespace::xml) = 4 and count(/r/@*) = 0",
+        "count(//processing-instruction('first')) = 1 and not(//first)",
         "name(/node()[1]) = 'first' and count(/node()) = 2",
         "string(number('1e3')) = 'NaN' and string(1 div 3) = '0.3333333333333333' and string(-0) = '0'",
         "string(1000000 * 1000000 * 1000000 * 1000000) = '1000000000000000000000000'",

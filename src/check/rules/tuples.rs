@@ -4,9 +4,9 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::fields::{Values, describe};
+use super::fields::{FieldValue, Values, describe};
 use super::{Run, is_fixed};
-use crate::check::xpath::{Focus, Plan};
+use crate::check::xpath::{Focus, Plan, Text};
 use crate::document::Node;
 use crate::model::{Expr, KeyScope, Selection};
 use crate::source::Result;
@@ -46,6 +46,14 @@ impl<'a> Run<'_, 'a> {
 
     /// A target's tuples, each once. `demand` says which faults of its fields to report.
     fn tuples(&mut self, side: &Side<'_, 'a>, target: Node, demand: Demand) -> Result<SmallVec<[Tuple<'a>; 1]>> {
+        // The commonest case needs none of what follows.
+        if let [(_, Plan::Attribute(names))] = side.fields.as_slice()
+            && let (&[_], false) = (names.as_slice(), self.fields.typed)
+            && let Some(attribute) = self.evaluator.document.attributes_named(target, names).next()
+        {
+            let value = FieldValue::Text(Text::Borrowed(self.evaluator.document.value(attribute)));
+            return Ok(SmallVec::from_buf([Tuple::from_buf([value])]));
+        }
         let mut tuples: SmallVec<[Tuple; 1]> = smallvec::smallvec![Tuple::new()];
         for (field, plan) in &side.fields {
             let values = self.fields.values(plan, target);

@@ -56,9 +56,16 @@ fn is_xsi(name: &Name, local: &str) -> bool {
 }
 
 impl<'g, 'd> Run<'_, 'g, 'd> {
+    #[inline]
     pub(super) fn slot(&mut self, id: TypeId, attribute: Node) -> Slot<'g> {
-        let find = || Slot::find(self.grammar, id, self.document, attribute);
-        *self.slots.entry((id, self.document.name_id(attribute))).or_insert_with(find)
+        let name = self.document.name_id(attribute);
+        match &mut self.latest_slots[name.0 as usize] {
+            Some((latest, slot)) if *latest == id => *slot,
+            latest => {
+                let find = || Slot::find(self.grammar, id, self.document, attribute);
+                latest.insert((id, *self.slots.entry((id, name)).or_insert_with(find))).1
+            }
+        }
     }
 
     pub(super) fn check_attributes(&mut self, element: Node, id: TypeId) {
@@ -73,7 +80,6 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
                 Slot::Declared { domain, required } => {
                     required_found += usize::from(required);
                     let value = document.value(attribute);
-
                     if accepts_at(domain, value, document, element) || document.names_entities(attribute) {
                         continue;
                     }
@@ -87,11 +93,8 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
             };
             self.faults.push(Violation::new(attribute, message));
         }
-        let required = self.required.get(&id).copied().unwrap_or_else(|| {
-            let count = self.missing(Node::DOCUMENT, id).len();
-            self.required.insert(id, count);
-            count
-        });
+        let required = self.required[id.index()].unwrap_or_else(|| self.missing(Node::DOCUMENT, id).len());
+        self.required[id.index()] = Some(required);
         if required_found < required {
             for name in self.missing(element, id) {
                 let message = format!("`{}` lacks the required attribute `{name}`", document.name(element));

@@ -10,7 +10,7 @@ use super::Run;
 use super::sets::is_same;
 use crate::check::violation::{Violation, quoted};
 use crate::document::{Document, Node, NodeKind};
-use crate::model::{Attribute, Content};
+use crate::model::{Attribute, Content, ElementType};
 use crate::source::Result;
 use crate::syntax::chars::{SPACE, tokens};
 use crate::value::IdRole;
@@ -30,9 +30,13 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
         let mut references: Vec<Node> = Vec::new();
         let mut other_references: Vec<(Node, Cow<str>)> = Vec::new();
         let mut with_defaults: Vec<Option<Vec<&Attribute>>> = vec![None; grammar.types.len()];
+        let mut takes_part = vec![None; grammar.types.len()];
         for (count, element) in document.elements().enumerate() {
             self.poll(count)?;
             let Some(id) = self.types[element.index()].single() else { continue };
+            if !*takes_part[id.index()].get_or_insert_with(|| may_hold_ids(&grammar[id])) {
+                continue;
+            }
             for holder in document.in_tag(element).chain([element]) {
                 let domain = match &grammar[id].content {
                     _ if holder != element => self.slot(id, holder).domain(),
@@ -96,6 +100,17 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
             }
         }
     }
+}
+
+/// Whether an element of this type can have an ID, a reference or the name of an entity.
+fn may_hold_ids(element: &ElementType) -> bool {
+    let text = if let Content::Text { domain, .. } = &element.content { Some(domain) } else { None };
+    let declarations = element.namespace_declarations.iter().map(|declaration| &declaration.domain);
+    let mut domains = element.attributes.iter().map(|attribute| &attribute.domain).chain(declarations).chain(text);
+    element.other_attributes.is_some()
+        || domains.any(|domain| {
+            domain.id_role() != IdRole::None || domain.simple_type().is_some_and(|simple| simple.has_meaning())
+        })
 }
 
 fn trimmed(text: Cow<str>) -> Cow<str> {

@@ -54,8 +54,10 @@ struct Run<'v, 'g, 'd> {
     /// The types that each element may still have, by node.
     types: Vec<SetId>,
     slots: FxHashMap<(TypeId, NameId), Slot<'g>>,
-    /// How many attributes and declarations each type requires.
-    required: FxHashMap<TypeId, usize>,
+    /// By name: the latest entry of `slots`.
+    latest_slots: Vec<Option<(TypeId, Slot<'g>)>>,
+    /// By type: how many attributes and declarations it requires.
+    required: Vec<Option<usize>>,
     faults: Vec<Violation>,
 }
 
@@ -70,8 +72,9 @@ impl<'g> Validator<'g> {
         'g: 'a,
     {
         let (grammar, types) = (self.grammar, vec![SetId::EMPTY; document.len()]);
-        let (slots, required, faults) = Default::default();
-        let mut run = Run { validator: self, grammar, document, stop, types, slots, required, faults };
+        let (slots, faults) = Default::default();
+        let (latest_slots, required) = (vec![None; document.names().len()], vec![None; grammar.types.len()]);
+        let mut run = Run { validator: self, grammar, document, stop, types, slots, latest_slots, required, faults };
         let is_ambiguous = run.narrow_by_name()?;
         run.narrow_by_content()?;
         if is_ambiguous {
@@ -175,10 +178,10 @@ impl<'a> Typing<'a> {
 
     /// The defaults that the document leaves out and rules can see, for `Document::add_attributes`.
     pub fn missing_defaults<'g>(&self, grammar: &'g Grammar, seen: &Visibility) -> Vec<(Node, &'g QName, &'g str)> {
-        let mut visible = FxHashMap::default();
+        let mut visible = vec![None; grammar.types.len()];
         let mut missing = Vec::new();
         for (element, id) in self.document.elements().filter_map(|element| Some((element, self.type_of(element)?))) {
-            let defaults: &Vec<_> = visible.entry(id).or_insert_with(|| {
+            let defaults: &Vec<_> = visible[id.index()].get_or_insert_with(|| {
                 let attributes = grammar[id].attributes.iter().filter(|attribute| seen.sees(attribute));
                 attributes.filter_map(|attribute| Some((&attribute.name, attribute.default.as_deref()?))).collect()
             });

@@ -4,6 +4,7 @@ use super::plan::{Cached, StepPlan, Test};
 use super::{Evaluator, Plan};
 use crate::document::NodeKind;
 use crate::model::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
+use crate::syntax::xml::NameId;
 use crate::value::Comparison;
 
 /// Longer paths are not rewritten, since each rewritten step nests a level deeper.
@@ -17,6 +18,7 @@ impl<'a> Evaluator<'a> {
     /// Compiles an expression of which only the truth matters.
     pub(in crate::check) fn compile_condition(&self, expr: &Expr) -> Plan<'a> {
         self.cached(expr, |expr| match expr {
+            Expr::Path(start, steps) if self.attribute_names(start, steps).is_some() => self.compile_value(expr),
             Expr::Path(start, steps) if (1..=LONGEST_REWRITTEN).contains(&steps.len()) => self.exists(start, steps),
             Expr::Set(SetOperator::Union, sets) => {
                 Plan::Or(sets.iter().map(|set| self.compile_condition(set)).collect())
@@ -64,9 +66,14 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// A better plan for `path <comparison> other`, where the path may reach far.
+    /// A better plan for `path <comparison> other`, where the path is one attribute or may reach far.
     fn shortcut(&self, comparison: Comparison, path: &Expr, other: &Expr) -> Option<Plan<'a>> {
         let Expr::Path(Start::Context, steps) = path else { return None };
+        if let Expr::Number(number) = other
+            && let Some(names) = self.attribute_names(&Start::Context, steps)
+        {
+            return Some(Plan::AttributeAgainst(names, comparison, number.0));
+        }
         let is_far = |step: &Step| !matches!(step.axis, Axis::Child | Axis::Attribute | Axis::Itself);
         if !steps.iter().any(is_far) || steps.len() > LONGEST_REWRITTEN || other.kind() == ValueKind::Boolean {
             return None;
@@ -94,6 +101,15 @@ impl<'a> Evaluator<'a> {
         Plan::Exists(Box::new(self.compile_start(start)), Box::new(self.compile_step(&first)))
     }
 
+    /// The ids of the name, if the path is just `@name`.
+    fn attribute_names(&self, start: &Start, steps: &[Step]) -> Option<Vec<NameId>> {
+        let (Start::Context, [step]) = (start, steps) else { return None };
+        match self.compile_test(step) {
+            Test::Named(NodeKind::Attribute, names) if step.predicates.is_empty() => Some(names),
+            _ => None,
+        }
+    }
+
     fn compile_start(&self, start: &Start) -> Plan<'a> {
         match start {
             Start::Root => Plan::Root,
@@ -107,7 +123,9 @@ impl<'a> Evaluator<'a> {
             [] => start,
             _ => Plan::Path(Box::new(start), steps.iter().map(|step| self.compile_step(step)).collect()),
         };
-        if let Some((lookup, used)) = self.lookup(start, steps) {
+        if let Some(names) = self.attribute_names(start, steps) {
+            return Plan::Attribute(names);
+        } else if let Some((lookup, used)) = self.lookup(start, steps) {
             return from(lookup, &steps[used..]);
         }
         let climbs = steps.iter().take_while(|step| matches!(step.axis, Axis::Parent | Axis::Ancestor)).count();

@@ -7,6 +7,7 @@ use super::value::{Kept, NodeList, Nodes};
 use super::{Evaluator, Focus, Plan, Text, Value};
 use crate::document::Node;
 use crate::model::SetOperator;
+use crate::value::string_to_number;
 
 impl<'a> Evaluator<'a> {
     pub(in crate::check) fn value(&self, plan: &Plan<'a>, focus: Focus<'_, 'a>) -> Value<'a> {
@@ -24,6 +25,8 @@ impl<'a> Evaluator<'a> {
             Plan::Set(operator, sets) => Value::Nodes(self.combine(*operator, sets, focus)),
             Plan::Root => only(Node::DOCUMENT),
             Plan::Context => focus.text.map_or_else(|| only(focus.node), |text| Value::Strings(vec![text.clone()])),
+            Plan::Attribute(names) => Value::Nodes(self.document.attributes_named(focus.node, names).collect()),
+            Plan::AttributeAgainst(..) => Value::Boolean(self.boolean(plan, focus)),
             Plan::Path(start, steps) => {
                 let start = self.nodes(start, focus);
                 steps.iter().fold(start, |nodes, step| Nodes(Value::Nodes(self.step(step, &nodes, focus)))).0
@@ -53,7 +56,14 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(in crate::check) fn boolean(&self, plan: &Plan<'a>, focus: Focus<'_, 'a>) -> bool {
-        self.value(plan, focus).to_boolean()
+        let attributes = |names| self.document.attributes_named(focus.node, names);
+        match plan {
+            Plan::Attribute(names) => attributes(names).next().is_some(),
+            Plan::AttributeAgainst(names, comparison, number) => {
+                attributes(names).any(|found| comparison.holds(string_to_number(self.document.value(found)), *number))
+            }
+            _ => self.value(plan, focus).to_boolean(),
+        }
     }
 
     pub(super) fn number(&self, plan: &Plan<'a>, focus: Focus<'_, 'a>) -> f64 {

@@ -23,6 +23,10 @@ pub enum Plan<'a> {
     Set(SetOperator, Vec<Plan<'a>>),
     Root,
     Context,
+    /// `@name`, the commonest path, by the ids of the name.
+    Attribute(Vec<NameId>),
+    /// `@name` compared with a number.
+    AttributeAgainst(Vec<NameId>, Comparison, f64),
     Path(Box<Plan<'a>>, Vec<StepPlan<'a>>),
     Filter(Box<Plan<'a>>, Vec<Plan<'a>>),
     Literal(Text<'a>),

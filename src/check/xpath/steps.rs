@@ -116,7 +116,9 @@ impl<'a> Evaluator<'a> {
         focus: Focus<'_, 'a>,
         visit: &mut dyn FnMut(Node) -> bool,
     ) -> bool {
-        if let Some(nodes) = self.indexed(step, context, focus) {
+        if matches!(&step.test, Test::Named(_, names) if names.is_empty()) {
+            return true;
+        } else if let Some(nodes) = self.indexed(step, context, focus) {
             let is_ancestor = |node| step.axis == Axis::Preceding && self.document.end(node) > context.index();
             let each = |&node: &Node| {
                 self.spend(1) && (is_ancestor(node) || !self.all_hold(&step.varying, node, focus) || visit(node))
@@ -124,6 +126,18 @@ impl<'a> Evaluator<'a> {
             return if step.axis.is_reverse() { nodes.iter().rev().all(each) } else { nodes.iter().all(each) };
         }
         let mut scanned = 0;
+        if let (Axis::Descendant, Test::Named(NodeKind::Element, names)) = (step.axis, &step.test)
+            && let &[name] = names.as_slice()
+        {
+            let mut reached = context.index();
+            let finished = self.document.descendants_named(context, name).all(|node| {
+                reached = node.index();
+                self.spend(1) && (!self.passes(step, node, focus) || visit(node))
+            });
+            scanned = if finished { self.document.end(context) } else { reached } - context.index();
+            step.scanned.set(step.scanned.get() + scanned);
+            return self.spend(scanned) && finished;
+        }
         let finished = self.document.along(step.axis, context, |node| {
             scanned += 1;
             self.spend(1) && (!self.passes(step, node, focus) || visit(node))
@@ -156,7 +170,7 @@ impl<'a> Evaluator<'a> {
         conditions.iter().all(|condition| self.boolean(condition, focus.on(node)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn matches(&self, test: &Test, node: Node) -> bool {
         let (document, kind) = (self.document, self.document.kind(node));
         match test {

@@ -48,7 +48,8 @@ pub fn read(source: &Arc<Source>, options: Options, sink: &mut impl Sink) -> Res
 fn open<'a>(source: &'a Arc<Source>, options: Options<'a>) -> Result<(Cursor<'a>, Entities<'a>)> {
     let (cursor, standalone) = Cursor::open(source)?;
     let mut entities = Entities::new(options.resolver, options.access, options.path, source.text.len(), options.stop);
-    entities.standalone = standalone;
+    // The claim is about the document's own DTD, so it matters only when that is the schema.
+    entities.standalone = standalone && matches!(options.subset, Subset::Required);
     Ok((cursor, entities))
 }
 
