@@ -26,9 +26,10 @@ mod api;
 
 mod cli;
 
-pub use api::{Answer, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
+pub use api::{Answer, Generator, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
 #[doc(hidden)]
 pub use cli::main as command_line;
+pub use grow::ValueStyle;
 pub use solve::Solver;
 pub use source::{Error, ErrorKind, Place};
 

@@ -3,6 +3,7 @@
 mod answer;
 mod check;
 mod contains;
+mod generate;
 mod options;
 mod spec;
 mod stack;
@@ -11,6 +12,7 @@ mod verdict;
 
 pub use answer::Answer;
 pub(crate) use answer::Sought;
+pub use generate::Generator;
 pub use options::Options;
 pub use spec::{Spec, SpecBuilder};
 pub(crate) use stack::on_large_stack;

@@ -14,6 +14,7 @@ use super::args::SearchArgs;
 use super::output::{Existing, write_file};
 use super::{Report, Session};
 use crate::api::{Answer, Sought, on_large_stack};
+use crate::document::with_doctype;
 use crate::grow::{Generator, Request, ValueStyle};
 use crate::model::Problem;
 use crate::source::{Error, ErrorKind, Result};
@@ -82,6 +83,10 @@ pub fn generator(problem: &Problem, search: &SearchArgs, session: &Session) -> R
     })
 }
 
+pub fn file_bytes(text: String, doctype: Option<&str>) -> Vec<u8> {
+    doctype.map(|tail| with_doctype(&text, tail)).unwrap_or(text).into_bytes()
+}
+
 pub fn names_a_file(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
 }
@@ -94,6 +99,7 @@ pub fn show_bar(session: &Session, length: u64, noun: &str) {
         session.bar.set_style(style);
     }
     session.bar.set_length(length);
+    session.bar.set_position(0);
     session.bar.set_message("");
 }
 
@@ -119,22 +125,26 @@ impl DrawArgs {
         work: impl Fn(&mut dyn Iterator<Item = u64>) -> Result<()> + Sync,
     ) -> Result<()> {
         let (share, next) = (self.share(count), AtomicU64::new(0));
-        let take_turns = || {
+        self.on_threads(share, || {
             let indices =
                 std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < share);
             work(&mut indices.map(|index| self.shard.0 + index * self.shard.1))
                 .inspect_err(|_| next.store(share, Ordering::Relaxed))
-        };
+        })
+    }
+
+    /// Calls `work` on as many threads as are allowed, and as there are tasks for.
+    pub fn on_threads(&self, tasks: u64, work: impl Fn() -> Result<()> + Sync) -> Result<()> {
         let threads =
             self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get) as u64;
         std::thread::scope(|scope| {
             // A thread that cannot start leaves its share to the others.
-            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || on_large_stack(take_turns)).ok();
-            let others: Vec<_> = (1..threads.min(share)).map_while(spawn).collect();
+            let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, || on_large_stack(&work)).ok();
+            let others: Vec<_> = (1..threads.min(tasks)).map_while(spawn).collect();
             let join = |thread: std::thread::ScopedJoinHandle<_>| {
                 thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             };
-            let own = take_turns();
+            let own = work();
             others.into_iter().map(join).fold(own, Result::and)
         })
     }
@@ -142,7 +152,7 @@ impl DrawArgs {
 
 /// Where a command puts its files.
 pub struct Folder {
-    pub path: PathBuf,
+    path: PathBuf,
     existing: Existing,
 }
 
@@ -166,6 +176,10 @@ impl Folder {
             }
             None => Ok(()),
         }
+    }
+
+    pub fn mention_in(&self, report: Report) -> Report {
+        report.with("folder", self.path.display().to_string()).with_line(format!("wrote {}", self.path.display()))
     }
 
     pub fn check_no_manifest(&self) -> Result<()> {

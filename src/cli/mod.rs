@@ -3,6 +3,7 @@
 mod answer;
 mod args;
 mod batch;
+mod consumer;
 mod diagnostic;
 mod manual;
 mod output;
@@ -11,8 +12,11 @@ mod session;
 
 mod check;
 mod contains;
+mod cover;
+mod fuzz;
 mod generate;
 mod validate;
+mod violate;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -52,6 +56,9 @@ struct Cli {
 enum Command {
     Check(check::Check),
     Generate(generate::Generate),
+    Cover(cover::Cover),
+    Violate(violate::Violate),
+    Fuzz(fuzz::Fuzz),
     Validate(validate::Validate),
     Contains(contains::Contains),
     Completions(manual::Completions),
@@ -64,6 +71,9 @@ impl Command {
             Self::Check(command) => command.run(session),
             Self::Contains(command) => command.run(session),
             Self::Generate(command) => command.run(session),
+            Self::Cover(command) => command.run(session),
+            Self::Violate(command) => command.run(session),
+            Self::Fuzz(command) => command.run(session),
             Self::Validate(command) => command.run(session),
             Self::Completions(command) => Ok(command.run()),
             Self::Man(command) => command.run(),

@@ -21,8 +21,6 @@ const LEAST_CEILING: u64 = 30_000;
 const USUAL_GROWTH: (usize, usize) = (8, 80);
 /// The solver's allowance where its answer is only a help.
 pub(super) const HELPING_ROUNDS: u32 = 2;
-/// A larger tree is dropped before its text is checked, so that the two are never in memory at once.
-const LARGEST_KEPT_TREE: u64 = 100_000;
 
 const STARTS: [Start; 6] = [Start::Bold, Start::Careful, Start::Bold, Start::Redealt, Start::Witness, Start::Sized];
 
@@ -47,7 +45,7 @@ pub struct Request {
 pub struct Drawn {
     pub document: Checked,
     pub hints: Vec<TypeId>,
-    /// Unless it is very large.
+    /// If the drawer keeps trees.
     pub tree: Option<Tree>,
     /// Why the checker refused an earlier candidate, if it did.
     pub rejection: Option<String>,
@@ -58,17 +56,14 @@ pub struct Drawer<'a> {
     pub generator: &'a Generator,
     pub examiner: Examiner<'a>,
     pub stop: &'a Stop,
+    /// Otherwise a tree is dropped before its text is checked, so that the two are never in memory at once.
+    pub keeps_trees: bool,
 }
 
 impl Generator {
     /// The inner error is the solver's answer when it has no document to show.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Result<Self, Answer>> {
-        let plan = Plan::new(problem, &settings.stop)?;
-        let (agenda, fallback) = (Agenda::new(&plan), Tree::new(&plan));
-        // The clock that counts is that of each draw.
-        let lasting = Settings { stop: Stop::default(), progress: None, ..settings.clone() };
-        let mut generator =
-            Self { plan, agenda, settings: lasting, fallback, witness: Mutex::default(), sized: Mutex::default() };
+        let mut generator = Self::unproven(problem, settings, &settings.stop)?;
         if let Some(tree) = generator.probe(&settings.stop)? {
             return Ok(Ok(Self { fallback: tree, ..generator }));
         }
@@ -80,6 +75,15 @@ impl Generator {
             .ok_or_else(|| Error::new(ErrorKind::Internal, "a witness does not fit its types"))?;
         generator.witness = Mutex::new(Some(Arc::new((generator.fallback.clone(), *smallest))));
         Ok(Ok(generator))
+    }
+
+    /// One that has no document to fall back on.
+    pub(super) fn unproven(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Self> {
+        let plan = Plan::new(problem, stop)?;
+        let (agenda, fallback) = (Agenda::new(&plan), Tree::new(&plan));
+        // The clock that counts is that of each draw.
+        let settings = Settings { stop: Stop::default(), progress: None, ..settings.clone() };
+        Ok(Self { plan, agenda, settings, fallback, witness: Mutex::default(), sized: Mutex::default() })
     }
 
     /// Tries for a small document without the solver.
@@ -124,7 +128,7 @@ impl Generator {
     }
 
     pub fn drawer<'a>(&'a self, stop: &'a Stop) -> Drawer<'a> {
-        Drawer { generator: self, examiner: Examiner::new(&self.plan.problem, stop), stop }
+        Drawer { generator: self, examiner: Examiner::new(&self.plan.problem, stop), stop, keeps_trees: false }
     }
 }
 
@@ -164,7 +168,7 @@ impl Drawer<'_> {
 
     fn finish(&mut self, tree: Tree) -> Result<Result<Drawn, String>> {
         let (text, hints) = (self.examiner.write(&tree)?, tree.hints());
-        let tree = Some(tree).filter(|tree| tree.size <= LARGEST_KEPT_TREE);
+        let tree = Some(tree).filter(|_| self.keeps_trees);
         let judged = self.examiner.judge_text(text, &hints)?;
         Ok(judged
             .map(|document| Drawn { document, hints, tree, rejection: None })

@@ -19,8 +19,19 @@ mod generator;
 mod respell;
 mod sizing;
 
+mod inventory;
+mod item;
+
+mod cover;
+mod faults;
+mod shrink;
+mod violate;
+
+pub use cover::{CoverRequest, Coverage, Status};
 pub use dice::Dice;
-pub use generator::{Drawer, Drawn, Generator, Request};
-pub use respell::Syntax;
+pub use faults::Fault;
+pub use generator::{Drawer, Generator, Request};
+pub use respell::{File, Syntax};
 pub use sizing::is_near;
 pub use values::ValueStyle;
+pub use violate::Breach;

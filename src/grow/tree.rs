@@ -148,7 +148,11 @@ impl Tree {
 
     /// The nodes that are in the tree, the oldest first.
     pub fn live(&self) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
-        (1..=self.nodes.len() as u32).filter_map(NonZeroU32::new).map(NodeId).filter(|&id| !self[id].is_removed)
+        self.live_from(NodeId::DOCUMENT)
+    }
+
+    pub fn live_from(&self, first: NodeId) -> impl DoubleEndedIterator<Item = NodeId> + '_ {
+        (first.0.get()..self.end().0.get()).filter_map(NonZeroU32::new).map(NodeId).filter(|&id| !self[id].is_removed)
     }
 
     /// Adds a child before another, or else last.

@@ -81,6 +81,29 @@ impl Builder<'_> {
         false
     }
 
+    /// Puts a copy of an element in the place of one above it, if that place allows its type.
+    pub fn hoist(&mut self, inner: NodeId, outer: NodeId) {
+        let (old, id) = (self.tree[outer], self.tree.type_id(inner));
+        let Some(parent) = old.parent.filter(|_| !old.is_removed && !self.tree[inner].is_removed) else { return };
+        let copy = match parent {
+            NodeId::DOCUMENT if !self.plan.roots.contains(&id) => None,
+            _ if parent == NodeId::DOCUMENT || self.plan.parts.offers(old.part, id) => {
+                Some(self.tree.insert(Kind::Element, id.0, old.part, parent, Some(outer)))
+            }
+            _ => self.tree.owner(outer).and_then(|owner| self.insert_child(owner, id, false)),
+        };
+        let Some(copy) = copy else { return };
+        if let Some(name) = self.tree.name(inner).cloned() {
+            self.tree.set_name(copy, name);
+        }
+        self.tree.copy_content(inner, copy);
+        if self.tree[copy].next == Some(outer) && self.tree[copy].part == old.part {
+            self.tree.detach(outer);
+        } else {
+            self.remove_if_optional(outer);
+        }
+    }
+
     /// The smaller of two random picks.
     fn pick_small<T: Copy>(&mut self, options: &[T], size: impl Fn(T) -> u64) -> Option<T> {
         [(); 2].map(|()| self.dice.pick(options).copied()).into_iter().flatten().min_by_key(|&option| size(option))

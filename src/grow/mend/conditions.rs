@@ -31,6 +31,11 @@ impl Mender<'_> {
         self.mend(condition, Focus::at(NodeId::DOCUMENT), true)
     }
 
+    pub fn holds(&mut self, condition: &Expr) -> bool {
+        self.memo = <_>::default();
+        self.query().is_true(condition, Focus::at(NodeId::DOCUMENT))
+    }
+
     /// Says whether the condition has the wanted value in the end, or its node is gone.
     pub(super) fn mend(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
         let is_done = |this: &Self| this.is_gone(focus.node) || this.query().is_true(condition, focus) == want;

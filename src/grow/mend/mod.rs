@@ -4,6 +4,7 @@
 //! taken out. The search may fail, and so it never shows that there is no document.
 
 mod agenda;
+mod breach;
 mod comparisons;
 mod conditions;
 mod demands;

@@ -51,6 +51,12 @@ impl Slot {
         matches!(self.role, IdRole::Ref | IdRole::Refs)
     }
 
+    /// Whether it takes any string, as far as a quick look can tell.
+    pub fn is_plain_text(&self) -> bool {
+        self.domain.identity() == Domain::any().identity()
+            || ["xs:string", "xs:token", "xs:normalizedString"].contains(&self.domain.name())
+    }
+
     /// Whether some value can be written. An `xs:ENTITY` has values, but they need a DTD.
     pub fn has_values(&self) -> bool {
         let is_odd = self.role == IdRole::None && self.domain.simple_type().is_some_and(|simple| simple.has_meaning());
@@ -100,6 +106,11 @@ impl Slots {
             ..Slot::new(attribute.name.clone(), owner, attribute.domain.clone())
         }));
         first..self.all.len() as SlotId
+    }
+
+    /// Whether every type that `can_fill` refuses is certain to have no valid element.
+    pub fn are_judged_exactly(&self) -> bool {
+        self.all.iter().all(|slot| !slot.is_needed || slot.has_values() || slot.domain.is_empty())
     }
 
     /// Whether each value that the type needs can be had.

@@ -1,0 +1,120 @@
+//! Varied documents for tests and fuzzers.
+
+use std::fmt;
+use std::sync::Arc;
+
+use arbitrary::Unstructured;
+
+use super::{Answer, Options, Sought, Spec, Verdict, on_large_stack};
+use crate::grow::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
+use crate::source::{Error, ErrorKind, Result};
+
+/// Draws documents that satisfy a spec. Each has passed the checker. Clones are cheap, and threads can share it.
+///
+/// ```
+/// use xwitness::{Options, Spec};
+///
+/// let dtd = "<!ELEMENT list (item+)> <!ELEMENT item EMPTY> <!ATTLIST item sku CDATA #REQUIRED>";
+/// let generator = Spec::builder().rule("key //item {@sku}").parse(dtd)?.generator(&Options::new())?.size(8);
+/// for document in generator.documents(1).take(20) {
+///     assert_eq!(document?.matches("<item ").count(), 7);
+/// }
+/// # Ok::<(), xwitness::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Generator {
+    compiled: Arc<grow::Generator>,
+    options: Options,
+    request: Request,
+    varies_syntax: bool,
+}
+
+impl Spec {
+    /// Prepares to draw documents within the options' bounds. The timeout applies to this call, and then to each document.
+    ///
+    /// It is an error if no document is found. [`check`](Self::check) has the whole verdict.
+    pub fn generator(&self, options: &Options) -> Result<Generator> {
+        let (problem, settings) = (self.searching()?.problem(options.bounds), options.settings());
+        let compiled = on_large_stack(|| {
+            let found = match grow::Generator::new(&problem, &settings)? {
+                Ok(compiled) => return Ok(Arc::new(compiled)),
+                Err(found) => found,
+            };
+            let answer = Answer::new(&found, &problem, Sought::Witness, options.minimal_core, &settings)?;
+            if answer.verdict() == Verdict::Unknown {
+                return Err(Error::new(
+                    ErrorKind::Stopped,
+                    format!("no document was found: {}", answer.reason().unwrap_or_default()),
+                ));
+            }
+            let error =
+                Error::new(ErrorKind::Meaning, format!("there is no document to generate: {}", answer.verdict()));
+            let core = answer.core().filter(|core| !core.is_empty());
+            Err(core.into_iter().fold(error, |error, core| error.with_help(format!("look at {}", core.join(", ")))))
+        })?;
+        Ok(Generator { compiled, options: options.clone(), request: Request::default(), varies_syntax: false })
+    }
+}
+
+impl Generator {
+    /// Gives each document this many elements, give or take a tenth, or else as near to that as can be found.
+    pub fn size(mut self, elements: u64) -> Self {
+        self.request.size = Some(elements);
+        self
+    }
+
+    /// Chooses between readable values and awkward ones.
+    pub fn values(mut self, style: ValueStyle) -> Self {
+        self.request.values = style;
+        self
+    }
+
+    /// Whether to vary quotes, references, CDATA sections, prefixes and line ends. The encoding stays UTF-8.
+    pub fn vary_syntax(self, varies_syntax: bool) -> Self {
+        Self { varies_syntax, ..self }
+    }
+
+    /// The first of [`documents`](Self::documents) for this seed.
+    pub fn document(&self, seed: u64) -> Result<String> {
+        self.draw(|drawer, syntax| drawer.file(self.request, syntax, seed, 1))
+    }
+
+    /// The documents of `xwitness generate --seed`, in their order and without end.
+    pub fn documents(&self, seed: u64) -> impl Iterator<Item = Result<String>> + use<'_> {
+        (1..).map(move |number| self.draw(|drawer, syntax| drawer.file(self.request, syntax, seed, number)))
+    }
+
+    /// The document that a fuzzer's bytes choose. It takes all that are left, and any bytes will do.
+    ///
+    /// ```
+    /// # let spec = xwitness::Spec::parse("<!ELEMENT list (item*)> <!ELEMENT item (#PCDATA)>")?;
+    /// let generator = spec.generator(&xwitness::Options::new())?;
+    /// let document = generator.arbitrary(&mut arbitrary::Unstructured::new(b"any bytes"))?;
+    /// assert!(document.contains("<list"));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn arbitrary(&self, input: &mut Unstructured<'_>) -> Result<String> {
+        let bytes = input.bytes(input.len()).unwrap_or_default();
+        let backward: Vec<u8> = bytes.iter().rev().copied().collect();
+        self.draw(|drawer, syntax| {
+            drawer.file_from(self.request, syntax, Dice::from_bytes(bytes), Dice::from_bytes(&backward))
+        })
+    }
+
+    fn draw(&self, make: impl FnOnce(&mut Drawer, Syntax) -> Result<File> + Send) -> Result<String> {
+        let (stop, syntax) =
+            (self.options.settings().stop, Syntax { varies: self.varies_syntax, is_text: true, doctype: None });
+        let bytes = on_large_stack(|| Ok(make(&mut self.compiled.drawer(&stop), syntax)?.bytes))?;
+        String::from_utf8(bytes).map_err(|_| Error::new(ErrorKind::Internal, "a document is not UTF-8"))
+    }
+}
+
+impl fmt::Debug for Generator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Generator")
+            .field("size", &self.request.size)
+            .field("values", &self.request.values)
+            .finish_non_exhaustive()
+    }
+}
