@@ -26,6 +26,10 @@ mod api;
 
 mod cli;
 
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
+
 pub use api::{Answer, Generator, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
 #[doc(hidden)]
 pub use cli::main as command_line;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::Visibility;
 use crate::model::{ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
 use crate::syntax::xml::XML_NAMESPACE;
 
@@ -23,7 +24,7 @@ pub struct Scope {
 }
 
 impl Scope {
-    pub fn new(grammar: &Grammar, tree: &impl Outline, with_unused: bool) -> Self {
+    pub fn new(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility) -> Self {
         let under_dtd = grammar.language == SchemaLanguage::Dtd;
         let mut used: Vec<Binding> = Vec::new();
         let mut note = |prefix: &Arc<str>, namespace: &Arc<str>| {
@@ -40,14 +41,16 @@ impl Scope {
                 if let TypeName::One(name) = &declared.name {
                     note(&name.prefix, &name.namespace);
                 }
-                let defaulted =
-                    declared.attributes.iter().filter(|attribute| !under_dtd && attribute.default.is_some());
+                let defaulted = declared
+                    .attributes
+                    .iter()
+                    .filter(|attribute| attribute.default.is_some() && visibility.sees(attribute));
                 defaulted.for_each(|attribute| note(&attribute.name.prefix, &attribute.name.namespace));
                 let for_values = declared.namespace_declarations.iter().filter(|_| !under_dtd);
                 for_values.for_each(|declaration| note(&declaration.prefix, &declaration.namespace));
             }
         }
-        Self { bound: FxHashMap::default(), declared: Vec::new(), used, under_dtd, with_unused }
+        Self { bound: FxHashMap::default(), declared: Vec::new(), used, under_dtd, with_unused: visibility.namespaces }
     }
 
     /// Marks the start of a tag, for `since` and `close`.

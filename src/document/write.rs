@@ -19,7 +19,7 @@ const ELEMENTS_BETWEEN_POLLS: u64 = 4096;
 
 /// Adds namespace declarations, the defaults that rules can see, and indentation that they cannot.
 pub fn write(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility, stop: &Stop) -> Result<String> {
-    let scope = Scope::new(grammar, tree, visibility.namespaces);
+    let scope = Scope::new(grammar, tree, visibility);
     let mut writer =
         Writer { grammar, visibility, scope, text: DECLARATION.to_owned(), defaults: FxHashMap::default() };
     let mut top = Open { children: tree.pieces(None), name: 0..0, mark: 0, indents: true };

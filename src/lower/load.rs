@@ -106,6 +106,9 @@ impl Spec {
             allow_external_entities: additions.allow_external_entities,
         };
         spec.add_rules(&file, additions, stop)?;
+        if kind == FileKind::Spec && source.text.trim().is_empty() && spec.rules.is_empty() {
+            spec.warnings.push(meaning("the spec is empty, so it allows any document", &Span::whole(source)));
+        }
         Ok(spec)
     }
 

@@ -12,7 +12,7 @@ use crate::model::{Grammar, QName, Rule, TypeId, TypeName};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::syntax::chars::{self, split_name};
 use crate::syntax::dtd::Dtd;
-use crate::syntax::xml::{self, Subset};
+use crate::syntax::xml::{self, Subset, XSI_NAMESPACE};
 use crate::syntax::{Access, Resolver};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -137,7 +137,8 @@ impl SchemaReader<'_> {
         let Some(doctype) = xml::read_doctype(source, options)? else {
             let error = meaning("this document has no DOCTYPE, so it names no DTD", &Span::new(source, 0..0))
                 .with_help("give a DTD, an XSD or a spec file first, as in `xwitness validate SCHEMA DOCUMENT`");
-            if self.purpose == Purpose::Search {
+            // A document that points at an XSD may well be valid against that.
+            if self.purpose == Purpose::Search || source.text.contains(XSI_NAMESPACE) {
                 return Err(error);
             }
             return Ok(Schema { warnings: vec![error], ..Grammar::unconstrained().into() });

@@ -51,3 +51,15 @@ fn a_search_needs_one_root_and_validation_takes_any() {
     folder.run(&["validate", "s.dtd", "d.xml"]).says(0, &[]);
     folder.run(&["validate", "s.dtd", "d.xml", "--root", "b"]).says(1, &["cannot be the root"]);
 }
+
+#[test]
+fn a_file_of_the_wrong_kind_is_called_so() {
+    let hinted = "<r xmlns:i='http://www.w3.org/2001/XMLSchema-instance' i:noNamespaceSchemaLocation='r.xsd'/>";
+    let folder =
+        Folder::with(&[("s.dtd", "<!ELEMENT p - O (#PCDATA)>"), ("s.xw", ""), ("d.xml", "<r/>"), ("x.xml", hinted)]);
+    folder.run(&["check", "s.dtd"]).says(2, &["SGML"]);
+    folder.run(&["validate", "s.xw"]).says(2, &["is no document"]);
+    folder.run(&["validate", "s.xw", "d.xml"]).says(0, &["the spec is empty"]);
+    folder.run(&["validate", "d.xml"]).says(1, &["no DOCTYPE"]);
+    folder.run(&["validate", "x.xml"]).says(2, &["no DOCTYPE", "an XSD"]);
+}

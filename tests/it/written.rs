@@ -25,6 +25,12 @@ fn a_prefix_is_declared_where_the_dtd_allows_and_only_if_used() {
 }
 
 #[test]
+fn a_visible_default_brings_its_prefix() {
+    let dtd = "<!ELEMENT r (a)><!ATTLIST r xmlns:p CDATA #FIXED 'urn:p'><!ELEMENT a EMPTY><!ATTLIST a p:k (x) 'x'>";
+    assert_eq!(witness(dtd, "/r or //@p:k"), "<r xmlns:p=\"urn:p\">\n  <a p:k=\"x\"/>\n</r>");
+}
+
+#[test]
 fn what_the_dtd_leaves_open_the_user_can_bind() {
     assert_eq!(witness("<!ELEMENT r EMPTY><!ATTLIST r xmlns CDATA #IMPLIED>", "/n:r"), "<r xmlns=\"urn:n\"/>");
     assert_eq!(witness("<!ELEMENT n:r EMPTY><!ATTLIST n:r xmlns:n CDATA #IMPLIED>", "/r"), "<n:r xmlns:n=\"urn:n\"/>");

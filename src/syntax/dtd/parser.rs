@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::input::Input;
 use super::{Dtd, Entity, EntityValue, ExternalId, validity};
-use crate::source::{Result, Source};
+use crate::source::{Error, Result, Source};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::entities::Entities;
 
@@ -77,12 +77,19 @@ impl<'a, 'r> Parser<'a, 'r> {
                 sections.pop();
                 self.input.check_nesting(section, "conditional section");
             } else {
-                self.declaration()?;
-                self.input.skip()?;
-                self.input.scan(|cursor| cursor.expect(">"))?;
+                let declared = self.declaration().and_then(|()| self.input.skip());
+                declared
+                    .and_then(|_| self.input.scan(|cursor| cursor.expect(">")))
+                    .map_err(|error| self.explain_sgml(error))?;
                 self.input.check_nesting(opened_in, "declaration");
             }
         }
+    }
+
+    /// Comments inside declarations, and marks for optional tags, give an SGML DTD away.
+    fn explain_sgml(&self, error: Error) -> Error {
+        let is_sgml = ["--", "- -", "- O", "O O"].iter().any(|mark| self.input.cursor().sees(mark));
+        if is_sgml { error.with_help("this looks like an SGML DTD; xwitness reads only XML DTDs") } else { error }
     }
 
     fn declaration(&mut self) -> Result<()> {
