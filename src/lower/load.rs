@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Spec;
 use super::schema::{FileKind, Schema, SchemaReader};
-use super::xpath::{Scope, meaning};
+use super::xpath::meaning;
 use crate::model::Rule;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::syntax::spec::{Body, RuleLine, SchemaLine, SpecFile};

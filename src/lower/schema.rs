@@ -9,7 +9,7 @@ use super::vocabulary::Vocabulary;
 use super::xpath::meaning;
 use super::xsd::{Detail, Xsd};
 use crate::model::{Grammar, QName, Rule, TypeId, TypeName};
-use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
+use crate::source::{Error, Result, Source, Span, Stop};
 use crate::syntax::chars::{self, split_name};
 use crate::syntax::dtd::Dtd;
 use crate::syntax::xml::{self, Subset, XSI_NAMESPACE};

@@ -29,20 +29,14 @@ impl Run<'_, '_, '_> {
                     .then(|| Violation::new(element, format!("`{name}` must be empty")))
             }
             Content::Text { domain, default } => {
-                match children.find(|&child| document.kind(child) == NodeKind::Element) {
-                    Some(child) => Some(Violation::new(child, format!("`{name}` can hold only text"))),
-                    None => {
-                        let text = document.string_value(element);
-                        (!(text.is_empty() && default.is_some()) && !accepts_at(domain, &text, document, element)).then(
-                            || {
-                                Violation::new(
-                                    element,
-                                    format!("`{name}` holds {}; expected {}", quoted(&text), domain.describe()),
-                                )
-                            },
-                        )
-                    }
+                if let Some(child) = children.find(|&child| document.kind(child) == NodeKind::Element) {
+                    self.faults.push(Violation::new(child, format!("`{name}` can hold only text")));
+                    return Ok(());
                 }
+                let text = document.string_value(element);
+                let fits = (text.is_empty() && default.is_some()) || accepts_at(domain, &text, document, element);
+                let message = || format!("`{name}` holds {}; expected {}", quoted(&text), domain.describe());
+                (!fits).then(|| Violation::new(element, message()))
             }
             Content::Mixed(_) => self.match_children(element, id)?,
             Content::Elements(_) => {

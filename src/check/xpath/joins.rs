@@ -27,9 +27,11 @@ pub struct SidewaysJoin<'a> {
     nodes: Plan<'a>,
     key: Plan<'a>,
     probe: Plan<'a>,
-    /// For each value, and on a sibling axis each parent: the earliest end and the latest start of its nodes.
-    extremes: OnceCell<FxHashMap<(Option<Node>, Text<'a>), (usize, usize)>>,
+    extremes: OnceCell<Extremes<'a>>,
 }
+
+/// For each value, and on a sibling axis each parent: the earliest end and the latest start of its nodes.
+type Extremes<'a> = FxHashMap<(Option<Node>, Text<'a>), (usize, usize)>;
 
 /// Whether `=` compares it as strings with a node set.
 fn is_textual(expr: &Expr) -> bool {

@@ -19,7 +19,7 @@ pub(super) use self::plan::Plan;
 pub(super) use self::value::{Text, Value};
 use super::Typing;
 use crate::document::{Document, Node};
-use crate::model::{Expr, Selection};
+use crate::model::Expr;
 use crate::source::{Result, Stop, Stopped};
 use crate::syntax::xml::NameId;
 
@@ -74,20 +74,6 @@ impl<'a> Evaluator<'a> {
 
     pub fn is_true(&self, expr: &Expr, node: Node) -> Result<bool> {
         self.finished(self.boolean(&self.compile_condition(expr), Focus::at(node)))
-    }
-
-    /// The expression's value, as `string()` gives it.
-    pub fn string_of(&self, expr: &Expr, node: Node) -> Result<String> {
-        self.finished(self.string(&self.compile(expr), Focus::at(node)).to_string())
-    }
-
-    /// The targets from each context, with the nodes of each field.
-    pub fn targets(&self, selection: &Selection, contexts: &[Node]) -> Result<Vec<Vec<(Node, Vec<Vec<Node>>)>>> {
-        let target = self.compile(&selection.target);
-        let fields: Vec<_> = selection.fields.iter().map(|field| self.compile(field)).collect();
-        let row =
-            |&node: &Node| (node, fields.iter().map(|field| self.nodes(field, Focus::at(node)).to_vec()).collect());
-        self.finished(contexts.iter().map(|&at| self.nodes(&target, Focus::at(at)).iter().map(row).collect()).collect())
     }
 
     /// Counts work, and says whether to go on.

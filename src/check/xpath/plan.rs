@@ -48,9 +48,11 @@ pub struct Cached<'a> {
     pub anchor: Plan<'a>,
     pub inner: Plan<'a>,
     pub reads_current: bool,
-    /// The latest value, with the anchor and the `current()` that it is for.
-    pub latest: RefCell<Option<((Node, Node), Rc<Kept<'a>>)>>,
+    pub latest: RefCell<Option<(CacheKey, Rc<Kept<'a>>)>>,
 }
+
+/// The anchor and the `current()` that a value is for.
+type CacheKey = (Node, Node);
 
 pub struct StepPlan<'a> {
     pub axis: Axis,

@@ -9,8 +9,8 @@ mod tree;
 use std::path::Path;
 
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
-pub use prolog::{Doctype, read, read_doctype};
-pub use tree::{Attribute, Element};
+pub use prolog::{read, read_doctype};
+pub use tree::Element;
 
 use rustc_hash::FxHashSet;
 
