@@ -17,6 +17,11 @@ fn keys_need_one_value_and_unique_does_not() {
     separates("key //a {b}", "<a><b/></a>", "<a><b/><b/></a>");
     separates("key //a {@k, @m}", "<a k='1' m='1'/><a k='1' m='2'/>", "<a k='1' m='2'/><a m='2' k='1'/>");
     separates("unique //a {tokenize(@k)}", "<a k='x x'/><a k='y'/>", "<a k='x y'/><a k='z y'/>");
+    separates(
+        "include //b {.} -> //a {@k}",
+        "<a k='sixteen bytes..é'/><a k='sixteen bytes...'/><b>sixteen bytes..é</b><b>sixteen<!---->&#32;bytes...</b>",
+        "<a k='sixteen bytes...'/><b>sixteen bytes....</b>",
+    );
     separates("unique //a {}", "<a/>", "<a/><a/>");
 }
 

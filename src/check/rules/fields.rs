@@ -15,12 +15,29 @@ use crate::syntax::chars::{SPACE, is_blank};
 use crate::syntax::xml::XSI_NAMESPACE;
 use crate::value::{Domain, TypedValue};
 
+const SHORT_BYTES: usize = 16;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum FieldValue<'a> {
+    /// A field's string that is short enough, padded with NUL. Comparing it reads no other memory.
+    Short([u8; SHORT_BYTES]),
     Text(Text<'a>),
     /// Equal subtrees have equal numbers.
     Tree(usize),
     Typed(Rc<Typed<'a>>),
+}
+
+impl<'a> FieldValue<'a> {
+    /// The one form of a field's string.
+    #[inline]
+    pub fn string(text: Text<'a>) -> Self {
+        let mut bytes = [0; SHORT_BYTES];
+        match bytes.get_mut(..text.len()).filter(|_| !text.ends_with('\0')) {
+            Some(start) => start.copy_from_slice(text.as_bytes()),
+            None => return Self::Text(text),
+        }
+        Self::Short(bytes)
+    }
 }
 
 /// Compared by its value. The spelling is for messages.
@@ -61,7 +78,7 @@ impl<'e, 'a> Fields<'e, 'a> {
                 _ => Err("selects more than one node"),
             },
             Value::Nodes(nodes) => Ok(nodes.iter().map(|&node| self.of_node(node)).collect()),
-            other => Ok(self.evaluator.strings(other).map(FieldValue::Text).collect()),
+            other => Ok(self.evaluator.strings(other).map(FieldValue::string).collect()),
         }
     }
 
@@ -72,7 +89,7 @@ impl<'e, 'a> Fields<'e, 'a> {
 
     fn of_node(&mut self, node: Node) -> FieldValue<'a> {
         if !self.has_child_elements(node) {
-            return FieldValue::Text(self.evaluator.string_value(node));
+            return FieldValue::string(self.evaluator.string_value(node));
         }
         // Children are numbered before their parents, with no recursion.
         let mut pending = vec![(node, false)];
@@ -141,7 +158,7 @@ impl<'e, 'a> Fields<'e, 'a> {
             domain.map_or_else(|| Domain::any().typed(&spelling), |domain| typed_at(domain, &spelling, document, node));
         Ok(Some(match value {
             Some(value) => FieldValue::Typed(Rc::new(Typed { value, spelling })),
-            None => FieldValue::Text(spelling),
+            None => FieldValue::string(spelling),
         }))
     }
 }
@@ -149,6 +166,7 @@ impl<'e, 'a> Fields<'e, 'a> {
 /// A tuple in words, such as `the value "a"`.
 pub fn describe(tuple: &[FieldValue]) -> String {
     let shown = tuple.iter().map(|value| match value {
+        FieldValue::Short(bytes) => violation::quoted(String::from_utf8_lossy(bytes).trim_end_matches('\0')),
         FieldValue::Text(text) => violation::quoted(text),
         FieldValue::Typed(typed) => violation::quoted(&typed.spelling),
         FieldValue::Tree(_) => "<subtree>".to_owned(),

@@ -12,6 +12,9 @@ use crate::model::{Expr, KeyScope, Selection};
 use crate::source::Result;
 use crate::source::limits::{self, Limit};
 
+/// Lookups in a large table wait on memory. Made one right after another, they wait together.
+const LOOKUPS_TOGETHER: usize = 64;
+
 /// One value from each field.
 pub type Tuple<'a> = Values<'a>;
 
@@ -51,7 +54,7 @@ impl<'a> Run<'_, 'a> {
             && let (&[_], false) = (names.as_slice(), self.fields.typed)
             && let Some(attribute) = self.evaluator.document.attributes_named(target, names).next()
         {
-            let value = FieldValue::Text(Text::Borrowed(self.evaluator.document.value(attribute)));
+            let value = FieldValue::string(Text::Borrowed(self.evaluator.document.value(attribute)));
             return Ok(SmallVec::from_buf([Tuple::from_buf([value])]));
         }
         let mut tuples: SmallVec<[Tuple; 1]> = smallvec::smallvec![Tuple::new()];
@@ -129,21 +132,25 @@ impl<'a> Run<'_, 'a> {
         // Under XSD a field that selects too much is a fault on either side. That is all `Unique` asks of one target.
         let of_references = if self.fields.typed { Demand::Unique } else { Demand::Nothing };
         let is_shared = scope.is_none() && is_fixed(&to.target);
-        let mut table = Table::default();
+        let (mut table, mut pending) = (Table::default(), Vec::new());
         for (index, &context) in contexts.iter().enumerate() {
             if let Some(scope) = scope {
                 table = self.scoped_table(&referred, scope, context)?;
             } else if index == 0 || !is_shared {
                 table = self.table(&referred, context, if is_key { Demand::Key } else { Demand::Nothing })?;
             }
-            for &target in self.evaluator.nodes(&referring.target, Focus::at(context)).iter() {
+            let targets = self.evaluator.nodes(&referring.target, Focus::at(context));
+            for (count, &target) in targets.iter().enumerate() {
                 if self.is_done() {
                     return Ok(());
                 }
-                for tuple in
-                    self.tuples(&referring, target, of_references)?.iter().filter(|&tuple| !table.contains_key(tuple))
-                {
-                    self.found.add(target, None, || format!("no `{}` has {}", to.target, describe(tuple)));
+                pending
+                    .extend(self.tuples(&referring, target, of_references)?.into_iter().map(|tuple| (target, tuple)));
+                if pending.len() >= LOOKUPS_TOGETHER || count + 1 == targets.len() {
+                    for (target, tuple) in pending.iter().filter(|(_, tuple)| !table.contains_key(tuple)) {
+                        self.found.add(*target, None, || format!("no `{}` has {}", to.target, describe(tuple)));
+                    }
+                    pending.clear();
                 }
             }
         }
