@@ -13,6 +13,11 @@ use crate::source::Result;
 pub trait Engine {
     /// Works until the effort is spent (`Halt::Spent`), the board is settled, or there is nothing to do.
     fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn>;
+
+    /// Once there is a witness: whether this round is worth spending on a smaller one, or on showing that there is none.
+    fn can_shrink(&self, _board: &Board, round: u32) -> bool {
+        round <= 1
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@
 use super::board::{Board, Engine, Turn};
 use super::effort::{Effort, Halt};
 use super::outcome::{Judge, Outcome};
-use super::sat::{BoundedEngine, FiniteEngine, SeededEngine};
+use super::sat::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
 use super::settings::Settings;
 use super::shape::ShapeEngine;
 use super::world::World;
@@ -14,8 +14,6 @@ use crate::source::{ErrorKind, Result, Stopped};
 
 /// An engine's steps in the first round: some tens of milliseconds.
 const FIRST_SHARE: u64 = 2_000_000;
-/// Once there is a witness, the search for a smaller one ends with this round, or with the one that found it.
-const LAST_ROUND_FOR_SHRINKING: u32 = 1;
 /// With a candidate that can be neither confirmed nor ruled out, no refusal is in sight, so the search ends early.
 const LAST_ROUND_IN_DOUBT: u32 = 3;
 /// Shares stop growing here, since they also bound an engine's memory.
@@ -32,6 +30,7 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
         ("finite", Box::new(FiniteEngine::for_many_rules(&world))),
         ("shape", Box::new(ShapeEngine::new(&world))),
         ("finite", Box::new(FiniteEngine::for_few_rules(&world))),
+        ("focus", Box::new(FocusEngine::new(&world))),
         ("seeded", Box::new(SeededEngine::new(&world))),
         ("bounded", Box::new(BoundedEngine::new(&world, settings.only == Some("open")))),
     ];
@@ -55,6 +54,10 @@ fn take_turns<'w>(engines: &mut Vec<Box<dyn Engine + 'w>>, board: &mut Board) ->
         let mut index = 0;
         while index < engines.len() && !board.is_settled() {
             board.settings.stop.check()?;
+            if board.best_size().is_some() && !engines[index].can_shrink(board, round) {
+                engines.remove(index);
+                continue;
+            }
             let mut effort = Effort::new(FIRST_SHARE << (2 * round.min(LAST_GROWING_ROUND)), &board.settings.stop);
             match engines[index].take_turn(board, &mut effort) {
                 Ok(Turn::Exhausted) => drop(engines.remove(index)),
@@ -63,10 +66,7 @@ fn take_turns<'w>(engines: &mut Vec<Box<dyn Engine + 'w>>, board: &mut Board) ->
                 Err(Halt::Failed(error)) => return Err(error),
             }
         }
-        let has_had_enough = match board.best_size() {
-            Some(_) => round >= LAST_ROUND_FOR_SHRINKING,
-            None => board.is_in_doubt() && round >= LAST_ROUND_IN_DOUBT,
-        };
+        let has_had_enough = board.best_size().is_none() && board.is_in_doubt() && round >= LAST_ROUND_IN_DOUBT;
         if board.is_settled() || engines.is_empty() || has_had_enough {
             return Ok(true);
         }

@@ -76,6 +76,7 @@ fn engines_agree(usual: Range<u64>, flavour: Flavour) {
         let is_decided = agrees(problem, &settings(Some("shape"), Solver::default()), smallest, text);
         assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
         agrees(problem, &settings(Some("count"), Solver::default()), smallest, text);
+        agrees(problem, &settings(Some("focus"), Solver::default()), smallest, text);
         for solver in solvers() {
             agrees(problem, &settings(Some("finite"), solver), smallest, text);
             for engine in ["open", "bounded"] {

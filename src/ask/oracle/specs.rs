@@ -241,6 +241,12 @@ impl Random {
                 format!("sum({one}) {comparison} {other} {} 2", self.pick(&["+", "*", "div", "mod"]))
             }
             (Flavour::Numbers, 2) => format!("{one} {comparison} count({other})"),
+            (Flavour::Numbers, 5) => {
+                format!("{} {comparison} 2", self.pick(&["@x + 1", "5 - @x * 2", "floor(@x) div -1", "@x mod 2"]))
+            }
+            (Flavour::Text, 3) => {
+                format!("{} = 'l'", self.pick(&["substring(., 2)", "substring(., 0, 2)", "substring-after(., 'k')"]))
+            }
             (Flavour::Numbers, 3 | 4) => format!("{one} {comparison} {other}"),
             (Flavour::Text, 0) => {
                 format!("{}({one}, {})", self.pick(&["contains", "starts-with"]), self.pick(&["'k'", "'kl'", "@x"]))

@@ -12,7 +12,7 @@ use crate::solve::world::World;
 use crate::source::limits;
 use crate::value::number_to_string;
 
-/// How often a narrow encoding is solved again without a value that could not be spelled.
+/// How often a narrow encoding is solved again without values that did not work.
 const MOST_EXCLUSIONS: usize = 24;
 
 #[derive(Clone, Copy)]
@@ -50,6 +50,11 @@ pub enum CompleteFrame {
     },
     Open {
         elements: u64,
+    },
+    /// The subtree of one element that a goal needs, unfolded. It covers every size.
+    Focus {
+        goal: usize,
+        element: usize,
     },
 }
 
@@ -108,6 +113,11 @@ impl<'w> Encoding<'w> {
                 Err(value) if is_narrow && exclusions < MOST_EXCLUSIONS => {
                     exclusions += 1;
                     self.encoder.exclude(value);
+                    continue;
+                }
+                // Doubles round where fractions do not, and other numbers may fare better.
+                Ok(_) if is_narrow && exclusions < MOST_EXCLUSIONS && self.encoder.exclude_numbers(session) => {
+                    exclusions += 1;
                     continue;
                 }
                 decoded => return Ok(Attempt::Undecided(self.doubt(decoded.is_ok(), size))),

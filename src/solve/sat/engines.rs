@@ -1,6 +1,7 @@
-//! The three ways in which the SAT engine picks its frames.
+//! The ways in which the SAT engine picks its frames.
 
 use super::attempt::{Attempt, CompleteFrame, Outline, attempt};
+use super::focus::foci;
 use super::frame::{Growth, unfold};
 use crate::solve::board::{Board, Engine, Turn};
 use crate::solve::effort::{Effort, Halt, Work};
@@ -11,6 +12,8 @@ use crate::source::{ErrorKind, limits};
 
 pub const MOST_SLOTS: usize = 30_000;
 const MOST_OPEN_SLOTS: u64 = 64;
+/// Up to this many kinds, a formula for open slots is small.
+const FEW_KINDS: usize = 40;
 /// From this many conditions on, the automaton is likely to explode, so a complete skeleton goes first.
 const MANY_CONDITIONS: usize = 24;
 /// It then also gets this many shares.
@@ -83,6 +86,43 @@ impl Engine for FiniteEngine<'_> {
     }
 }
 
+/// Tries to refute each goal from one of the elements that it needs.
+pub struct FocusEngine<'w> {
+    world: &'w World<'w>,
+    frames: Option<Vec<CompleteFrame>>,
+}
+
+impl<'w> FocusEngine<'w> {
+    pub fn new(world: &'w World<'w>) -> Self {
+        Self { world, frames: None }
+    }
+}
+
+impl Engine for FocusEngine<'_> {
+    fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
+        let frames = self.frames.get_or_insert_with(|| {
+            let goals = self.world.problem.goals.iter().enumerate();
+            goals
+                .flat_map(|(index, goal)| {
+                    (0..foci(goal).len()).map(move |element| CompleteFrame::Focus { goal: index, element })
+                })
+                .collect()
+        });
+        while let Some(&frame) = frames.last().filter(|_| board.best_size().is_none() && !board.is_settled()) {
+            effort.spend(self.world.kinds.len() * 200)?;
+            match frame.formula(self.world, effort).and_then(|formula| formula.has_model(board.settings.solver, effort))
+            {
+                Ok(false) => board.raise(NEVER, Refutation::Sat { frame, assumes_depth_bound: false }),
+                // The element's subtree has no finite unfolding, or too large a one.
+                Err(Halt::Failed(error)) if matches!(error.kind(), ErrorKind::Meaning | ErrorKind::Limit) => {}
+                result => drop(result?),
+            }
+            frames.pop();
+        }
+        Ok(Turn::Exhausted)
+    }
+}
+
 /// Searches ever wider skeletons around the board's seeds.
 pub struct SeededEngine<'w> {
     world: &'w World<'w>,
@@ -117,6 +157,10 @@ impl<'w> SeededEngine<'w> {
 }
 
 impl Engine for SeededEngine<'_> {
+    fn can_shrink(&self, _: &Board, round: u32) -> bool {
+        round == 0
+    }
+
     fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
         within_limits(self.search(board, effort), board)
     }
@@ -181,6 +225,18 @@ impl<'w> BoundedEngine<'w> {
 }
 
 impl Engine for BoundedEngine<'_> {
+    /// Each further size costs several times the last, so only a short way is worth going.
+    fn can_shrink(&self, board: &Board, round: u32) -> bool {
+        let gap = (board.ceiling() + 1).saturating_sub(board.lower_bound());
+        let is_small = self.world.family.order.len() <= FEW_KINDS;
+        match round {
+            0 => is_small || gap <= 6,
+            1 => is_small && gap <= 6,
+            2 => is_small && board.ceiling() <= 14,
+            _ => false,
+        }
+    }
+
     fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
         within_limits(self.search(board, effort), board)
     }

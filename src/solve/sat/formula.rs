@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::attempt::{CompleteFrame, Encoding, Outline};
-use super::cnf::{Lit, Session, refute};
+use super::cnf::{Circuit, Lit, Session, refute};
 use super::encode::Mode;
 use super::engines::MOST_SLOTS;
+use super::focus::{foci, problem_of};
 use super::frame::unfold;
 use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::settings::Solver;
@@ -14,7 +15,10 @@ use crate::solve::world::World;
 use crate::source::{Error, ErrorKind, limits};
 
 /// A relaxed encoding: if it has no model, the frame holds no witness.
-pub struct FrameFormula<'w>(Encoding<'w>);
+pub struct FrameFormula {
+    circuit: Circuit,
+    inexact: Option<String>,
+}
 
 impl CompleteFrame {
     /// The largest size that it covers. `None` is every size.
@@ -22,6 +26,7 @@ impl CompleteFrame {
         match self {
             Self::Unfolded { elements } => elements,
             Self::Open { elements } => Some(elements),
+            Self::Focus { .. } => None,
         }
     }
 
@@ -43,9 +48,8 @@ impl CompleteFrame {
     }
 
     fn encode<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<Encoding<'w>> {
-        let incomplete = || Error::new(ErrorKind::Meaning, "that frame does not hold every document of this spec");
         match self {
-            Self::Open { elements: 0 } => Err(incomplete().into()),
+            Self::Open { elements: 0 } | Self::Focus { .. } => Err(incomplete().into()),
             Self::Open { elements } => {
                 limits::CNF_LITERALS.check(elements.saturating_pow(3))?;
                 Encoding::new(world, Outline::Open(elements), Mode::Relaxed, effort)
@@ -63,13 +67,32 @@ impl CompleteFrame {
     }
 
     /// The same world gives the same formula only if nothing else has used it.
-    pub fn formula<'w>(self, world: &'w World<'w>, effort: &mut Effort) -> Work<FrameFormula<'w>> {
-        Ok(FrameFormula(self.encode(world, effort)?.asserting_goals()))
+    pub fn formula(self, world: &World, effort: &mut Effort) -> Work<FrameFormula> {
+        if let Self::Focus { goal, element } = self {
+            let focus = world
+                .problem
+                .goals
+                .get(goal)
+                .and_then(|goal| foci(goal).into_iter().nth(element))
+                .ok_or_else(incomplete)?;
+            let problem = problem_of(world, focus);
+            let part = World::without_references(&problem, effort.stop())?;
+            return if part.narrowed.is_some() {
+                Err(incomplete().into())
+            } else {
+                Self::Unfolded { elements: None }.formula(&part, effort)
+            };
+        }
+        let encoder = self.encode(world, effort)?.asserting_goals().encoder;
+        Ok(FrameFormula { circuit: encoder.circuit, inexact: encoder.inexact })
     }
 
     /// Goals that the frame refutes together, and whether it refutes no part of them.
     /// `None` if it does not refute them.
     pub fn core(self, world: &World, solver: Solver, effort: &mut Effort) -> Work<Option<(Vec<usize>, bool)>> {
+        if let Self::Focus { goal, .. } = self {
+            return Ok(Some((vec![goal], false)));
+        }
         let Encoding { mut encoder, goals, .. } = self.encode(world, effort)?;
         let is_exact = encoder.inexact.is_none();
         let selectors: Vec<Lit> = goals.iter().map(|_| encoder.circuit.fresh()).collect();
@@ -105,22 +128,30 @@ impl CompleteFrame {
     }
 }
 
-impl FrameFormula<'_> {
+fn incomplete() -> Error {
+    Error::new(ErrorKind::Meaning, "that frame does not hold every document of this spec")
+}
+
+impl FrameFormula {
+    pub(super) fn has_model(&self, solver: Solver, effort: &mut Effort) -> Work<bool> {
+        Session::new(solver).solve(&self.circuit, &[], effort)
+    }
+
     pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
-        self.0.encoder.circuit.clauses()
+        self.circuit.clauses()
     }
 
     pub fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
-        self.0.encoder.circuit.write_dimacs(out)
+        self.circuit.write_dimacs(out)
     }
 
     /// The first thing that the formula relaxes. Without one, each model is a witness.
     pub fn relaxes(&self) -> Option<&str> {
-        self.0.encoder.inexact.as_deref()
+        self.inexact.as_deref()
     }
 
     /// An LRAT proof, or `None` if the formula has a model.
     pub fn refute(&self, solver: Solver, effort: &mut Effort) -> Work<Option<String>> {
-        refute(&self.0.encoder.circuit, solver, effort)
+        refute(&self.circuit, solver, effort)
     }
 }

@@ -4,8 +4,9 @@ mod attempt;
 mod cnf;
 mod encode;
 mod engines;
+mod focus;
 mod formula;
 mod frame;
 
 pub use attempt::CompleteFrame;
-pub use engines::{BoundedEngine, FiniteEngine, SeededEngine};
+pub use engines::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};

@@ -35,6 +35,9 @@ pub struct Translator<'w> {
     pub formulas: Formulas,
     pub(super) marks: FxHashMap<(*const Expr, Key), Formula>,
     mark_count: u32,
+    /// Whether an open comparison asks for every path in it to select something. That may miss documents.
+    pub(super) is_hopeful: bool,
+    pub(super) has_hoped: bool,
 }
 
 impl Position {
@@ -49,7 +52,14 @@ impl At {
 
 impl<'w> Translator<'w> {
     pub fn new(world: &'w World<'w>) -> Self {
-        Self { world, formulas: Formulas::new(), marks: FxHashMap::default(), mark_count: 0 }
+        Self {
+            world,
+            formulas: Formulas::new(),
+            marks: FxHashMap::default(),
+            mark_count: 0,
+            is_hopeful: false,
+            has_hoped: false,
+        }
     }
 
     /// A new label that each node may take or leave.
@@ -118,11 +128,23 @@ impl<'w> Translator<'w> {
             return Bracket::UNKNOWN;
         }
         let known = self.against_constant(left, comparison, right, at, position);
-        known.or_else(|| self.against_constant(right, comparison.flipped(), left, at, position)).unwrap_or_else(|| {
-            let sides: Vec<Bracket> =
-                [left, right].into_iter().filter(|side| is_sequence(side)).map(|side| self.exists(side, at)).collect();
-            self.formulas.all(&sides).necessary()
-        })
+        known
+            .or_else(|| self.against_constant(right, comparison.flipped(), left, at, position))
+            .unwrap_or_else(|| self.with_nodes(&[left, right], at))
+    }
+
+    /// An open comparison is false where a side has no nodes.
+    fn with_nodes(&mut self, sides: &[&Expr], at: At) -> Bracket {
+        let mut each = Vec::new();
+        for side in sides {
+            if is_sequence(side) {
+                each.push(self.exists(side, at));
+            } else if self.is_hopeful && !side.operands().is_empty() {
+                self.has_hoped = true;
+                each.push(self.with_nodes(&side.operands(), at));
+            }
+        }
+        self.formulas.all(&each).necessary()
     }
 
     fn against_constant(

@@ -13,10 +13,11 @@ use crate::solve::world::{Field, NEVER, World};
 use crate::source::limits;
 use crate::value::IdRole;
 
-/// Past this many productions the automaton gives up, to bound its memory.
-const MOST_PRODUCTIONS: usize = 24_000_000;
+/// After this many steps the automaton gives up, which bounds its memory to about a gigabyte.
+const MOST_STEPS: u64 = 120_000_000;
 /// The share of a round for finding one goal's own seed, as a divisor.
 const SEED_SHARE: u64 = 8;
+const LARGEST_SEED: u64 = 30_000;
 
 /// Which parts of the problem an automaton is built from. Leaving a part out only admits more documents.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,6 +45,7 @@ pub struct ShapeEngine<'w> {
     plans: Vec<Plan>,
     search: Option<Search<'w>>,
     has_seeded: bool,
+    steps_left: u64,
 }
 
 impl<'w> ShapeEngine<'w> {
@@ -57,7 +59,25 @@ impl<'w> ShapeEngine<'w> {
         let everything = Plan { goals: (0..goals.len()).collect(), id_table: world.has_references, depth: None };
         let mut plans = vec![Plan { depth: world.problem.bounds.depth, ..everything.clone() }, everything, conditions];
         plans.dedup();
-        Self { world, plans, search: None, has_seeded: false }
+        Self { world, plans, search: None, has_seeded: false, steps_left: MOST_STEPS }
+    }
+
+    /// A condition that the automaton leaves open usually needs the nodes that it counts or computes with.
+    fn seed_hopefully(&self, board: &mut Board, steps: u64) -> Work<()> {
+        let mut translator = Translator::new(self.world);
+        translator.is_hopeful = true;
+        let parts: Vec<_> = self.world.problem.goals.iter().map(|goal| translator.goal(goal)).collect();
+        if !translator.has_hoped {
+            return Ok(());
+        }
+        let formula = translator.formulas.and(parts);
+        let mut search = Search::new(Automaton::new(self.world, translator.formulas, formula));
+        match search.run(NEVER, &mut Effort::new(steps, &board.settings.stop)) {
+            Ok(()) if search.lower_bound() <= LARGEST_SEED => board.add_seed(smallest_tree(&search)),
+            Ok(()) | Err(Halt::Spent) => {}
+            Err(halt) => return Err(halt),
+        }
+        Ok(())
     }
 
     /// When all goals together are too much, each one's smallest tree still gives the SAT engine a start.
@@ -68,9 +88,7 @@ impl<'w> ShapeEngine<'w> {
             let mut search = Search::new(plan.automaton(self.world));
             let mut own = Effort::new(steps / SEED_SHARE, &board.settings.stop);
             match search.run(NEVER, &mut own) {
-                Ok(()) if search.lower_bound() <= limits::OUTPUT_ELEMENTS.most => {
-                    board.add_seed(smallest_tree(&search))
-                }
+                Ok(()) if search.lower_bound() <= LARGEST_SEED => board.add_seed(smallest_tree(&search)),
                 Ok(()) | Err(Halt::Spent) => {}
                 Err(halt) => return Err(halt),
             }
@@ -82,15 +100,24 @@ impl<'w> ShapeEngine<'w> {
 }
 
 impl Engine for ShapeEngine<'_> {
+    /// Its lower bound tells how far the search has come.
+    fn can_shrink(&self, board: &Board, round: u32) -> bool {
+        round == 0
+            || (round <= 3
+                && board.lower_bound().saturating_mul(10) >= board.ceiling().saturating_mul(2 * u64::from(round) + 1))
+    }
+
     fn take_turn(&mut self, board: &mut Board, effort: &mut Effort) -> Work<Turn> {
-        let share = effort.left();
+        let share = effort.left().min(self.steps_left);
+        self.steps_left -= share;
+        let effort = &mut Effort::new(share, effort.stop());
         while let Some(plan) = self.plans.last().cloned().filter(|_| !board.is_settled()) {
             board.report("exploring the shapes of documents");
             let search = self.search.get_or_insert_with(|| Search::new(plan.automaton(self.world)));
             let result = search.run(NEVER, effort);
             board.raise(search.lower_bound(), Refutation::Shape(plan.clone()));
             if let Err(halt) = result {
-                let is_full = search.production_count() > MOST_PRODUCTIONS;
+                let is_full = self.steps_left == 0;
                 if matches!(halt, Halt::Spent) && !std::mem::replace(&mut self.has_seeded, true) {
                     self.seed_separately(&plan, board, share)?;
                 }
@@ -105,6 +132,9 @@ impl Engine for ShapeEngine<'_> {
             }
             self.plans.pop();
             self.search = None;
+        }
+        if !board.is_settled() && board.best_size().is_none() {
+            self.seed_hopefully(board, share)?;
         }
         Ok(Turn::Exhausted)
     }

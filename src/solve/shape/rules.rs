@@ -3,84 +3,113 @@
 use super::bracket::Bracket;
 use super::conditions::{At, Translator};
 use super::formula::{Direction, Formula, Line};
-use crate::model::{Expr, Goal, RuleKind, Selection};
-use crate::solve::world::{Field, Key, Kind};
+use crate::model::{Expr, Goal, Rule, RuleKind, Selection};
+use crate::solve::world::{Field, Key, Kind, is_sequence};
 use crate::value::IdRole;
 
 /// Depth bounds past this are left to the judge.
 const DEEPEST_BOUND: u64 = 500;
 
+/// The targets of a rule at one context.
+#[derive(Clone, Copy)]
+struct Targets<'r> {
+    selection: &'r Selection,
+    at: At,
+    typed: bool,
+}
+
 impl Translator<'_> {
     /// Holds at the document node of every document that meets the goal, under some choice of marks.
     pub fn goal(&mut self, goal: &Goal) -> Formula {
-        let kind = &goal.rule.kind;
         let holds = match &goal.rule.within {
-            None => self.rule(kind, At::Document),
-            Some(contexts) => !self.select(contexts, At::Document, &|this, at| !this.rule(kind, at)),
+            None => self.rule(&goal.rule, At::Document),
+            Some(contexts) => !self.select(contexts, At::Document, &|this, at| !this.rule(&goal.rule, at)),
         };
         if goal.holds { holds.upper } else { !holds.lower }
     }
 
-    fn rule(&mut self, kind: &RuleKind, at: At) -> Bracket {
-        let parts = match kind {
+    fn rule(&mut self, rule: &Rule, at: At) -> Bracket {
+        let of = |selection| Targets { selection, at, typed: rule.typed };
+        let mut parts = match &rule.kind {
             RuleKind::Require(condition) => return self.condition(condition, at),
             RuleKind::Forbid(condition) => return !self.condition(condition, at),
-            RuleKind::Unique(selection) => return self.distinct(selection, at, 1),
-            RuleKind::Functional { selection, .. } => return self.distinct(selection, at, 1),
-            RuleKind::Include(from, to) => return self.included(from, to, at),
-            RuleKind::Key(selection) => vec![self.complete(selection, at), self.distinct(selection, at, 1)],
+            RuleKind::Unique(selection) => vec![self.distinct(of(selection), 1)],
+            RuleKind::Functional { selection, .. } => vec![self.distinct(of(selection), 1).sufficient()],
+            RuleKind::Include(from, to) => vec![self.included(of(from), of(to))],
+            RuleKind::Key(selection) => vec![self.single_valued(of(selection), true), self.distinct(of(selection), 1)],
             RuleKind::Keyref(from, to) => {
-                vec![self.complete(to, at), self.distinct(to, at, 1), self.included(from, to, at)]
+                vec![self.single_valued(of(to), true), self.distinct(of(to), 1), self.included(of(from), of(to))]
             }
-            RuleKind::Card { selection, min, max } => self.card(selection, *min, *max, at),
+            RuleKind::Card { selection, min, max } => self.card(of(selection), *min, *max),
             RuleKind::Inverse(from, to) => {
-                let (forward, backward) = (self.with_tuples(from, at, 1), self.with_tuples(to, at, 1));
-                return self.formulas.all(&[!forward, !backward]).sufficient();
+                vec![!self.with_tuples(of(from), 1).necessary(), !self.with_tuples(of(to), 1).necessary()]
             }
         };
+        if rule.typed {
+            parts.push(self.single_valued(of(rule.selections()[0]), false).sufficient());
+        }
         self.formulas.all(&parts)
     }
 
     /// At least `count` targets have a value in every field.
-    fn with_tuples(&mut self, selection: &Selection, at: At, count: u64) -> Bracket {
-        self.count_satisfying(&selection.target, at, count as f64, &|this, target| {
-            let each: Vec<Bracket> = selection.fields.iter().map(|field| this.has_value(field, target)).collect();
+    fn with_tuples(&mut self, targets: Targets, count: u64) -> Bracket {
+        self.count_satisfying(&targets.selection.target, targets.at, count as f64, &|this, target| {
+            let each: Vec<Bracket> =
+                targets.selection.fields.iter().map(|field| this.has_value(field, target, targets.typed)).collect();
             this.formulas.all(&each)
         })
     }
 
-    fn has_value(&mut self, field: &Expr, target: At) -> Bracket {
-        if crate::solve::world::is_sequence(field) { self.exists(field, target) } else { Bracket::TRUE }
+    fn has_value(&mut self, field: &Expr, target: At, typed: bool) -> Bracket {
+        if !is_sequence(field) {
+            return Bracket::TRUE;
+        }
+        self.select(field, target, &|this, node| if typed { this.has_typed_value(node) } else { Bracket::TRUE })
+    }
+
+    /// What an identity constraint makes of any other element, such as a nil one, is left to the judge.
+    fn has_typed_value(&mut self, node: At) -> Bracket {
+        let world = self.world;
+        if node.key() == Key::TEXT {
+            self.kinds(|kind| world.has_simple_content(kind)).sufficient()
+        } else {
+            Bracket::TRUE
+        }
     }
 
     /// No tuple is had by more than `most` targets.
-    fn distinct(&mut self, selection: &Selection, at: At, most: u64) -> Bracket {
-        let few = !self.with_tuples(selection, at, most.saturating_add(1));
-        if selection.fields.is_empty() { few } else { few.sufficient() }
+    fn distinct(&mut self, targets: Targets, most: u64) -> Bracket {
+        let few = !self.with_tuples(targets, most.saturating_add(1));
+        if targets.selection.fields.is_empty() { few } else { few.sufficient() }
     }
 
-    fn complete(&mut self, selection: &Selection, at: At) -> Bracket {
-        !self.select(&selection.target, at, &|this, target| {
+    /// No field has two values, and if `required` none lacks one.
+    fn single_valued(&mut self, targets: Targets, required: bool) -> Bracket {
+        !self.select(&targets.selection.target, targets.at, &|this, target| {
             let mut faults = Vec::new();
-            for field in selection.fields.iter().filter(|field| crate::solve::world::is_sequence(field)) {
-                faults.extend([!this.exists(field, target), this.count_at_least(field, target, 2.0)]);
+            for field in targets.selection.fields.iter().filter(|field| is_sequence(field)) {
+                faults.push(this.count_at_least(field, target, 2.0));
+                faults.extend(required.then(|| !this.has_value(field, target, targets.typed)));
+                faults.extend(
+                    targets.typed.then(|| this.select(field, target, &|this, node| !this.has_typed_value(node))),
+                );
             }
             this.formulas.any(&faults)
         })
     }
 
-    fn included(&mut self, from: &Selection, to: &Selection, at: At) -> Bracket {
-        let (sources, targets) = (self.with_tuples(from, at, 1), self.with_tuples(to, at, 1));
+    fn included(&mut self, from: Targets, to: Targets) -> Bracket {
+        let (sources, targets) = (self.with_tuples(from, 1), self.with_tuples(to, 1));
         self.formulas.any(&[!sources, targets.necessary()])
     }
 
-    fn card(&mut self, selection: &Selection, min: u64, max: Option<u64>, at: At) -> Vec<Bracket> {
-        let mut parts: Vec<Bracket> = max.map(|max| self.distinct(selection, at, max)).into_iter().collect();
+    fn card(&mut self, targets: Targets, min: u64, max: Option<u64>) -> Vec<Bracket> {
+        let mut parts: Vec<Bracket> = max.map(|max| self.distinct(targets, max)).into_iter().collect();
         if min > 1 {
-            let enough = self.with_tuples(selection, at, min);
+            let enough = self.with_tuples(targets, min);
             let cases = [
-                !self.with_tuples(selection, at, 1),
-                if selection.fields.is_empty() { enough } else { enough.necessary() },
+                !self.with_tuples(targets, 1),
+                if targets.selection.fields.is_empty() { enough } else { enough.necessary() },
             ];
             parts.push(self.formulas.any(&cases));
         }

@@ -65,10 +65,6 @@ impl<'w> Search<'w> {
         self.agenda.peek().map_or(best, |top| best.min(top.0.0))
     }
 
-    pub fn production_count(&self) -> usize {
-        self.productions.len()
-    }
-
     /// Searches until the smallest derivation is known, or known to exceed `most`. Can be resumed after a halt.
     pub fn run(&mut self, most: u64, effort: &mut Effort) -> Work<()> {
         while let Some(&Reverse((estimate, floor, goal))) = self.agenda.peek() {

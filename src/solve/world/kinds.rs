@@ -259,7 +259,11 @@ impl Closer<'_> {
             if attribute.required && attribute.domain.is_empty() {
                 content = State::NOTHING;
             } else if self.may_select(&attribute.name) || (role == IdRole::Id && self.mentions.uses_id) {
-                fields.push(self.field(&attribute.name, &attribute.domain, attribute.is_always_present()));
+                let can_be_written = attribute.is_always_present() || !attribute.domain.is_empty();
+                fields.extend(
+                    can_be_written
+                        .then(|| self.field(&attribute.name, &attribute.domain, attribute.is_always_present())),
+                );
             } else {
                 hidden_id |= role == IdRole::Id;
                 hidden_reference |= matches!(role, IdRole::Ref | IdRole::Refs) && attribute.is_always_present();

@@ -5,6 +5,7 @@
 
 mod content;
 mod family;
+mod interval;
 mod kinds;
 mod mentions;
 mod predicate;
@@ -40,12 +41,14 @@ pub struct World<'p> {
     pub family: Family,
     pub sorts: Vec<Sort>,
     pub ranges: Vec<Range>,
-    /// Whether some rule can select the kind, or one of its attributes.
+    /// Whether some step can select the kind, or one of its attributes.
     pub seen: Vec<bool>,
     /// The greatest depth at which a subtree of the kind can matter, if it can at all.
     pub reach: Vec<Option<u32>>,
     /// Whether some document may have a reference that needs an ID.
     pub has_references: bool,
+    /// Whether all that lies inside the fields of keys is seen, so that subtrees can be compared exactly.
+    pub compares_subtrees: bool,
     /// Why some documents are missing from this world, if any are. Then no refusal is valid.
     pub narrowed: Option<&'static str>,
     sizes: Sizes,
@@ -53,9 +56,18 @@ pub struct World<'p> {
 
 impl<'p> World<'p> {
     pub fn new(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        Self::build(problem, true, stop)
+    }
+
+    /// For a part of a document, whose references need not resolve within it.
+    pub fn without_references(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        Self::build(problem, false, stop)
+    }
+
+    fn build(problem: &'p Problem, resolves_references: bool, stop: &Stop) -> Result<Self> {
         let mut mentions = Mentions::of(problem);
         let (mut closed, mut family, mut sight) = Self::survey(problem, &mentions, stop)?;
-        let compares_subtrees = !sight.in_subtrees.is_empty();
+        let compares_subtrees = !sight.in_subtrees.is_empty() && !sight.has_large_subtrees;
         if compares_subtrees {
             let is_mixed = |kind: &KindId| match closed.kinds[kind.index()].form {
                 Form::Element(id) => matches!(problem.grammar[id].content, Content::Mixed(_)),
@@ -87,7 +99,8 @@ impl<'p> World<'p> {
             family,
             sorts: Vec::new(),
             ranges: Vec::new(),
-            has_references: false,
+            has_references: resolves_references,
+            compares_subtrees,
             narrowed,
         };
         world.sort_values(&sight, stop)?;
@@ -145,6 +158,11 @@ impl<'p> World<'p> {
                 (name.to_string(), is_fixed || name.namespace.is_empty())
             }
         }
+    }
+
+    /// Whether it is an element that holds a typed value.
+    pub fn has_simple_content(&self, kind: &Kind) -> bool {
+        matches!(kind.form, Form::Element(id) if matches!(self.problem.grammar[id].content, Content::Text { .. }))
     }
 
     /// Whether comments or instructions are among the kinds.

@@ -1,5 +1,6 @@
 //! Recognises conditions that test one string against constants. Each is a regular language, exactly.
 
+use super::interval;
 use crate::model::{Expr, Function, Number, ValueKind, scalar};
 use crate::value::{Comparison, Language, Pattern, number_to_string, string_to_number};
 
@@ -15,6 +16,10 @@ enum Rewrite {
     Normalize,
     Surround(String, String),
     Translate(String, String),
+    /// From an index up to another, both from 0.
+    Slice(usize, Option<usize>),
+    Before(String),
+    After(String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +27,12 @@ pub enum Check {
     Equals(String),
     Differs(String),
     Number(Comparison, Number),
+    /// The number is in a closed interval; or, if not `inside`, it is not, or is NaN.
+    Between {
+        low: Number,
+        high: Number,
+        inside: bool,
+    },
     Length(Comparison, Number),
     StartsWith(String),
     EndsWith(String),
@@ -69,12 +80,16 @@ impl Test {
             Rewrite::Normalize => scalar::normalize_space(&text),
             Rewrite::Surround(before, after) => format!("{before}{text}{after}"),
             Rewrite::Translate(from, to) => scalar::translate(&text, from, to),
+            Rewrite::Slice(start, end) => text.chars().take(end.unwrap_or(usize::MAX)).skip(*start).collect(),
+            Rewrite::Before(separator) => scalar::substring_before(&text, separator).to_owned(),
+            Rewrite::After(separator) => scalar::substring_after(&text, separator).to_owned(),
         });
         let is_space = |c: char| matches!(c, ' ' | '\t' | '\r' | '\n');
         match &self.check {
             Check::Equals(other) => text == *other,
             Check::Differs(other) => text != *other,
             Check::Number(comparison, bound) => comparison.holds(string_to_number(&text), bound.0),
+            Check::Between { low, high, inside } => (low.0..=high.0).contains(&string_to_number(&text)) == *inside,
             Check::Length(comparison, bound) => comparison.holds(text.chars().count() as f64, bound.0),
             Check::StartsWith(part) => text.starts_with(part),
             Check::EndsWith(part) => text.ends_with(part),
@@ -93,6 +108,11 @@ impl Test {
             Check::Equals(text) => Language::of([text.as_str()]),
             Check::Differs(text) => Language::of([text.as_str()]).complement(),
             Check::Number(comparison, bound) => Language::number(*comparison, bound.0),
+            Check::Between { low, high, inside } => {
+                let within = Language::number(Comparison::GreaterOrEqual, low.0)
+                    .intersect(&Language::number(Comparison::LessOrEqual, high.0))?;
+                if *inside { within } else { within.complement() }
+            }
             Check::Length(comparison, bound) => Language::length(*comparison, bound.0)?,
             Check::StartsWith(part) => Language::starting_with(part),
             Check::EndsWith(part) => Language::ending_with(part),
@@ -107,6 +127,9 @@ impl Test {
             Rewrite::Normalize => language.before_normalizing(),
             Rewrite::Surround(before, after) => Some(language.between(before, after)),
             Rewrite::Translate(from, to) => language.before_translating(from, to),
+            Rewrite::Slice(start, end) => language.before_slicing(*start, *end),
+            Rewrite::Before(separator) => language.before_cutting(separator, true),
+            Rewrite::After(separator) => language.before_cutting(separator, false),
         })
     }
 
@@ -199,6 +222,10 @@ impl<'e> Predicate<'e> {
                 Self::on_string(&arguments[0], Check::Length(comparison, bound))
             }
             (Expr::Call(Function::Number, arguments), check) => Self::on_string(&arguments[0], check),
+            (_, Check::Number(comparison, bound)) if subject.kind() == ValueKind::Number => {
+                let (text, check) = interval::solve(subject, comparison, bound.0)?;
+                Self::on_string(text, check)
+            }
             (_, check) => Self::on_string(subject, check),
         }
     }
@@ -223,6 +250,18 @@ fn peel(expr: &Expr) -> Option<(&Expr, Option<Rewrite>)> {
         Function::Translate => {
             let rewrite = Rewrite::Translate(constant_string(&arguments[1])?, constant_string(&arguments[2])?);
             Some((&arguments[0], Some(rewrite)))
+        }
+        Function::SubstringBefore | Function::SubstringAfter => {
+            let separator = constant_string(&arguments[1]).filter(|separator| !separator.is_empty())?;
+            let cut = if *function == Function::SubstringBefore { Rewrite::Before } else { Rewrite::After };
+            Some((&arguments[0], Some(cut(separator))))
+        }
+        Function::Substring => {
+            let position =
+                |argument: &Expr| constant_number(argument).map(scalar::round).filter(|number| number.abs() < 1e6);
+            let start = position(&arguments[1])? - 1.0;
+            let end = arguments.get(2).map_or(Some(None), |length| Some(Some((start + position(length)?) as usize)))?;
+            Some((&arguments[0], Some(Rewrite::Slice(start as usize, end))))
         }
         Function::Concat => {
             let variable = arguments.iter().position(|argument| constant_string(argument).is_none())?;

@@ -16,9 +16,10 @@ impl World<'_> {
             self.seen[kind.index()] = true;
             pending.push((depth, kind));
         }
+        pending.extend(sight.in_string_values.iter().map(|&kind| (ANY_DEPTH, kind)));
         let refers =
             |kind: &Kind| kind.hidden_reference || kind.fields.iter().any(|f| f.is_reference() && (f.always || f.seen));
-        self.has_references = self.family.order.iter().any(|&kind| refers(&self[kind]));
+        self.has_references &= self.family.order.iter().any(|&kind| refers(&self[kind]));
         for &kind in &self.family.order {
             // Under a depth bound, the cheapest subtree may be too tall.
             if self.problem.bounds.depth.is_some()

@@ -2,7 +2,7 @@
 //!
 //! Evaluates XPath over kinds instead of nodes. May report too much, never too little.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::mentions::{XML_NAMESPACE, is_name_function, is_passage};
 use super::predicate::{Check, Predicate, Test, constant_string, is_sequence};
@@ -12,6 +12,10 @@ use crate::value::IdRole;
 
 /// The depth of nodes that may lie at any depth.
 pub const ANY_DEPTH: u32 = u32::MAX;
+
+/// Subtrees with more kinds than this, such as a DocBook title, are not compared exactly: that would make every
+/// attribute and text in them a variable.
+const MOST_KINDS_IN_SUBTREES: usize = 32;
 
 /// A kind and the index of one of its fields. Field 0 stands for the node itself.
 pub type Place = (KindId, usize);
@@ -37,8 +41,11 @@ pub enum Reading {
 pub struct Sight {
     pub seen: Places,
     pub readings: Vec<(Vec<Place>, Reading)>,
-    /// Kinds inside a field whose value is a whole subtree.
+    /// Kinds whose text is part of a string value that is read.
+    pub in_string_values: BTreeSet<KindId>,
+    /// Kinds inside a field whose value is a whole subtree, unless there are too many.
     pub in_subtrees: Vec<KindId>,
+    pub has_large_subtrees: bool,
 }
 
 pub struct Viewer<'a> {
@@ -107,9 +114,13 @@ impl<'a> Viewer<'a> {
             |kind: KindId| self.family.children(kind).iter().any(|child| self.kinds[child.index()].is_element());
         let branching: Vec<KindId> =
             places.iter().filter(|&&(kind, field)| field == 0 && has_children(kind)).map(|p| p.0).collect();
-        if !branching.is_empty() {
-            let inside = self.family.below(branching.iter().copied()).into_iter().chain(branching);
-            for kind in inside.collect::<Vec<_>>() {
+        let inside = self.family.below(branching.iter().copied());
+        if inside.len() > MOST_KINDS_IN_SUBTREES {
+            // Whether such a field has children still decides what its value is.
+            self.sight.has_large_subtrees = true;
+            self.sight.in_string_values.extend(inside);
+        } else if !branching.is_empty() {
+            for kind in inside.into_iter().chain(branching) {
                 self.sight.in_subtrees.push(kind);
                 for field in 0..self.kinds[kind.index()].fields.len() {
                     merge(&mut self.sight.seen, (kind, field), ANY_DEPTH);
@@ -121,12 +132,12 @@ impl<'a> Viewer<'a> {
         self.read(places, Reading::Identity);
     }
 
-    /// The string value of a node is made of the text below it, so all of that is seen too.
+    /// The string value of a node is made of the text below it, so all of that is read too.
     fn read(&mut self, mut places: Vec<Place>, reading: Reading) {
         let nodes = places.iter().filter(|place| place.1 == 0).map(|place| place.0);
         for kind in self.family.below(nodes) {
             if self.family.may_hold_text(kind) {
-                merge(&mut self.sight.seen, (kind, 0), ANY_DEPTH);
+                self.sight.in_string_values.insert(kind);
                 places.push((kind, 0));
             }
         }

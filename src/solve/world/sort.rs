@@ -13,12 +13,14 @@ use rustc_hash::FxHashMap;
 use super::predicate::{Check, Test};
 use super::sight::Reading;
 use super::{Field, Mentions};
-use crate::model::Number;
 use crate::source::{Result, Stop};
-use crate::value::{Comparison, Domain, IdRole, Language, Pattern, number_to_string, string_to_number};
+use crate::value::{Domain, IdRole, Language, Pattern, number_to_string};
 
 /// A test that would split a sort into more classes than this is left open.
 const MOST_CLASSES: usize = 600;
+/// About how many automaton states may be built to split a sort by its domains, and by its tests.
+const STATES_FOR_DOMAINS: usize = 30_000;
+const STATES_FOR_TESTS: usize = 3_000_000;
 /// Samples are built from at most this many literals.
 const MOST_SAMPLED_LITERALS: usize = 6;
 
@@ -66,6 +68,7 @@ impl Class {
 impl Sort {
     pub const EMPTY_STRING: usize = 0;
 
+    /// The fields that matter most come first, since later domains may be left open.
     pub fn new(fields: &[&Field], readings: &[&Reading], mentions: &Mentions, stop: &Stop) -> Result<Self> {
         let has = |wanted: fn(&Reading) -> bool| readings.iter().any(|reading| wanted(reading));
         let mut sort = Self {
@@ -116,15 +119,6 @@ impl Sort {
         }
         if self.is_numeric {
             add(Test::plain(Check::Numeric));
-            // The edges of numeric domains keep the solver's numbers inside them.
-            let edges = domains.iter().flat_map(|domain| domain.boundaries()).map(|edge| string_to_number(&edge));
-            let ends = edges
-                .filter(|edge| edge.abs() < 1e9)
-                .fold((0.0, 0.0), |(low, high): (f64, f64), e| (low.min(e), high.max(e)));
-            for bound in [0.0, ends.0, ends.1] {
-                add(Test::plain(Check::Number(Comparison::Less, Number(bound))));
-                add(Test::plain(Check::Number(Comparison::Greater, Number(bound))));
-            }
         }
         for reading in readings {
             if let Reading::Test(test) = reading {
@@ -136,26 +130,26 @@ impl Sort {
 
     fn partition(&mut self, domains: &[&Domain], tests: Vec<Test>, stop: &Stop) -> Result<()> {
         let mut pieces = vec![Piece { language: Language::all(), inside: Vec::new() }];
-        let mut domain_sides = Vec::new();
+        let (mut domain_sides, mut allowance) = (Vec::new(), STATES_FOR_DOMAINS);
         for domain in domains {
             stop.check()?;
             domain_sides.push(if listed(domain).is_some() {
                 Side::Outside
             } else {
-                split(&mut pieces, Some(domain.language()))
+                split(&mut pieces, Some(domain.language()), &mut allowance)
             });
         }
         if !self.is_tokenized && domains.iter().all(|domain| domain.id_role() != IdRole::Refs) {
             pieces.retain(|piece| domain_sides.iter().any(|side| side.holds(piece)));
         }
-        let mut test_sides = Vec::new();
+        let (mut test_sides, mut allowance) = (Vec::new(), STATES_FOR_TESTS);
         for test in &tests {
             stop.check()?;
             test_sides.push(match (test.constants(), &test.check) {
                 (Some(_), Check::Differs(_)) => Side::Inside,
                 (Some(_), _) => Side::Outside,
                 (None, _) if pieces.is_empty() => Side::Outside,
-                (None, _) => split(&mut pieces, test.language()),
+                (None, _) => split(&mut pieces, test.language(), &mut allowance),
             });
         }
         pieces.retain(|piece| self.add_others(&piece.language));
@@ -266,8 +260,14 @@ impl Side {
     }
 }
 
-fn split(pieces: &mut Vec<Piece>, language: Option<Language>) -> Side {
+fn split(pieces: &mut Vec<Piece>, language: Option<Language>, allowance: &mut usize) -> Side {
     let Some(language) = language else { return Side::Unknown };
+    let states: usize = pieces.iter().map(|piece| piece.language.state_count()).sum();
+    // A product has between the sum and the product of its factors' states, and mostly about this many.
+    let estimate = states.max(language.state_count()) * states.min(language.state_count()).isqrt()
+        + pieces.len() * language.state_count();
+    let Some(left) = allowance.checked_sub(estimate).or((pieces.len() == 1).then_some(0)) else { return Side::Unknown };
+    *allowance = left;
     let sides = [(language.complement(), false), (language, true)];
     let mut finer = Vec::new();
     for piece in pieces.iter() {

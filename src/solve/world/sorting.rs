@@ -62,7 +62,8 @@ impl World<'_> {
             }
         }
         let mut ranges = Interner::default();
-        for (places, readings) in members.into_values() {
+        for (mut places, readings) in members.into_values() {
+            places.sort_by_key(|place| !sight.seen.contains_key(place));
             let fields: Vec<_> = places.iter().map(|&(kind, field)| &self[kind].fields[field]).collect();
             let sort = Sort::new(&fields, &readings, &self.mentions, stop)?;
             for (kind, field) in places {

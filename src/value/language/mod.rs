@@ -5,6 +5,7 @@ mod dfa;
 mod members;
 mod minimize;
 mod numeric;
+mod parts;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -264,6 +265,10 @@ impl Language {
 
     pub fn contains(&self, text: &str) -> bool {
         self.dfa().run(0, text).is_some_and(|state| self.dfa().accepts(state))
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.dfa().len()
     }
 
     pub fn is_empty(&self) -> bool {

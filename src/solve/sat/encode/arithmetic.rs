@@ -7,7 +7,7 @@ use super::{Encoder, Mode};
 use crate::model::{Function, Operator};
 use crate::solve::sat::cnf::{Bits, Circuit, Lit};
 use crate::solve::world::Check;
-use crate::value::number_to_string;
+use crate::value::{Domain, number_to_string, string_to_number};
 
 /// Stands for infinity, above every value that a cell can take.
 const INFINITY: i128 = 1 << 70;
@@ -130,21 +130,49 @@ fn negated_if(condition: Lit, value: &Bits, circuit: &mut Circuit) -> Bits {
     circuit.choose_bits(condition, &negated, value)
 }
 
+/// A guess at the least and greatest number of a domain, from its edges and a few probes.
+fn numeric_range(domain: &Domain) -> (f64, f64) {
+    let accepts = |number: f64| domain.accepts(&number_to_string(number));
+    let edges = domain
+        .boundaries()
+        .into_iter()
+        .map(|edge| string_to_number(&edge))
+        .chain([0.0, 1.0].into_iter().filter(|&n| accepts(n)));
+    let (low, high) = edges.fold((f64::NAN, f64::NAN), |(low, high), edge| (edge.min(low), edge.max(high)));
+    let end = |edge: f64, step: f64| if edge.is_nan() || accepts(edge + step) { step * f64::INFINITY } else { edge };
+    (end(low, -1.0), end(high, 1.0))
+}
+
 impl Encoder<'_> {
     /// A cell's number in a narrow encoding: a multiple of `1 / scale` that its class can spell.
     pub(super) fn fixed_point(&mut self, cell: CellId, is_numeric: Lit) -> Bits {
         let Mode::Narrow { scale, respells_numbers } = self.mode else { return Bits::constant(0) };
         let sort = self.sort_of(cell);
-        let bounds = sort
-            .tests
-            .iter()
-            .filter_map(|(test, _)| if let Check::Number(_, bound) = test.check { Some(bound.0) } else { None });
-        let constants = self.world.mentions.numbers.iter().copied().chain(bounds).filter(|number| number.is_finite());
+        let bounds = sort.tests.iter().flat_map(|(test, _)| match test.check {
+            Check::Number(_, bound) => [bound.0, 0.0],
+            Check::Between { low, high, .. } => [low.0, high.0].map(|end| if end.abs() < 1e15 { end } else { 0.0 }),
+            _ => [0.0; 2],
+        });
+        let lows = self
+            .fields_of(cell)
+            .into_iter()
+            .map(|field| field.domain.members().next().map_or(0.0, |first| string_to_number(&first)));
+        let constants =
+            self.world.mentions.numbers.iter().copied().chain(bounds).chain(lows).filter(|number| number.is_finite());
         let largest = constants.map(f64::abs).fold(self.cells.len().max(8) as f64, f64::max);
         let width = (largest * HEADROOM * f64::from(scale)).log2().ceil().min(52.0) as usize;
         let bits = self.circuit.fresh_signed(width);
         let is_zero = self.circuit.equal(&bits, &Bits::constant(0));
         self.circuit.implies(&[!is_numeric], is_zero);
+        for (&(kind, _), field) in self.cells[cell.0].fields.clone().iter().zip(self.fields_of(cell)) {
+            let is_kind = self.frame.is(self.cells[cell.0].slot, &mut self.circuit, |other| other == kind);
+            let (low, high) =
+                *self.memo.ranges.entry(field.domain.identity()).or_insert_with(|| numeric_range(&field.domain));
+            let scaled = |end: f64| Bits::constant((end.clamp(-1e18, 1e18) * f64::from(scale)) as i128);
+            for is_outside in [self.circuit.less(&bits, &scaled(low)), self.circuit.less(&scaled(high), &bits)] {
+                self.circuit.forbid_all(&[is_kind, is_numeric, is_outside]);
+            }
+        }
         if !respells_numbers {
             let is_plain = self.circuit.equal(&self.cells[cell.0].index, &Bits::constant(0));
             self.circuit.implies(&[is_numeric], is_plain);

@@ -15,6 +15,7 @@ pub struct CellId(pub usize);
 
 pub struct Cell {
     pub sort: usize,
+    pub slot: usize,
     /// The classes that it may be in.
     pub allowed: FixedBitSet,
     pub class: Bits,
@@ -101,7 +102,7 @@ impl<'w> Encoder<'w> {
             ranges.dedup();
             let mut allowed = FixedBitSet::with_capacity(world.sorts[sort].classes.len());
             ranges.iter().for_each(|&range| allowed.union_with(&world[range].classes));
-            let cell = self.new_cell(sort, allowed, kinds.iter().map(|&kind| (kind, key)).collect());
+            let cell = self.new_cell(sort, slot, allowed, kinds.iter().map(|&kind| (kind, key)).collect());
             for range in ranges {
                 let has_range = self.frame.is(slot, &mut self.circuit, |kind| range_of(kind) == Some(range));
                 let is_inside = self.is_in(cell, &world[range].classes);
@@ -113,9 +114,20 @@ impl<'w> Encoder<'w> {
     }
 
     /// The caller keeps the cell within `allowed` wherever it is used.
-    pub(super) fn new_cell(&mut self, sort: usize, allowed: FixedBitSet, fields: Vec<(KindId, Key)>) -> CellId {
+    pub(super) fn new_cell(
+        &mut self,
+        sort: usize,
+        slot: usize,
+        allowed: FixedBitSet,
+        fields: Vec<(KindId, Key)>,
+    ) -> CellId {
         let classes = &self.world.sorts[sort].classes;
+        // The solver tries false first, so that is made to spell a class of ordinary, non-empty strings.
+        let is_joined = fields.iter().any(|&(kind, key)| key == Key::TEXT && !self.world[kind].holds_text);
+        let preferred = allowed.ones().find(|&class| !is_joined && classes[class].size().is_none()).unwrap_or(0);
         let class = self.circuit.fresh_up_to(allowed.maximum().unwrap_or(0));
+        let class =
+            Bits::unsigned((0..class.width() - 1).map(|place| class.bit(place).signed(preferred >> place & 1 == 0)));
         // Indices within a class are interchangeable, so the k-th cell needs none above k.
         let is_open = allowed.ones().any(|class| classes[class].size() != Some(1));
         let highest = if is_open { self.open_cells[sort] } else { 0 };
@@ -133,7 +145,7 @@ impl<'w> Encoder<'w> {
             self.circuit.implies(&[has_size], fits);
         }
         let cell = CellId(self.cells.len());
-        self.cells.push(Cell { sort, allowed, class, index, number: None, tokens: None, fields });
+        self.cells.push(Cell { sort, slot, allowed, class, index, number: None, tokens: None, fields });
         if self.is_narrow() && self.world.sorts[sort].is_numeric {
             self.number_bits(cell);
         }

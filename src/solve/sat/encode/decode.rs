@@ -173,6 +173,19 @@ impl<'w> Encoder<'w> {
         fitting.unwrap_or_default()
     }
 
+    /// Rules out the model's numbers, all together. Returns whether it has any.
+    pub fn exclude_numbers(&mut self, model: &Session) -> bool {
+        let numbers = self
+            .cells
+            .iter()
+            .filter(|cell| model.is_true(self.frame.slots[cell.slot].present))
+            .filter_map(|cell| cell.number.as_ref());
+        let bits = numbers.flat_map(|number| (0..number.width()).map(|place| number.bit(place)));
+        let as_they_are: Vec<Lit> = bits.map(|bit| bit.signed(model.is_true(bit))).collect();
+        self.circuit.forbid_all(&as_they_are);
+        !as_they_are.is_empty()
+    }
+
     /// Rules out a value for which no string was found.
     pub fn exclude(&mut self, identity: Identity) {
         for id in (0..self.cells.len()).map(CellId) {

@@ -85,6 +85,9 @@ struct Memo {
     suffixes: FxHashMap<Site<Step>, Lit>,
     /// Whether each expression ignores its context, and whether it reads the position.
     traits: FxHashMap<*const Expr, (bool, bool)>,
+    /// The ranks of computed numbers, by expression, context and `current()`.
+    results: FxHashMap<(Expr, Item, Option<Item>), arithmetic::Fraction>,
+    ranges: FxHashMap<usize, (f64, f64)>,
     attributes: FxHashMap<Node, Lit>,
     values: FxHashMap<Node, Values>,
     equalities: FxHashMap<(Text, Text), Lit>,

@@ -57,7 +57,29 @@ impl Number {
 }
 
 impl Encoder<'_> {
+    /// In a relaxed encoding, a result that has no encoding is any number, but the same one wherever it is computed.
     pub(super) fn number(&mut self, expr: &Expr, context: &Context) -> Encoded<Number> {
+        match self.computed(expr, context) {
+            Err(Gap::Unsupported) if !self.is_narrow() && !expr.reads_position() => {
+                self.approximate(|| format!("`{expr}`"));
+                let site = (
+                    expr.clone(),
+                    context.item.clone(),
+                    expr.calls(Function::Current).then(|| context.current.clone()),
+                );
+                let circuit = &mut self.circuit;
+                let rank = self
+                    .memo
+                    .results
+                    .entry(site)
+                    .or_insert_with(|| Fraction::new(circuit.fresh_up_to(HIGHEST_RANK), 1, circuit.fresh()));
+                Ok(Number::Fraction(rank.clone()))
+            }
+            number => number,
+        }
+    }
+
+    fn computed(&mut self, expr: &Expr, context: &Context) -> Encoded<Number> {
         if let Some(value) = constant_number(expr) {
             return Ok(Number::constant(value));
         }
@@ -233,6 +255,7 @@ impl Encoder<'_> {
     fn views(&mut self, number: &Number) -> Encoded<Cases<Fraction>> {
         match number {
             Number::Texts(cases) => cases.iter().map(|(text, guard)| Ok((self.view_of_text(text)?, *guard))).collect(),
+            Number::Fraction(fraction) => Ok(vec![(fraction.clone(), Lit::TRUE)]),
             _ if self.is_narrow() => Ok(vec![(self.fraction(number)?, Lit::TRUE)]),
             _ => self
                 .tabulate(number, false)?
@@ -298,10 +321,8 @@ impl Encoder<'_> {
         self.cells[cell.0].number = Some(bits.clone());
         let view = Fraction::new(bits, scale.into(), !is_numeric);
         for (test, _) in &sort.tests {
-            if let Some(&Check::Number(comparison, bound)) = test.direct()
-                && let Ok(bound) = self.view_of_constant(bound.0)
-            {
-                let (passes, compares) = (self.passes(&text, test), self.compare_views(comparison, &view, &bound));
+            if let Some(compares) = test.direct().and_then(|check| self.view_passes(&view, check)) {
+                let passes = self.passes(&text, test);
                 let agree = self.circuit.same(passes, compares);
                 let is_valid = self.is_in(cell, &self.cells[cell.0].allowed.clone());
                 self.circuit.implies(&[is_valid], agree);
@@ -315,6 +336,22 @@ impl Encoder<'_> {
             self.circuit.implies(&[is_it], is_equal);
         }
         view
+    }
+
+    /// `None` if the check is not about the number.
+    fn view_passes(&mut self, view: &Fraction, check: &Check) -> Option<Lit> {
+        let mut compare = |comparison, bound: f64| {
+            let bound = self.view_of_constant(bound).ok()?;
+            Some(self.compare_views(comparison, view, &bound))
+        };
+        match *check {
+            Check::Number(comparison, bound) => compare(comparison, bound.0),
+            Check::Between { low, high, inside } => {
+                let ends = [compare(Comparison::GreaterOrEqual, low.0)?, compare(Comparison::LessOrEqual, high.0)?];
+                Some(self.circuit.and(ends).signed(inside))
+            }
+            _ => None,
+        }
     }
 
     /// Ties together what a relaxed encoding has ranked.

@@ -1,7 +1,6 @@
 //! The values of fields, and their equality: as strings, as typed values, or as whole subtrees.
 
 use super::{Cases, Encoded, Encoder, Gap, Item, Node, Text};
-use crate::model::Content;
 use crate::solve::sat::cnf::Lit;
 use crate::solve::world::{Check, Field, Form, Key, KindId, Test};
 
@@ -41,10 +40,9 @@ impl Encoder<'_> {
         let (world, mut cases) = (self.world, Vec::new());
         let mut is_leaf = Lit::TRUE;
         if let &Item::Node(Node(slot, Key::TEXT)) = item {
-            let is_simple = |kind: KindId| matches!(world[kind].form, Form::Element(id) if matches!(world.problem.grammar[id].content, Content::Text { .. }));
-            let is_untyped = self
-                .frame
-                .is(slot, &mut self.circuit, |kind| !is_simple(kind) && world[kind].fields[0].range.is_some());
+            let is_untyped = self.frame.is(slot, &mut self.circuit, |kind| {
+                !world.has_simple_content(&world[kind]) && world[kind].fields[0].range.is_some()
+            });
             if typed && self.is_narrow() {
                 self.circuit.forbid_all(&[needed, is_untyped]);
             } else if typed && is_untyped != Lit::FALSE {
@@ -100,15 +98,15 @@ impl Encoder<'_> {
     }
 
     fn same_subtree(&mut self, left: usize, right: usize) -> Encoded<Lit> {
-        if self.world.has_misc() && !self.is_narrow() {
-            return Err(Gap::Unsupported);
-        } else if left == right {
+        if left == right {
             return Ok(Lit::TRUE);
         } else if let Some(&known) = self.memo.subtrees.get(&(left, right)) {
             return Ok(known);
         }
         let mut parts = vec![self.same_name(left, right)];
-        if parts[0] != Lit::FALSE {
+        if parts[0] != Lit::FALSE && (!self.world.compares_subtrees || self.world.has_misc()) {
+            parts.push(self.same_text(left, right)?);
+        } else if parts[0] != Lit::FALSE {
             for key in (0..self.world.keys.len() as u32).map(Key) {
                 parts.push(self.same_part(Node(left, key), Node(right, key))?);
             }
@@ -117,6 +115,16 @@ impl Encoder<'_> {
         let same = self.circuit.and(parts);
         self.memo.subtrees.insert((left, right), same);
         Ok(same)
+    }
+
+    /// Stands in for the equality of subtrees that are not compared exactly.
+    fn same_text(&mut self, left: usize, right: usize) -> Encoded<Lit> {
+        if !self.is_narrow() {
+            return Ok(self.open_question(|| "the equality of whole subtrees".to_owned()));
+        }
+        let mut text_of = |slot: usize| self.value(&Item::Node(Node(slot, Key::TEXT)), self.frame.slots[slot].present);
+        let (one, other) = (text_of(left)?, text_of(right)?);
+        Ok(self.same_value(&one, &other))
     }
 
     fn same_name(&mut self, left: usize, right: usize) -> Lit {

@@ -112,7 +112,7 @@ impl Encoder<'_> {
         let mut tokens: Vec<(Text, Lit)> = Vec::new();
         for _ in 0..if sort.is_tokenized { self.tokens.count } else { 2 } {
             let used = if tokens.is_empty() { !is_blank } else { self.circuit.fresh() };
-            let token = self.new_cell(self.cells[cell.0].sort, classes.clone(), Vec::new());
+            let token = self.new_cell(self.cells[cell.0].sort, self.cells[cell.0].slot, classes.clone(), Vec::new());
             let is_token = self.is_in(token, &classes);
             self.circuit.implies(&[used], is_token);
             self.circuit.implies(&[used], tokens.last().map_or(Lit::TRUE, |last| last.1));

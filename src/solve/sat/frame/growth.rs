@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::solve::effort::{Effort, Work};
 use crate::solve::tree::Tree;
@@ -12,13 +12,21 @@ use crate::solve::world::{KindId, NEVER, Regex, Sizes, State, World};
 
 /// How many kinds get a graft.
 const MOST_GRAFTED_KINDS: usize = 48;
-/// After this many steps, whatever the ID table may need is doubled too.
-const STEPS_ON_SEEN_KINDS: u32 = 4;
+/// The steps of growth, which repeat.
+const STEPS: [Step; 6] =
+    [Step::DoubleNearest, Step::DoubleNearest, Step::Graft, Step::DoubleAll, Step::DoubleNearest, Step::DoubleAll];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    DoubleNearest,
+    DoubleAll,
+    Graft,
+}
 
 pub struct Growth<'w> {
     world: &'w World<'w>,
     pub sketch: Tree,
-    steps: u32,
+    steps: usize,
     /// For each kind worth grafting, the least subtrees that hold it.
     grafts: Vec<Sizes>,
     layouts: FxHashMap<State, Layout>,
@@ -41,12 +49,11 @@ impl<'w> Growth<'w> {
     /// Widens the sketch. Returns false if nothing more can be added.
     pub fn grow(&mut self, effort: &mut Effort) -> Work<bool> {
         let size = self.sketch.nodes.len();
-        for _ in 0..=STEPS_ON_SEEN_KINDS + 1 {
+        for _ in 0..2 * STEPS.len() {
             self.steps += 1;
-            if self.steps % 2 == 1 {
-                self.double(3 * size + 40)
-            } else {
-                self.graft_all(2 * size + 60, effort)?
+            match STEPS[(self.steps - 1) % STEPS.len()] {
+                Step::Graft => self.graft_all(2 * size + 60, effort)?,
+                step => self.double(2 * size + 40, step == Step::DoubleAll),
             }
             if self.sketch.nodes.len() > size {
                 return Ok(true);
@@ -155,31 +162,47 @@ impl<'w> Growth<'w> {
         order
     }
 
-    /// Copies each run of children that a repetition allows again. Upper levels go first, so copies do not nest.
-    fn double(&mut self, most: usize) {
+    /// The node's children in runs, each with whether one repetition holds it.
+    fn runs(&mut self, node: usize) -> Vec<(Vec<usize>, bool)> {
+        let children: Vec<_> =
+            self.sketch.nodes[node].children.iter().map(|&child| (child, self.sketch.nodes[child].kind)).collect();
+        let layout = self.layout(self.sketch.nodes[node].kind);
+        let repetition = |child: &(usize, KindId)| layout.get(&child.1).and_then(|entry| entry.1);
+        let runs = children.chunk_by(|a, b| repetition(a) == repetition(b));
+        runs.map(|run| (run.iter().map(|child| child.0).collect(), repetition(&run[0]).is_some())).collect()
+    }
+
+    /// Adds about `room` slots, by copying runs that repeat and hold something that matters: the nearest such run
+    /// above each node, or all of them. Small runs go first, and copies do not nest.
+    fn double(&mut self, mut room: usize, at_all_levels: bool) {
         let (world, order) = (self.world, self.by_depth());
-        let mut matters = vec![false; self.sketch.nodes.len()];
+        let wants_ids = world.has_references && self.steps > STEPS.len() / 2;
+        let (mut matters, mut sizes) = (vec![false; self.sketch.nodes.len()], vec![1; self.sketch.nodes.len()]);
+        let mut candidates = Vec::new();
         for &node in order.iter().rev() {
             let kind = self.sketch.nodes[node].kind;
-            let is_wanted = if self.steps > STEPS_ON_SEEN_KINDS {
-                world[kind].can_carry_id() && world.has_references
-            } else {
-                false
-            };
-            matters[node] = is_wanted
-                || world.seen[kind.index()]
-                || self.sketch.nodes[node].children.iter().any(|&child| matters[child]);
+            matters[node] = world.seen[kind.index()] || (wants_ids && at_all_levels && world[kind].can_carry_id());
+            for (run, repeats) in self.runs(node) {
+                let (size, run_matters) =
+                    (run.iter().map(|&child| sizes[child]).sum::<usize>(), run.iter().any(|&child| matters[child]));
+                sizes[node] += size;
+                matters[node] |= run_matters && (at_all_levels || !repeats);
+                candidates.extend((repeats && run_matters).then_some((size, run[0])));
+            }
+        }
+        candidates.sort_unstable();
+        let mut chosen = FxHashSet::default();
+        for (size, first) in candidates {
+            chosen.extend((room > 0).then_some(first));
+            room = room.saturating_sub(size);
         }
         for node in order {
-            let children = std::mem::take(&mut self.sketch.nodes[node].children);
-            let kinds: Vec<KindId> = children.iter().map(|&child| self.sketch.nodes[child].kind).collect();
-            let layout = self.layout(self.sketch.nodes[node].kind);
-            let repetitions = kinds.iter().map(|kind| layout.get(kind).and_then(|entry| entry.1));
-            let children: Vec<(usize, Option<usize>)> = children.into_iter().zip(repetitions).collect();
-            for run in children.chunk_by(|a, b| a.1 == b.1) {
-                self.sketch.nodes[node].children.extend(run.iter().map(|child| child.0));
-                if run[0].1.is_some() && self.sketch.nodes.len() < most && run.iter().any(|child| matters[child.0]) {
-                    run.iter().for_each(|child| self.copy(child.0, node));
+            let runs = self.runs(node);
+            self.sketch.nodes[node].children.clear();
+            for (run, _) in runs {
+                self.sketch.nodes[node].children.extend(&run);
+                if chosen.contains(&run[0]) {
+                    run.iter().for_each(|&child| self.copy(child, node));
                 }
             }
         }

@@ -108,6 +108,10 @@ impl Frame {
         let mut edges: Vec<Edge> = match axis {
             Axis::Child => own.children.clone(),
             Axis::Parent => own.parents.clone(),
+            Axis::Ancestor | Axis::AncestorOrSelf if self.is_rigid => {
+                let upwards = std::iter::successors(own.parents.first(), |edge| self.slots[edge.0].parents.first());
+                upwards.copied().collect::<Vec<_>>().into_iter().rev().collect()
+            }
             Axis::Ancestor | Axis::AncestorOrSelf => self.ancestors(from, circuit).to_vec(),
             Axis::Descendant | Axis::DescendantOrSelf => {
                 (from + 1..=own.end).filter(|&to| wanted(to)).map(|to| (to, self.is_above(from, to, circuit))).collect()

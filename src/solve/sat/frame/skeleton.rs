@@ -7,6 +7,7 @@ use crate::solve::effort::{Effort, Work};
 use crate::solve::sat::cnf::{Circuit, Lit};
 use crate::solve::tree::Tree;
 use crate::solve::world::{NEVER, World};
+use crate::source::limits;
 
 impl Frame {
     pub fn skeleton(world: &World, sketch: &Tree, circuit: &mut Circuit, effort: &mut Effort) -> Work<Self> {
@@ -61,6 +62,8 @@ impl Frame {
         let mut layers: Vec<Vec<(usize, Vec<usize>)>> = Vec::new();
         for &(kind, _) in &children {
             effort.spend(states.len())?;
+            // The table takes as much memory as a formula of this size would.
+            limits::CNF_LITERALS.check(4 * (states.len() * layers.len()) as u64)?;
             let mut moves = Vec::new();
             for from in 0..states.len() {
                 let mut targets = Vec::new();
