@@ -4,6 +4,9 @@ pub mod contains;
 pub mod core;
 pub mod find;
 pub mod judge;
+pub mod lint;
 #[cfg(test)]
 mod oracle;
+pub mod parallel;
+pub mod survey;
 pub mod validate;

@@ -5,9 +5,11 @@ mod args;
 mod batch;
 mod consumer;
 mod diagnostic;
+mod html;
 mod manual;
 mod output;
 mod report;
+mod sarif;
 mod session;
 
 mod check;
@@ -15,6 +17,7 @@ mod contains;
 mod cover;
 mod fuzz;
 mod generate;
+mod lint;
 mod validate;
 mod violate;
 
@@ -61,6 +64,7 @@ enum Command {
     Fuzz(fuzz::Fuzz),
     Validate(validate::Validate),
     Contains(contains::Contains),
+    Lint(lint::Lint),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -75,6 +79,7 @@ impl Command {
             Self::Violate(command) => command.run(session),
             Self::Fuzz(command) => command.run(session),
             Self::Validate(command) => command.run(session),
+            Self::Lint(command) => command.run(session),
             Self::Completions(command) => Ok(command.run()),
             Self::Man(command) => command.run(),
         }

@@ -13,7 +13,7 @@ use crate::source::{Error, Result, Source, Span, Stop};
 use crate::syntax::chars::{self, split_name};
 use crate::syntax::dtd::Dtd;
 use crate::syntax::xml::{self, Subset, XSI_NAMESPACE};
-use crate::syntax::{Access, Resolver};
+use crate::syntax::{Access, Resolver, escape_path};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FileKind {
@@ -201,11 +201,5 @@ fn namespace_of<'a>(prefix: &str, prefixes: &'a [(Arc<str>, Arc<str>)]) -> Optio
 
 /// An address that finds the file from a document in any folder.
 fn address_of(path: &Path) -> String {
-    let absolute = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let escape = |byte: u8| match byte {
-        b'\\' => "/".to_owned(),
-        _ if byte.is_ascii_alphanumeric() || b"/-_.~:".contains(&byte) => char::from(byte).to_string(),
-        _ => format!("%{byte:02X}"),
-    };
-    absolute.to_string_lossy().bytes().map(escape).collect()
+    escape_path(&path.canonicalize().unwrap_or_else(|_| path.to_owned()))
 }

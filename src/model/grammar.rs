@@ -160,6 +160,13 @@ impl Index<TypeId> for Grammar {
     }
 }
 
+impl ElementType {
+    /// Its label, without what marks an `xsi:type` or `xsi:nil` variant.
+    pub fn declared_label(&self) -> &str {
+        self.label.split('[').next().unwrap_or_default()
+    }
+}
+
 impl Attribute {
     /// Whether every element of the type has it, once defaults are supplied.
     pub fn is_always_present(&self) -> bool {

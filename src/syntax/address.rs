@@ -23,6 +23,16 @@ pub fn to_path(address: &str, base: &Path) -> Option<PathBuf> {
     Some(literal)
 }
 
+/// A path as it is written in a URI.
+pub fn escape_path(path: &Path) -> String {
+    let escape = |byte: u8| match byte {
+        b'\\' => "/".to_owned(),
+        _ if byte.is_ascii_alphanumeric() || b"/-_.~:".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    path.to_string_lossy().bytes().map(escape).collect()
+}
+
 /// The folder that addresses in a file are relative to.
 pub fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(Path::new(""))

@@ -16,4 +16,5 @@ pub mod xsd;
 pub mod xslt;
 
 pub use access::Access;
+pub use address::escape_path;
 pub use resolver::Resolver;

@@ -7,6 +7,7 @@ mod corpus;
 mod dtd;
 mod entities;
 mod limits;
+mod lint;
 mod rules;
 mod spec_files;
 mod written;

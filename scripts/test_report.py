@@ -1,0 +1,84 @@
+"""Opens the HTML reports of `lint` and `cover` in Chromium, and uses them: python3 scripts/test_report.py PROGRAM."""
+
+import html
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+HOSTILE = "</script><img src=x onerror=document.title=1><!--"
+
+FILES = {
+    "shop.dtd": f"""<!ELEMENT shop (item*, loop?)> <!ELEMENT item (#PCDATA)> <!ELEMENT loop (loop)>
+        <!ATTLIST item note CDATA #FIXED "{html.escape(HOSTILE)}" code CDATA #IMPLIED>""",
+    "shop.xw": f'schema "shop.dtd"\nno-code: forbid //@code\nforbid //item[@code = "{HOSTILE}"]\n',
+    "shop.xsl": f"""<stylesheet version="1.0" xmlns="http://www.w3.org/1999/XSL/Transform">
+        <template match="item[. = '{html.escape(HOSTILE)}']"/><template match="item/shop"/></stylesheet>""",
+}
+
+# Runs in the page after its own script, and leaves what it saw for --dump-dom to show.
+VISIT = """<script>
+const all = (selector) => [...document.querySelectorAll(selector)];
+const panelAfter = (selector, text) => {
+  all(selector).find((chip) => chip.textContent.startsWith(text)).click();
+  return document.getElementById("panel").textContent;
+};
+const shown = () => all("#map .chip").filter((chip) => chip.checkVisibility()).map((chip) => chip.textContent);
+const colour = (text) => getComputedStyle(all("#map .chip").find((chip) => chip.textContent === text)).backgroundColor;
+const seen = { tiles: shown(), colours: ["shop", "item", "loop"].map(colour) };
+seen.loop = panelAfter("#map .chip", "loop");
+seen.item = panelAfter("#map .chip", "item");
+seen.code = panelAfter("#panel .chip", "@code");
+seen.dead = panelAfter("#patterns .chip", "item/shop");
+seen.hostile = panelAfter("#patterns .chip", "item[");
+document.querySelector("#filters [value=covered]").click();
+seen.filtered = shown();
+seen.foreign = all("img, link, iframe, [src], [href]").length + performance.getEntriesByType("resource").length;
+seen.title = document.title;
+document.body.replaceChildren(Object.assign(document.createElement("output"), { textContent: JSON.stringify(seen) }));
+</script>"""
+
+
+def visit(page: Path) -> dict[str, Any]:
+    page.write_text(page.read_text(encoding="utf-8").replace("</body>", f"{VISIT}</body>"), encoding="utf-8")
+    # Chromium's sandbox cannot start as root or in most containers, and the page is our own.
+    flags = ["--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={page.parent}/profile"]
+    done = subprocess.run(
+        ["chromium", *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, check=True, timeout=120
+    )
+    found = re.search(r"<output>(.*)</output>", done.stdout, flags=re.DOTALL)
+    assert found, f"the page's script failed:\n{done.stderr}"
+    seen: dict[str, Any] = json.loads(html.unescape(found[1]))
+    return seen
+
+
+def check(program: Path, folder: Path, command: list[str], exit_code: int) -> None:
+    arguments = [*command, "shop.xw", "--xslt", "shop.xsl", "--report", "report.html"]
+    done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == exit_code, done
+    seen = visit(folder / "report.html")
+    assert seen["tiles"] == ["shop", "item", "loop"], seen
+    assert seen["colours"][0] == seen["colours"][1] != seen["colours"][2], seen
+    assert "impossible" in seen["loop"], seen
+    assert "covered" in seen["item"] and "<item" in seen["item"], seen
+    assert "impossible" in seen["code"] and "no-code" in seen["code"], seen
+    assert "impossible" in seen["dead"], seen
+    assert HOSTILE in seen["hostile"] and "&lt;/script" in seen["hostile"], seen
+    assert seen["filtered"] == ["item", "loop"], seen
+    assert seen["foreign"] == 0 and seen["title"] == f"xwitness {command[0]} shop.xw", seen
+    print(f"the report of {command[0]} works")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, program = Path(scratch), Path(sys.argv[1]).resolve()
+        for name, text in FILES.items():
+            (folder / name).write_text(text, encoding="utf-8")
+        check(program, folder, ["lint"], 1)
+
+
+if __name__ == "__main__":
+    main()

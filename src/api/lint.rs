@@ -1,0 +1,101 @@
+//! What in a spec, or in a stylesheet, is dead or redundant.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use super::{Options, Spec, Verdict, on_large_stack};
+use crate::ask::lint::{FindingKind, Linted, Remark, lint};
+use crate::source::{Place, Result};
+
+/// What [`Spec::lint`] found.
+#[derive(Clone, Debug)]
+pub struct Lint {
+    findings: Vec<Finding>,
+    undecided: Vec<Finding>,
+}
+
+/// One part of a spec or a stylesheet that is dead or redundant.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// What is the matter with it.
+    pub kind: FindingKind,
+    /// The element, `element/@attribute`, the rule's name or the pattern.
+    pub subject: String,
+    /// The claim, in words.
+    pub message: String,
+    /// Why the claim is true, or why it was not decided.
+    pub reason: String,
+    /// Where the part is declared.
+    #[serde(flatten)]
+    pub place: Option<Place>,
+}
+
+impl Spec {
+    /// Finds element types and attributes that no valid document can hold, rules that can never apply or that the
+    /// others imply, and patterns in these XSLT stylesheets that can never match.
+    ///
+    /// ```
+    /// use xwitness::{FindingKind, Options, Spec};
+    ///
+    /// let spec = Spec::parse("<!ELEMENT list (loop?)> <!ELEMENT loop (loop)>")?;
+    /// let lint = spec.lint(&[], &Options::new())?;
+    /// assert_eq!((lint.findings()[0].kind, &*lint.findings()[0].subject), (FindingKind::DeadElement, "loop"));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn lint(&self, stylesheets: &[PathBuf], options: &Options) -> Result<Lint> {
+        let (spec, settings) = (self.searching()?, options.settings());
+        on_large_stack(|| {
+            let patterns = spec.match_patterns(stylesheets, &settings.stop)?;
+            Ok(Lint::new(&lint(&spec.problem(options.bounds), &patterns, &settings)?))
+        })
+    }
+}
+
+impl Lint {
+    pub(crate) fn new(linted: &Linted) -> Self {
+        Self { findings: Finding::list(&linted.findings), undecided: Finding::list(&linted.undecided) }
+    }
+
+    /// [`Verdict::Findings`] if there are any, else [`Verdict::Unknown`] if anything is undecided, else
+    /// [`Verdict::Clean`].
+    pub fn verdict(&self) -> Verdict {
+        match (self.findings.is_empty(), self.undecided.is_empty()) {
+            (false, _) => Verdict::Findings,
+            (true, false) => Verdict::Unknown,
+            (true, true) => Verdict::Clean,
+        }
+    }
+
+    /// Each is true for documents of every size.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The claims that were neither proved nor refuted.
+    pub fn undecided(&self) -> &[Finding] {
+        &self.undecided
+    }
+}
+
+impl Finding {
+    fn list(remarks: &[Remark]) -> Vec<Self> {
+        let mut places =
+            Place::of_all(&remarks.iter().filter_map(|remark| remark.span.as_ref()).collect::<Vec<_>>()).into_iter();
+        let convert = |remark: &Remark| Self {
+            kind: remark.kind,
+            subject: remark.subject.clone(),
+            message: remark.claim(),
+            reason: remark.reason.clone(),
+            place: remark.span.as_ref().and_then(|_| places.next()),
+        };
+        remarks.iter().map(convert).collect()
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.place.iter().try_for_each(|place| write!(f, "{place}: "))?;
+        write!(f, "{}: {}", self.message, self.reason)
+    }
+}
