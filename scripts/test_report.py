@@ -2,12 +2,16 @@
 
 import html
 import json
+import os
 import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
+
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+    --disable-component-update --disable-sync"""
 
 HOSTILE = "</script><img src=x onerror=document.title=1><!--"
 
@@ -44,8 +48,9 @@ document.body.replaceChildren(Object.assign(document.createElement("output"), { 
 
 def visit(page: Path) -> dict[str, Any]:
     page.write_text(page.read_text(encoding="utf-8").replace("</body>", f"{VISIT}</body>"), encoding="utf-8")
-    # Chromium's sandbox cannot start as root or in most containers, and the page is our own.
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={page.parent}/profile"]
+    flags = [*FLAGS.split(), f"--user-data-dir={page.parent}/profile"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")  # Chromium does not start as root otherwise.
     done = subprocess.run(
         ["chromium", *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, check=True, timeout=120
     )
@@ -78,6 +83,7 @@ def main() -> None:
         for name, text in FILES.items():
             (folder / name).write_text(text, encoding="utf-8")
         check(program, folder, ["lint"], 1)
+        check(program, folder, ["cover", "-o", "out"], 0)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 //! What is known of each part of a spec: the document that uses it, or why none does.
 
+use crate::lower::MatchPattern;
 use crate::source::Span;
 
 #[derive(Default)]
@@ -38,4 +39,11 @@ pub enum Status {
     /// At every size, for this reason.
     Impossible(String),
     Unknown(String),
+}
+
+impl Item {
+    pub fn of_pattern(pattern: &MatchPattern, status: Status) -> Self {
+        let (name, span) = (pattern.text.clone(), Some(pattern.span.clone()));
+        Self { kind: ItemKind::Pattern, element: String::new(), name, span, status }
+    }
 }

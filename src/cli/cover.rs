@@ -2,17 +2,21 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 use serde_json::{Value, json};
 
 use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs};
 use super::batch::{Folder, VarietyArgs, WriteArgs, file_bytes, generator, show_bar};
 use super::report::counted;
-use super::{Report, Session};
+use super::{Report, Session, html};
 use crate::api::Verdict;
-use crate::grow::{CoverRequest, Coverage, Status};
-use crate::source::Result;
+use crate::ask::lint::rule_on_doubtful;
+use crate::ask::survey::{Item, Status, Survey};
+use crate::grow::{CoverRequest, Generator, Target};
+use crate::lower::MatchPattern;
+use crate::model::Problem;
+use crate::source::{Place, Result};
 
 /// Write a small set of documents that uses every element, attribute, listed value and parent-child pair
 #[derive(Args)]
@@ -23,6 +27,15 @@ pub struct Cover {
     /// The folder for the documents and manifest.json
     #[arg(short, long, value_name = "DIR", help_heading = "Output")]
     output: PathBuf,
+    /// Also match every pattern of these stylesheets that can match
+    #[arg(long, value_name = "FILE", num_args = 1.., value_hint = ValueHint::FilePath)]
+    xslt: Vec<PathBuf>,
+    /// Cover the stylesheets' patterns, and not the schema
+    #[arg(long, requires = "xslt")]
+    patterns_only: bool,
+    /// Write a page that maps the schema, with the document or reason behind each part
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     write: WriteArgs,
     #[command(flatten)]
@@ -39,42 +52,80 @@ impl Cover {
     pub fn run(&self, session: &Session) -> Result<Report> {
         let folder = Folder::new(&self.output, &self.write)?;
         folder.check_no_manifest()?;
+        self.report.iter().try_for_each(|path| html::check_free(path))?;
         let spec = self.spec.load(session)?;
         let doctype = doctype(&spec, self.write.doctype)?;
-        let generator = match generator(&spec.problem(self.search.bounds()), &self.search, session)? {
+        let patterns = spec.match_patterns(&self.xslt, &session.stop)?;
+        let problem = spec.problem(self.search.bounds());
+        let generator = match generator(&problem, &self.search, session)? {
             Ok(generator) => generator,
             Err(refusal) => return Ok(refusal),
         };
+        let (labels, survey) = self.survey(&generator, &problem, &patterns, session)?;
+        let (manifest, report) = describe(&labels, &survey);
+        let files = survey.documents.iter().map(|(name, text)| (name.clone(), file_bytes(text.clone(), doctype)));
+        folder.write_all("cover", &files.collect::<Vec<_>>(), manifest)?;
+        if let Some(path) = &self.report {
+            html::write(path, "cover", &spec, &survey)?;
+        }
+        Ok(folder.mention_in(report))
+    }
+
+    /// The schema's items and then the patterns, each with its label in the manifest.
+    fn survey(
+        &self,
+        generator: &Generator,
+        problem: &Problem,
+        patterns: &[MatchPattern],
+        session: &Session,
+    ) -> Result<(Vec<String>, Survey)> {
+        let places = Place::of_all(&patterns.iter().map(|pattern| &pattern.span).collect::<Vec<_>>());
+        let named: Vec<_> = patterns
+            .iter()
+            .zip(places)
+            .map(|(pattern, place)| (pattern, format!("pattern {} at {place}", pattern.text)))
+            .collect();
+        let target = |(pattern, label): &(&MatchPattern, String)| {
+            Some(Target { label: label.clone(), condition: pattern.exact.clone()? })
+        };
+        let targets: Vec<Target> = named.iter().filter_map(target).collect();
+        let (seed, values) = (self.variety.seed, self.variety.values);
+        let request = CoverRequest { seed, values, with_schema: !self.patterns_only, targets: &targets };
         show_bar(session, 0, "items");
-        let request =
-            CoverRequest { seed: self.variety.seed, values: self.variety.values, with_schema: true, targets: &[] };
-        let coverage = generator.drawer(&session.stop).cover(request, &|settled, all| {
+        let mut coverage = generator.drawer(&session.stop).cover(request, &|settled, all| {
             session.bar.set_length(all as u64);
             session.bar.set_position(settled as u64);
         })?;
-        let (manifest, report) = describe(&coverage);
-        let texts = coverage.documents.into_iter().map(|document| file_bytes(document.text, doctype));
-        folder.write_all(
-            "cover",
-            &texts.enumerate().map(|(index, bytes)| (file_name(index), bytes)).collect::<Vec<_>>(),
-            manifest,
-        )?;
-        Ok(folder.mention_in(report))
+        let mut of_targets = coverage.entries.split_off(coverage.entries.len() - targets.len()).into_iter();
+        let of_schema =
+            coverage.entries.iter().filter_map(|entry| Some((entry.label.clone(), generator.survey_item(entry)?)));
+        let (mut labels, mut items): (Vec<_>, Vec<_>) = of_schema.unzip();
+        for (pattern, label) in named {
+            let status = match pattern.exact.as_ref().and_then(|_| of_targets.next()).map(|entry| entry.status) {
+                Some(status) if pattern.doubt.is_none() || matches!(status, Status::Covered(_)) => status,
+                _ => rule_on_doubtful(problem, pattern, &self.search.settings(session))?,
+            };
+            labels.push(label);
+            items.push(Item::of_pattern(pattern, status));
+        }
+        let documents =
+            coverage.documents.into_iter().enumerate().map(|(index, document)| (file_name(index), document.text));
+        Ok((labels, Survey { items, documents: documents.collect() }))
     }
 }
 
 /// The manifest's keys, and the report.
-fn describe(coverage: &Coverage) -> (Value, Report) {
-    let mut covers = vec![Vec::new(); coverage.documents.len()];
+fn describe(labels: &[String], survey: &Survey) -> (Value, Report) {
+    let mut covers = vec![Vec::new(); survey.documents.len()];
     let (mut impossible, mut unknown) = (Vec::new(), Vec::new());
-    for entry in &coverage.entries {
-        match &entry.status {
-            Status::Covered(document) => covers[*document].push(&entry.label),
-            Status::Impossible(reason) => impossible.push(json!({"item": entry.label, "reason": reason})),
-            Status::Unknown(reason) => unknown.push(json!({"item": entry.label, "reason": reason})),
+    for (label, item) in labels.iter().zip(&survey.items) {
+        match &item.status {
+            Status::Covered(document) => covers[*document].push(label),
+            Status::Impossible(reason) => impossible.push(json!({"item": label, "reason": reason})),
+            Status::Unknown(reason) => unknown.push(json!({"item": label, "reason": reason})),
         }
     }
-    let (all, covered) = (coverage.entries.len(), coverage.entries.len() - impossible.len() - unknown.len());
+    let (all, covered) = (labels.len(), labels.len() - impossible.len() - unknown.len());
     let (documents, items) = (counted(covers.len() as u64, "document"), counted(all as u64, "item"));
     let summary =
         format!("{documents} with {covered} of {items}; {} impossible, {} unknown", impossible.len(), unknown.len());

@@ -16,6 +16,7 @@ use super::mend::Mender;
 use super::tree::{Kind, NodeId, Tree};
 use super::values::ValueStyle;
 use crate::ask::judge::Checked;
+use crate::ask::survey::Status;
 use crate::document::Node;
 use crate::model::{Expr, TypeId};
 use crate::source::{ErrorKind, Result};
@@ -34,14 +35,6 @@ pub(super) const RICHNESS: f64 = 0.12;
 pub struct Target {
     pub label: String,
     pub condition: Expr,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Status {
-    /// By the document at this index, and perhaps by later ones.
-    Covered(usize),
-    Impossible(String),
-    Unknown(String),
 }
 
 pub struct Entry {

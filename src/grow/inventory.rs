@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cover::Entry;
+use super::generator::Generator;
 use super::item::Item;
 use super::plan::{ENDLESS, Plan, SlotId};
+use crate::ask::survey::{self, ItemKind};
 use crate::model::{TypeId, TypeName};
 use crate::source::{Place, Result, Stop};
 use crate::value::IdRole;
@@ -59,6 +62,26 @@ pub fn inventory(plan: &Plan, stop: &Stop) -> Result<Vec<(Item, String)>> {
         }
     }
     Ok(items)
+}
+
+impl Generator {
+    /// An entry in the terms of a report. `None` for a target, which only the caller can name.
+    pub fn survey_item(&self, entry: &Entry) -> Option<survey::Item> {
+        let (plan, owner) = (&self.plan, entry.item.owner()?);
+        let element = &plan.grammar()[owner];
+        let (kind, name, slot) = match &entry.item {
+            Item::Element(_) | Item::Target(_) => (ItemKind::Element, String::new(), None),
+            Item::Child(_, child) => (ItemKind::Child, plan.grammar()[*child].label.clone(), None),
+            Item::Attribute(_, slot) => (ItemKind::Attribute, plan.slots[*slot].name.to_string(), Some(slot)),
+            Item::Value(_, slot, value) if plan[owner].text == Some(*slot) => (ItemKind::Value, shown(value), None),
+            Item::Value(_, slot, value) => {
+                (ItemKind::Value, format!("@{} = {}", plan.slots[*slot].name, shown(value)), Some(slot))
+            }
+        };
+        let attribute = slot.and_then(|&slot| element.attributes.iter().find(|it| it.name == plan.slots[slot].name));
+        let span = attribute.and_then(|it| it.span.clone()).or_else(|| element.span.clone());
+        Some(survey::Item { kind, element: element.label.clone(), name, span, status: entry.status.clone() })
+    }
 }
 
 pub fn shown(value: &str) -> String {

@@ -182,3 +182,18 @@ fn a_report_replaces_only_a_report() {
         folder.run(&["lint", "s.dtd", "--report", "report.html"]).says(0, &["clean"]);
     }
 }
+
+#[test]
+fn cover_matches_each_pattern_that_can_match() {
+    let patterns =
+        stylesheet("version='1.0'", "<x:template match=\"pair/item[@sku = 'x'] | note/item | shop/text()[. = 'x']\"/>");
+    let folder = Folder::with(&[("s.dtd", DTD), ("a.xsl", &patterns)]);
+    folder.run(&["cover", "s.dtd", "--xslt", "a.xsl", "--patterns-only", "-o", "out"]).says(0, &["1 of 3 items"]);
+    let manifest: Value = serde_json::from_str(&folder.read("out/manifest.json")).unwrap();
+    assert_eq!(manifest["documents"][0]["covers"][0], "pattern pair/item[@sku = 'x'] at a.xsl:2:20");
+    assert_eq!(manifest["impossible"][0]["item"], "pattern note/item at a.xsl:2:44");
+    assert!(manifest["unknown"][0]["reason"].as_str().unwrap().contains("white space"));
+    folder
+        .run(&["validate", "s.dtd", "out/cover-0001.xml", "--require", "//pair/item[@sku = 'x']"])
+        .says(0, &["valid"]);
+}

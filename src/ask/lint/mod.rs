@@ -14,6 +14,7 @@ use crate::solve::{Progress, Settings};
 use crate::source::{ErrorKind, Result, Span};
 use causes::Causes;
 use patterns::Matches;
+pub use patterns::rule_on_doubtful;
 use probe::{Probed, Prober};
 
 /// So many questions are asked at once, whatever the number of cores, so that the answers do not depend on it.

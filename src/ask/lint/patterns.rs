@@ -6,10 +6,11 @@ use super::probe::{Probed, Prober, goal};
 use super::{Lint, WAVE};
 use crate::ask::judge::{Examiner, hints};
 use crate::ask::parallel::answer_all;
-use crate::ask::survey::{Item, ItemKind, Status};
+use crate::ask::survey::{Item, Status};
 use crate::document::Node;
 use crate::lower::MatchPattern;
 use crate::model::{Draft, Expr, Problem, RuleKind};
+use crate::solve::Settings;
 use crate::source::Result;
 
 /// The paths of the patterns, each with a document in which it selects something, once there is one.
@@ -91,11 +92,21 @@ impl Lint<'_> {
                 }
                 (None, status) => status.clone().unwrap_or_else(|| Status::Unknown("it was not reached".to_owned())),
             };
-            let (name, span) = (pattern.text.clone(), Some(pattern.span.clone()));
-            self.record(Item { kind: ItemKind::Pattern, element: String::new(), name, span, status });
+            self.record(Item::of_pattern(pattern, status));
         }
         Ok(())
     }
+}
+
+/// The status of a pattern with a doubt, which no document at hand matches.
+pub fn rule_on_doubtful(problem: &Problem, pattern: &MatchPattern, settings: &Settings) -> Result<Status> {
+    let prober = Prober::new(problem, settings);
+    Ok(match refute(&prober, pattern)? {
+        Probed::Impossible(blamed) => {
+            Status::Impossible(prober.reason(&blamed, || "no valid document has such a node".to_owned()))
+        }
+        _ => Status::Unknown(pattern.doubt.clone().unwrap_or_default()),
+    })
 }
 
 fn probe(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
@@ -103,6 +114,10 @@ fn probe(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
     if let Some(probed) = exactly.filter(|probed| pattern.doubt.is_none() || matches!(probed, Probed::Found(..))) {
         return Ok(probed);
     }
+    refute(prober, pattern)
+}
+
+fn refute(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
     Ok(match pattern.necessary.as_ref().map(|path| prober.reach(path)).transpose()? {
         Some(Probed::Impossible(blamed)) => Probed::Impossible(blamed),
         _ => Probed::Unknown(pattern.doubt.clone().unwrap_or_default()),
