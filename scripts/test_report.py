@@ -72,7 +72,8 @@ def check(program: Path, folder: Path, command: list[str], exit_code: int) -> No
     assert "impossible" in seen["code"] and "no-code" in seen["code"], seen
     assert "impossible" in seen["dead"], seen
     assert HOSTILE in seen["hostile"] and "&lt;/script" in seen["hostile"], seen
-    assert seen["filtered"] == ["item", "loop"], seen
+    # Only `cover` lists the pair of shop and loop, which is impossible.
+    assert seen["filtered"] == (["item", "loop"] if command == ["lint"] else ["shop", "item", "loop"]), seen
     assert seen["foreign"] == 0 and seen["title"] == f"xwitness {command[0]} shop.xw", seen
     print(f"the report of {command[0]} works")
 

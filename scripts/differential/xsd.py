@@ -25,7 +25,8 @@ def options(rng: Random) -> str:
 
 
 def wildcard(rng: Random) -> str:
-    return f' namespace="{rng.choice(["##any", "##other", "##local"])}" processContents="{rng.choice(["lax", "skip", "strict"])}"'
+    namespace, process = rng.choice(["##any", "##other", "##local"]), rng.choice(["lax", "skip", "strict"])
+    return f' namespace="{namespace}" processContents="{process}"'
 
 
 def model(rng: Random, names: str) -> str:
@@ -58,16 +59,20 @@ def schema(rng: Random) -> str:
     abstract = ' abstract="true"'
     flags = sometimes(rng, 0.2, abstract) + sometimes(rng, 0.1, ' block="extension"')
     open_attributes = sometimes(rng, 0.3, f"<xs:anyAttribute{wildcard(rng)}/>")
-    keys = constraint(rng, rng.choice(["key", "unique"]), "first") + sometimes(rng, 0.5, constraint(rng, "keyref", "to"))
+    keys = constraint(rng, rng.choice(["key", "unique"]), "first") + sometimes(
+        rng, 0.5, constraint(rng, "keyref", "to")
+    )
     return f"""<xs:schema {PREFIXES}>
 <xs:element name="r"><xs:complexType>{model(rng, "aah*b")}</xs:complexType>{sometimes(rng, 0.4, keys)}</xs:element>
 <xs:element name="h" type="A"{options(rng)}{sometimes(rng, 0.3, abstract)}/>
 <xs:element name="m" type="{rng.choice("ABC")}" substitutionGroup="h"{options(rng)}/>
 <xs:attribute name="j" type="xs:boolean"/>
-<xs:complexType name="A"{flags}>{sometimes(rng, 0.5, model(rng, "ah"))}{attribute(rng, "k")}{open_attributes}</xs:complexType>
+<xs:complexType name="A"{flags}>{sometimes(rng, 0.5, model(rng, "ah"))}
+{attribute(rng, "k")}{open_attributes}</xs:complexType>
 <xs:complexType name="B"><xs:complexContent><xs:extension base="A">
 {sometimes(rng, 0.7, model(rng, "bc"))}{attribute(rng, "j")}</xs:extension></xs:complexContent></xs:complexType>
-<xs:complexType name="C"><xs:complexContent><xs:extension base="{rng.choice("AB")}"/></xs:complexContent></xs:complexType>
+<xs:complexType name="C"><xs:complexContent><xs:extension base="{rng.choice("AB")}"/>
+</xs:complexContent></xs:complexType>
 <xs:complexType name="S"><xs:simpleContent><xs:extension base="xs:int">{attribute(rng, "k")}</xs:extension>
 </xs:simpleContent></xs:complexType>
 </xs:schema>"""
