@@ -30,7 +30,7 @@ mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use api::{Answer, Finding, Generator, Lint, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
+pub use api::{Answer, Count, Finding, Generator, Lint, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
 pub use ask::lint::FindingKind;
 #[doc(hidden)]
 pub use cli::main as command_line;

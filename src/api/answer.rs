@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::Verdict;
 use crate::ask::contains::Difference;
 use crate::ask::core::core;
+use crate::ask::explain::explain;
 use crate::ask::find;
 use crate::ask::judge::Checked;
 use crate::model::{Bounds, Problem, Rule};
-use crate::solve::Settings;
+use crate::solve::{Refutation, Settings};
 use crate::source::{Error, Result};
 
 /// A verdict, with whatever backs it.
@@ -19,6 +20,8 @@ pub struct Answer {
     pub(crate) is_smallest: bool,
     pub(crate) core: Option<Vec<Arc<Rule>>>,
     pub(crate) is_core_minimal: bool,
+    pub(crate) refutation: Option<Refutation>,
+    pub(crate) explanation: Vec<String>,
     pub(crate) bounds: Option<Bounds>,
     pub(crate) reason: Option<String>,
     pub(crate) difference: Option<Difference>,
@@ -56,19 +59,34 @@ impl Answer {
                 (Self { bounds: Some(*bounds), ..Self::bare(none_within) }, refutation)
             }
         };
-        if with_core {
-            let core = core(problem, answer.bounds.unwrap_or_default(), refutation, settings)?;
+        let bounds = answer.bounds.unwrap_or_default();
+        let core = with_core.then(|| core(problem, bounds, refutation, settings)).transpose()?;
+        if let Some(core) = &core {
             let rules = problem.goals.len() - usize::from(sought == Sought::Counterexample);
             let blamed =
                 core.goals.iter().filter(|&&goal| goal < rules).map(|&goal| Arc::clone(&problem.goals[goal].rule));
             (answer.core, answer.is_core_minimal) = (Some(blamed.collect()), core.is_minimal);
         }
-        Ok(answer)
+        answer.explanation = explain(problem, refutation, core.as_ref().map(|core| &core.goals[..]), bounds, settings)?;
+        Ok(Self { refutation: Some(refutation.clone()), ..answer })
     }
 
     pub(crate) fn bare(verdict: Verdict) -> Self {
         let (document, is_smallest, core, is_core_minimal, bounds, reason, difference, warnings) = Default::default();
-        Self { verdict, document, is_smallest, core, is_core_minimal, bounds, reason, difference, warnings }
+        let (refutation, explanation) = Default::default();
+        Self {
+            verdict,
+            document,
+            is_smallest,
+            core,
+            is_core_minimal,
+            refutation,
+            explanation,
+            bounds,
+            reason,
+            difference,
+            warnings,
+        }
     }
 
     pub(crate) fn unknown(reason: &str) -> Self {
@@ -103,6 +121,11 @@ impl Answer {
     /// Whether it is proved that no rule can be left out of the core.
     pub fn is_core_minimal(&self) -> bool {
         self.is_core_minimal
+    }
+
+    /// When there is no document: why not, one step a line. It is for people, and its wording may change.
+    pub fn explanation(&self) -> &[String] {
+        &self.explanation
     }
 
     /// For a bounded verdict: up to how many elements all documents were searched. `None` is no bound.

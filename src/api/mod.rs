@@ -3,7 +3,9 @@
 mod answer;
 mod check;
 mod contains;
+mod count;
 mod generate;
+mod implies;
 mod lint;
 mod options;
 mod spec;
@@ -13,6 +15,7 @@ mod verdict;
 
 pub use answer::Answer;
 pub(crate) use answer::Sought;
+pub use count::Count;
 pub use generate::Generator;
 pub use lint::{Finding, Lint};
 pub use options::Options;

@@ -2,11 +2,15 @@
 
 pub mod contains;
 pub mod core;
+pub mod count;
+pub mod explain;
 pub mod find;
+pub mod implies;
 pub mod judge;
 pub mod lint;
 #[cfg(test)]
 mod oracle;
 pub mod parallel;
+pub mod proof;
 pub mod survey;
 pub mod validate;

@@ -1,26 +1,23 @@
 //! The flags and the report of commands that search for one document.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::Args;
 
 use super::diagnostic::Diagnostic;
 use super::output::{Existing, write_file};
+use super::proof::{Asked, ProofArgs};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::{Answer, Verdict};
 use crate::document::with_doctype;
 use crate::lower::Spec;
 use crate::model::{Bounds, Problem, SchemaLanguage};
-use crate::solve::dimacs;
+use crate::solve::{dimacs, smtlib};
 use crate::source::{Error, ErrorKind, Result, Stop};
 
 /// The size that a formula covers when nothing suggests one and no formula covers all sizes.
 const FALLBACK_CNF_ELEMENTS: u64 = 8;
-
-/// The time for a formula after a search that used up the timeout.
-const LATE_CNF_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
 pub struct AnswerArgs {
@@ -36,6 +33,11 @@ pub struct AnswerArgs {
     /// Also write the question as a DIMACS formula
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     emit_cnf: Option<PathBuf>,
+    /// Also write the question's integer constraints as an SMT-LIB script
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    emit_smtlib: Option<PathBuf>,
+    #[command(flatten)]
+    proof: ProofArgs,
 }
 
 impl AnswerArgs {
@@ -43,20 +45,24 @@ impl AnswerArgs {
     pub fn report(
         &self,
         spec: &Spec,
-        problem: &Problem,
+        asked: &Asked,
         session: &Session,
         search: impl FnOnce() -> Result<Answer>,
     ) -> Result<Report> {
-        let doctype = doctype(spec, self.doctype)?;
+        let (problem, doctype) = (asked.problem, doctype(spec, self.doctype)?);
+        self.proof.prepare(self.force)?;
         if problem.bounds.elements.is_some() {
             self.write_cnf(problem, problem.bounds.elements, &session.stop)?;
         }
         let mut answer = search()?;
+        let stop = session.late_stop();
         if problem.bounds.elements.is_none() {
-            let stop = if session.stop.check().is_ok() { session.stop.clone() } else { Stop::after(LATE_CNF_TIME) };
             self.write_cnf(problem, answer.elements().or(answer.max_elements()), &stop)?;
         }
-        let report = report_of(&answer, problem);
+        if let Some(path) = &self.emit_smtlib {
+            write_file(path, smtlib(problem, answer.refutation.as_ref(), &stop)?.as_bytes(), Existing::Replace)?;
+        }
+        let report = self.proof.save(report_of(&answer, problem), &answer, asked, self.force, stop)?;
         let Some(document) = answer.document.take() else { return Ok(report) };
         let text = doctype.map(|tail| with_doctype(&document.text, tail)).unwrap_or(document.text);
         let Some(output) = &self.output else { return Ok(report.with_document(text)) };
@@ -102,6 +108,10 @@ pub fn report_of(answer: &Answer, problem: &Problem) -> Report {
     if let Some(bounds) = answer.bounds {
         report = report.with("bounds", bounds);
     }
+    if !answer.explanation.is_empty() {
+        report = report.with("explanation", &answer.explanation).with_line("why:");
+        report.lines.extend(answer.explanation.iter().map(|line| format!("  {line}")));
+    }
     let Some(core) = &answer.core else { return report };
     let names = answer.core().unwrap_or_default();
     let has_schema = problem.grammar.language != SchemaLanguage::None;
@@ -122,7 +132,7 @@ pub fn report_of(answer: &Answer, problem: &Problem) -> Report {
     report.with("core", names).with("core_minimal", answer.is_core_minimal)
 }
 
-fn describe(bounds: Bounds) -> String {
+pub fn describe(bounds: Bounds) -> String {
     let elements = bounds.elements.map(|most| format!("at most {}", counted(most, "element")));
     let depth = bounds.depth.map(|most| format!("depth at most {most}"));
     format!("of {}", elements.into_iter().chain(depth).collect::<Vec<_>>().join(" and "))

@@ -4,9 +4,11 @@ use clap::Args;
 
 use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
+use super::proof::Asked;
 use super::{Report, Session};
 use crate::api::{Answer, Sought};
 use crate::ask::find::find;
+use crate::ask::proof::Question;
 use crate::source::Result;
 
 /// Show the smallest document that satisfies a spec, or prove that there is none
@@ -25,7 +27,8 @@ impl Check {
     pub fn run(&self, session: &Session) -> Result<Report> {
         let spec = self.spec.load(session)?;
         let (problem, settings) = (spec.problem(self.search.bounds()), self.search.settings(session));
-        self.answer.report(&spec, &problem, session, || {
+        let asked = Asked { spec: &self.spec, question: Question::Check, problem: &problem, settings: &settings };
+        self.answer.report(&spec, &asked, session, || {
             Answer::new(&find(&problem, &settings)?, &problem, Sought::Witness, !self.search.no_core, &settings)
         })
     }

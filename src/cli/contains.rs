@@ -4,9 +4,11 @@ use clap::Args;
 
 use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
+use super::proof::Asked;
 use super::{Report, Session};
 use crate::api::Answer;
 use crate::ask::contains::{Containment, Difference};
+use crate::ask::proof::Question;
 use crate::source::Result;
 
 /// Decide whether every node that one query selects is also selected by another
@@ -44,10 +46,12 @@ impl Contains {
             both_ways: self.equivalent,
         };
         let problem = containment.counterexamples(spec.problem(self.search.bounds()));
-        let mut difference = None;
-        let report = self.answer.report(&spec, &problem, session, || {
-            let answer =
-                Answer::of_containment(&containment, &problem, !self.search.no_core, &self.search.settings(session))?;
+        let (settings, mut difference) = (self.search.settings(session), None);
+        let question =
+            Question::Contains { first: self.first.clone(), second: self.second.clone(), equivalent: self.equivalent };
+        let asked = Asked { spec: &self.spec, question, problem: &problem, settings: &settings };
+        let report = self.answer.report(&spec, &asked, session, || {
+            let answer = Answer::of_containment(&containment, &problem, !self.search.no_core, &settings)?;
             difference.clone_from(&answer.difference);
             Ok(answer)
         })?;

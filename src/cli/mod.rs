@@ -8,17 +8,21 @@ mod diagnostic;
 mod html;
 mod manual;
 mod output;
+mod proof;
 mod report;
 mod sarif;
 mod session;
 
 mod check;
 mod contains;
+mod count;
 mod cover;
 mod fuzz;
 mod generate;
+mod implies;
 mod lint;
 mod validate;
+mod verify;
 mod violate;
 
 use std::process::ExitCode;
@@ -63,8 +67,11 @@ enum Command {
     Violate(violate::Violate),
     Fuzz(fuzz::Fuzz),
     Validate(validate::Validate),
+    Implies(implies::Implies),
     Contains(contains::Contains),
     Lint(lint::Lint),
+    Count(count::CountAnswers),
+    Verify(verify::Verify),
     Completions(manual::Completions),
     Man(manual::Man),
 }
@@ -78,6 +85,9 @@ impl Command {
             Self::Cover(command) => command.run(session),
             Self::Violate(command) => command.run(session),
             Self::Fuzz(command) => command.run(session),
+            Self::Count(command) => command.run(session),
+            Self::Implies(command) => command.run(session),
+            Self::Verify(command) => command.run(session),
             Self::Validate(command) => command.run(session),
             Self::Lint(command) => command.run(session),
             Self::Completions(command) => Ok(command.run()),

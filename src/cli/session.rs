@@ -22,6 +22,7 @@ const TICK: Duration = Duration::from_millis(100);
 const TICKS_BEFORE_PROGRESS: u32 = 5;
 /// How long stopped work may take to wind up. It may be blocked on input that never comes.
 const TICKS_OF_GRACE: u32 = 30;
+const LATE_TIME: Duration = Duration::from_secs(2);
 const WARNINGS_SHOWN: usize = 10;
 const BAD_INPUT: u8 = 2;
 
@@ -39,6 +40,11 @@ impl Session {
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
         Self { json, stop: Stop::after(timeout), bar, warnings: Mutex::default() }
+    }
+
+    /// For what is written out after a search, which gets a little time even if the search used up the timeout.
+    pub fn late_stop(&self) -> Stop {
+        if self.stop.check().is_ok() { self.stop.clone() } else { Stop::after(LATE_TIME) }
     }
 
     pub fn progress(&self) -> Option<Progress> {

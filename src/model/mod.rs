@@ -6,6 +6,7 @@ mod expr_text;
 mod grammar;
 mod name;
 mod outline;
+mod path;
 mod prefixes;
 mod problem;
 mod rule;

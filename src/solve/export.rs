@@ -1,8 +1,10 @@
-//! Writes a problem's formula as DIMACS, for other SAT solvers.
+//! Writes a problem's formula as DIMACS, and its integer system as SMT-LIB, for other solvers.
 
 use std::io::Write;
 
+use super::count::{Encoding, Plan};
 use super::effort::Effort;
+use super::outcome::Refutation;
 use super::sat::CompleteFrame;
 use super::world::World;
 use crate::model::Problem;
@@ -28,4 +30,21 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
         notes.iter().try_for_each(|note| writeln!(text, "c {note}")).and_then(|()| formula.write_dimacs(&mut text));
     written.map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
     Ok(text)
+}
+
+/// The counting engine's integer system, within the problem's bounds. Its comment lines say what it covers.
+pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -> Result<String> {
+    let world = World::new(problem, stop)?;
+    let plan = match refutation {
+        Some(Refutation::Count(plan)) => *plan,
+        _ => Plan { regions: true, focus: None, depth: problem.bounds.depth },
+    };
+    let books = Encoding::new(&world, plan, &mut Effort::unlimited(stop))?.books;
+    let mut notes = vec!["xwitness: the numbers of nodes and values in a document of `size` elements"];
+    notes.extend(books.is_relaxed.then_some("a solution need not stand for a document"));
+    notes.extend(world.narrowed.map(|_| "some documents have no solution"));
+    let name = |variable: u32| books.quantities[variable as usize].as_ref().map(|own| own.describe(&books.quantities));
+    let names: Vec<_> = (0..books.system.variables).map(name).collect();
+    Ok(notes.iter().map(|note| format!("; {note}\n")).collect::<String>()
+        + &books.system.smtlib(&names, problem.bounds.elements))
 }

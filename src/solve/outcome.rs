@@ -1,6 +1,10 @@
 //! What a search ends with.
 
+use std::collections::BTreeSet;
+
+use super::count;
 use super::effort::Effort;
+use super::infer::Derivation;
 use super::sat::CompleteFrame;
 use super::settings::Settings;
 use super::shape::Plan;
@@ -31,7 +35,13 @@ pub enum Refutation {
     /// The automaton of these parts of the problem has no derivation, or none that is small enough.
     Shape(Plan),
     /// The formula of this frame has no model.
-    Sat { frame: CompleteFrame, assumes_depth_bound: bool },
+    Sat {
+        frame: CompleteFrame,
+        assumes_depth_bound: bool,
+    },
+    /// The integer system of this plan has no solution, or none that is small enough.
+    Count(count::Plan),
+    Inference(Derivation),
 }
 
 impl Refutation {
@@ -44,6 +54,12 @@ impl Refutation {
         let all = || ((0..problem.goals.len()).collect(), false);
         let blamed = match self {
             Self::Shape(plan) => Ok((plan.goals.clone(), false)),
+            Self::Count(_) => Ok(all()),
+            Self::Inference(derivation) => World::new(problem, &settings.stop).and_then(|world| {
+                let lines = derivation.lines(&world, &mut Effort::unlimited(&settings.stop))?.unwrap_or_default();
+                let used = BTreeSet::from_iter(lines.iter().filter_map(|line| line.goal).chain([derivation.goal]));
+                Ok((used.into_iter().collect(), false))
+            }),
             Self::Sat { frame, .. } => World::new(problem, &settings.stop).and_then(|world| {
                 Ok(frame.core(&world, settings.solver, &mut Effort::unlimited(&settings.stop))?.unwrap_or_else(all))
             }),
@@ -55,6 +71,8 @@ impl Refutation {
     pub fn assumes_depth_bound(&self) -> bool {
         match self {
             Self::Shape(plan) => plan.depth.is_some(),
+            Self::Count(plan) => plan.depth.is_some(),
+            Self::Inference(_) => false,
             Self::Sat { assumes_depth_bound, .. } => *assumes_depth_bound,
         }
     }

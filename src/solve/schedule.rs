@@ -3,7 +3,9 @@
 //! Turns are counted in steps and never in time, so the result does not depend on the machine's load.
 
 use super::board::{Board, Engine, Turn};
+use super::count::CountEngine;
 use super::effort::{Effort, Halt};
+use super::infer::InferEngine;
 use super::outcome::{Judge, Outcome};
 use super::sat::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
 use super::settings::Settings;
@@ -27,8 +29,10 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
     };
     let mut board = Board::new(&world, settings, judge);
     let engines: Vec<(&str, Box<dyn Engine>)> = vec![
+        ("infer", Box::new(InferEngine::new(&world))),
         ("finite", Box::new(FiniteEngine::for_many_rules(&world))),
         ("shape", Box::new(ShapeEngine::new(&world))),
+        ("count", Box::new(CountEngine::new(&world))),
         ("finite", Box::new(FiniteEngine::for_few_rules(&world))),
         ("focus", Box::new(FocusEngine::new(&world))),
         ("seeded", Box::new(SeededEngine::new(&world))),

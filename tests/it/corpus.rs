@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use crate::program::run;
 
 /// Splits at spaces outside single quotes.
-fn words(line: &str) -> Vec<&str> {
+pub fn words(line: &str) -> Vec<&str> {
     let parts = line.split('\'').enumerate();
     parts
         .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })

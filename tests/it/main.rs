@@ -4,10 +4,12 @@ mod program;
 
 mod command_line;
 mod corpus;
+mod counting;
 mod dtd;
 mod entities;
 mod limits;
 mod lint;
+mod proofs;
 mod rules;
 mod spec_files;
 mod written;

@@ -3,7 +3,10 @@
 //! Every witness passes the checker anyway. What can still go wrong is a refusal or a claim of "smallest", and one
 //! small document disproves either. `XWITNESS_SEEDS=first..end` runs other seeds than the usual few.
 
+mod counting;
 mod documents;
+mod inference;
+mod proofs;
 mod specs;
 
 use std::ops::Range;
@@ -75,8 +78,9 @@ fn engines_agree(usual: Range<u64>, flavour: Flavour) {
     for_problems(usual, flavour, |problem, text, smallest, universe| {
         let is_decided = agrees(problem, &settings(Some("shape"), Solver::default()), smallest, text);
         assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
-        agrees(problem, &settings(Some("count"), Solver::default()), smallest, text);
-        agrees(problem, &settings(Some("focus"), Solver::default()), smallest, text);
+        for engine in ["count", "infer", "focus"] {
+            agrees(problem, &settings(Some(engine), Solver::default()), smallest, text);
+        }
         for solver in solvers() {
             agrees(problem, &settings(Some("finite"), solver), smallest, text);
             for engine in ["open", "bounded"] {

@@ -160,6 +160,31 @@ impl<'w> Automaton<'w> {
         Ok(())
     }
 
+    /// The same duty for other content. `id` is a goal of siblings.
+    pub fn with_content(&mut self, id: GoalId, state: State) -> GoalId {
+        let (Goal::Siblings(_, duty) | Goal::Node(_, duty)) = self.goal(id);
+        self.intern(Goal::Siblings(state, duty))
+    }
+
+    /// Whether each of the siblings meets the duty by itself and passes it on unchanged, so that order is nothing to it.
+    pub fn is_stationary(&mut self, id: GoalId, effort: &mut Effort) -> Work<bool> {
+        let Goal::Siblings(state, duty) = self.goal(id) else { return Ok(false) };
+        if !self.duties.holds_at_end(duty) {
+            return Ok(false);
+        }
+        let kinds = self.world.contents.mentions(state);
+        effort.spend(1 + kinds.len())?;
+        let mut labels: Vec<Label> = kinds.into_iter().map(|kind| self.duties.labels.of(kind)).collect();
+        labels.sort_unstable();
+        labels.dedup();
+        for label in labels {
+            if self.branches_at(duty, label, effort)?.any(|branch| self.branch(branch).after != duty) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn openings(&mut self, duty: Duty, set: KindSet, effort: &mut Effort) -> Work<Rc<[Opening]>> {
         if let Some(known) = self.openings.get(&(duty, set)) {
             return Ok(Rc::clone(known));

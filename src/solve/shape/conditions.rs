@@ -33,6 +33,8 @@ pub type Then<'a, 'w> = &'a dyn Fn(&mut Translator<'w>, At) -> Bracket;
 pub struct Translator<'w> {
     pub world: &'w World<'w>,
     pub formulas: Formulas,
+    /// Where `selected` takes `current()` to be, if that is known.
+    pub current: Option<Formula>,
     pub(super) marks: FxHashMap<(*const Expr, Key), Formula>,
     mark_count: u32,
     /// Whether an open comparison asks for every path in it to select something. That may miss documents.
@@ -55,6 +57,7 @@ impl<'w> Translator<'w> {
         Self {
             world,
             formulas: Formulas::new(),
+            current: None,
             marks: FxHashMap::default(),
             mark_count: 0,
             is_hopeful: false,

@@ -19,7 +19,7 @@ mod search;
 pub use automaton::{Automaton, Goal, GoalId, Production};
 pub use bracket::Bracket;
 pub use certificate::Certificate;
-pub use conditions::{At, Translator};
+pub use conditions::{At, Translator, selects_at_most_one};
 pub use engine::{Plan, ShapeEngine};
 pub use formula::Formula;
 use search::Search;

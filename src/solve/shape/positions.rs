@@ -159,6 +159,10 @@ impl<'w> Translator<'w> {
     pub fn selected(&mut self, nodes: &Expr, node: At) -> Bracket {
         match nodes {
             Expr::Path(start, steps) => self.reached(start, steps, node),
+            Expr::Call(Function::Current, _) => match self.current {
+                Some(_) if node.key() != Key::TEXT => Bracket::FALSE,
+                current => current.map_or(Bracket::UNKNOWN, Bracket::exact),
+            },
             Expr::Set(operator, operands) => {
                 let mut each: Vec<Bracket> = operands.iter().map(|operand| self.selected(operand, node)).collect();
                 if *operator == SetOperator::Except {

@@ -21,11 +21,15 @@ struct Targets<'r> {
 impl Translator<'_> {
     /// Holds at the document node of every document that meets the goal, under some choice of marks.
     pub fn goal(&mut self, goal: &Goal) -> Formula {
+        self.meets(goal).upper
+    }
+
+    pub fn meets(&mut self, goal: &Goal) -> Bracket {
         let holds = match &goal.rule.within {
             None => self.rule(&goal.rule, At::Document),
             Some(contexts) => !self.select(contexts, At::Document, &|this, at| !this.rule(&goal.rule, at)),
         };
-        if goal.holds { holds.upper } else { !holds.lower }
+        if goal.holds { holds } else { !holds }
     }
 
     fn rule(&mut self, rule: &Rule, at: At) -> Bracket {

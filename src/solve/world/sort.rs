@@ -196,6 +196,10 @@ impl Sort {
         self.tests.iter().find(|(known, _)| known == test).map(|(_, classes)| classes)
     }
 
+    pub fn has_open_tests(&self) -> bool {
+        !self.open_tests.is_empty()
+    }
+
     pub fn leaves_open(&self, test: &Test) -> bool {
         self.open_tests.contains(test)
     }

@@ -1,0 +1,190 @@
+//! Turns a refusal into evidence that can be stored, and checks such evidence against a problem, without searching.
+//!
+//! Numbering depends on what has used a world before, so each function here starts from a fresh one.
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::count::{self, Encoding};
+use super::effort::Effort;
+use super::infer::Derivation;
+use super::integer::{self, Search, System};
+use super::outcome::Refutation;
+use super::sat::CompleteFrame;
+use super::settings::Settings;
+use super::shape;
+use super::world::{NEVER, World};
+use crate::model::{Bounds, Problem};
+use crate::source::{Error, ErrorKind, Result, Stop, limits};
+
+/// Raised whenever a release encodes some problem differently, or numbers its states or given claims differently.
+pub const ENCODING_VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    Sat(CompleteFrame),
+    Counting(count::Plan),
+    Automaton,
+    Inference,
+}
+
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    pub method: Method,
+    /// What the problem was encoded as. It is empty for the methods that work on the problem itself.
+    pub formula: String,
+    pub certificate: String,
+}
+
+/// Why evidence is not accepted.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// It is wrong whatever the encoding.
+    Unsound(String),
+    /// It does not fit what this release makes of the problem.
+    Foreign(String),
+}
+
+type Checked<T = ()> = Result<Result<T, Fault>>;
+
+fn json(value: &impl Serialize) -> Result<String> {
+    serde_json::to_string(value)
+        .map(|text| text + "\n")
+        .map_err(|fault| Error::new(ErrorKind::Internal, fault.to_string()))
+}
+
+fn parse<T: DeserializeOwned>(text: &str, what: &str) -> Result<T, Fault> {
+    serde_json::from_str(text).map_err(|fault| Fault::Unsound(format!("the {what} is damaged: {fault}")))
+}
+
+fn clauses(dimacs: &str) -> Result<Vec<Vec<i32>>, Fault> {
+    let words = dimacs.lines().filter(|line| !line.starts_with(['c', 'p'])).flat_map(str::split_ascii_whitespace);
+    let literals = words
+        .map(str::parse)
+        .collect::<Result<Vec<i32>, _>>()
+        .ok()
+        .filter(|all| all.last().is_none_or(|&last| last == 0));
+    let literals = literals.ok_or_else(|| Fault::Unsound("the formula is not in DIMACS format".to_owned()))?;
+    Ok(literals.split_inclusive(|&literal| literal == 0).map(|clause| clause[..clause.len() - 1].to_vec()).collect())
+}
+
+fn require(holds: bool, fault: fn(String) -> Fault, reason: &str) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(fault(reason.to_owned())) }
+}
+
+/// Whether "nothing below `lower` elements, within this depth" covers the claimed bounds.
+fn covers(lower: u64, depth: Option<u64>, problem: &Problem, claim: Bounds) -> Result<(), Fault> {
+    let is_deep_enough =
+        depth.is_none() || (depth == problem.bounds.depth && claim.depth.is_some() && claim.depth <= depth);
+    let is_large_enough = lower == NEVER || claim.elements.is_some_and(|most| most < lower);
+    require(is_deep_enough && is_large_enough, Fault::Unsound, "it covers fewer documents than the verdict speaks of")
+}
+
+impl Evidence {
+    /// `claim` has the bounds of the verdict.
+    pub fn new(problem: &Problem, refutation: &Refutation, claim: Bounds, settings: &Settings) -> Result<Self> {
+        let (world, effort) = (World::new(problem, &settings.stop)?, &mut Effort::unlimited(&settings.stop));
+        let most = claim.elements.unwrap_or(NEVER);
+        let (method, formula, certificate) = match refutation {
+            Refutation::Sat { frame, .. } => {
+                let (formula, mut dimacs) = (frame.formula(&world, effort)?, Vec::new());
+                formula.write_dimacs(&mut dimacs).map_err(|fault| Error::io("write", "the formula", &fault))?;
+                let lrat = formula.refute(settings.solver, effort)?;
+                let lrat = lrat.ok_or_else(|| Error::new(ErrorKind::Internal, "a refuted formula has a model"))?;
+                (Method::Sat(*frame), String::from_utf8_lossy(&dimacs).into_owned(), lrat)
+            }
+            Refutation::Count(plan) => {
+                let (system, mut search) = (Encoding::new(&world, *plan, effort)?.books.system, Search::default());
+                search.run(&system, most, effort)?;
+                (Method::Counting(*plan), json(&system)?, json(&search.certificate())?)
+            }
+            Refutation::Shape(plan) => {
+                (Method::Automaton, String::new(), json(&shape::Certificate::new(&world, plan.clone(), most, effort)?)?)
+            }
+            Refutation::Inference(derivation) => (Method::Inference, String::new(), json(derivation)?),
+        };
+        Ok(Self { method, formula, certificate })
+    }
+
+    /// Whether it shows that the problem has no document within the claimed bounds.
+    pub fn check(&self, problem: &Problem, claim: Bounds, stop: &Stop) -> Checked {
+        let (world, effort) = (World::new(problem, stop)?, &mut Effort::unlimited(stop));
+        let checked = match self.method {
+            Method::Sat(frame) => self.check_clauses(frame, &world, claim, effort),
+            Method::Counting(plan) => self.check_counts(plan, &world, claim, effort),
+            Method::Automaton => self.check_states(&world, claim, effort),
+            Method::Inference => self.check_derivation(&world, effort),
+        };
+        let is_whole = require(world.narrowed.is_none(), Fault::Foreign, "no refusal can be proved for this spec");
+        match checked {
+            // The evidence asks for a frame or a system that this problem does not have.
+            Err(error) if matches!(error.kind(), ErrorKind::Meaning | ErrorKind::Limit) => {
+                Ok(Err(Fault::Foreign(error.message().to_owned())))
+            }
+            checked => Ok(checked?.and(is_whole)),
+        }
+    }
+
+    fn check_clauses(&self, frame: CompleteFrame, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
+        let lower = frame.elements().map_or(NEVER, |most| most.saturating_add(1).min(NEVER - 1));
+        let stored = clauses(&self.formula).and_then(|stored| {
+            let depth = world.problem.bounds.depth.filter(|_| !matches!(frame, CompleteFrame::Focus { .. }));
+            covers(lower, depth, world.problem, claim)?;
+            // The checker keeps a table as long as the greatest variable.
+            let largest = limits::CNF_LITERALS.most.max(self.certificate.len() as u64);
+            let is_small =
+                |word: &str| word.parse::<i64>().is_ok_and(|number| number.unsigned_abs() <= largest) || word == "d";
+            let is_tame = self.certificate.split_ascii_whitespace().all(is_small)
+                && stored.iter().flatten().all(|literal| u64::from(literal.unsigned_abs()) <= largest);
+            require(is_tame, Fault::Unsound, "the LRAT proof or its formula is damaged")?;
+            let checked = ordeal_lrat::check(&stored, &self.certificate);
+            checked
+                .map(|()| stored)
+                .map_err(|fault| Fault::Unsound(format!("the LRAT proof does not refute the formula: {fault}")))
+        });
+        let Ok(stored) = stored else { return Ok(stored.map(drop)) };
+        let is_same =
+            frame.is_complete(world) && frame.formula(world, effort)?.clauses().eq(stored.iter().map(Vec::as_slice));
+        Ok(require(is_same, Fault::Foreign, "the formula is not that of this spec"))
+    }
+
+    fn check_counts(&self, plan: count::Plan, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
+        let stored = covers(NEVER, plan.depth, world.problem, claim).and_then(|()| {
+            Ok((
+                parse::<System>(&self.formula, "system")?,
+                parse::<integer::Certificate>(&self.certificate, "certificate")?,
+            ))
+        });
+        let Ok((system, certificate)) = stored else { return Ok(stored.map(drop)) };
+        if let Err(reason) = certificate.check(&system, claim.elements, effort)? {
+            return Ok(Err(Fault::Unsound(format!("the certificate does not refute the system: {reason}"))));
+        }
+        let is_same = Encoding::new(world, plan, effort)?.books.system == system;
+        Ok(require(is_same, Fault::Foreign, "the system is not that of this spec"))
+    }
+
+    fn check_states(&self, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
+        let stored = parse::<shape::Certificate>(&self.certificate, "list of states");
+        let stored = stored.and_then(|stored| covers(NEVER, stored.plan.depth, world.problem, claim).map(|()| stored));
+        let Ok(certificate) = stored else { return Ok(stored.map(drop)) };
+        let lower = certificate.check(world, effort)?.map_err(Fault::Foreign);
+        Ok(lower.and_then(|lower| {
+            require(
+                covers(lower, None, world.problem, claim).is_ok(),
+                Fault::Foreign,
+                "its states leave room for a document",
+            )
+        }))
+    }
+
+    fn check_derivation(&self, world: &World, effort: &mut Effort) -> Checked {
+        let stored = parse::<Derivation>(&self.certificate, "derivation");
+        let Ok(derivation) = stored else { return Ok(stored.map(drop)) };
+        Ok(require(
+            derivation.lines(world, effort)?.is_some(),
+            Fault::Foreign,
+            "the derivation does not follow from this spec",
+        ))
+    }
+}

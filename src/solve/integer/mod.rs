@@ -1,0 +1,17 @@
+//! Exact integer programming with certificates: branch and bound over a simplex on whole numbers.
+//!
+//! Nothing here uses floating point. A number that outgrows 64 bits ends the search without an answer.
+
+mod certificate;
+mod linear;
+mod search;
+mod simplex;
+mod smtlib;
+mod system;
+#[cfg(test)]
+mod tests;
+
+pub use certificate::{Certificate, Step};
+pub use linear::{Condition, Linear, Variable};
+pub use search::Search;
+pub use system::{Edge, Lemma, Product, System};
