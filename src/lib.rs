@@ -39,5 +39,6 @@ pub use solve::Solver;
 pub use source::{Error, ErrorKind, Place};
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/generating.md")]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;

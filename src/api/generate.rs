@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arbitrary::Unstructured;
 
-use super::{Answer, Options, Sought, Spec, Verdict, on_large_stack};
+use super::{Answer, Options, Sought, Spec, on_large_stack};
 use crate::grow::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
@@ -15,7 +15,8 @@ use crate::source::{Error, ErrorKind, Result};
 /// use xwitness::{Options, Spec};
 ///
 /// let dtd = "<!ELEMENT list (item+)> <!ELEMENT item EMPTY> <!ATTLIST item sku CDATA #REQUIRED>";
-/// let generator = Spec::builder().rule("key //item {@sku}").parse(dtd)?.generator(&Options::new())?.size(8);
+/// let spec = Spec::builder().rule("key //item {@sku}").parse(dtd)?;
+/// let generator = spec.generator(&Options::new())?.expect("a consistent spec").size(8);
 /// for document in generator.documents(1).take(20) {
 ///     assert_eq!(document?.matches("<item ").count(), 7);
 /// }
@@ -31,29 +32,20 @@ pub struct Generator {
 }
 
 impl Spec {
-    /// Prepares to draw documents within the options' bounds. The timeout applies to this call, and then to each document.
+    /// Prepares to draw documents within the options' bounds. If none is found, the [`Answer`] says why.
     ///
-    /// It is an error if no document is found. [`check`](Self::check) has the whole verdict.
-    pub fn generator(&self, options: &Options) -> Result<Generator> {
+    /// The timeout applies to this call, and then to each document.
+    pub fn generator(&self, options: &Options) -> Result<Result<Generator, Answer>> {
         let (problem, settings) = (self.searching()?.problem(options.bounds), options.settings());
-        let compiled = on_large_stack(|| {
-            let found = match grow::Generator::new(&problem, &settings)? {
-                Ok(compiled) => return Ok(Arc::new(compiled)),
-                Err(found) => found,
-            };
-            let answer = Answer::new(&found, &problem, Sought::Witness, options.minimal_core, &settings)?;
-            if answer.verdict() == Verdict::Unknown {
-                return Err(Error::new(
-                    ErrorKind::Stopped,
-                    format!("no document was found: {}", answer.reason().unwrap_or_default()),
-                ));
+        on_large_stack(|| match grow::Generator::new(&problem, &settings) {
+            Ok(Ok(compiled)) => {
+                let (compiled, options) = (Arc::new(compiled), options.clone());
+                Ok(Ok(Generator { compiled, options, request: Request::default(), varies_syntax: false }))
             }
-            let error =
-                Error::new(ErrorKind::Meaning, format!("there is no document to generate: {}", answer.verdict()));
-            let core = answer.core().filter(|core| !core.is_empty());
-            Err(core.into_iter().fold(error, |error, core| error.with_help(format!("look at {}", core.join(", ")))))
-        })?;
-        Ok(Generator { compiled, options: options.clone(), request: Request::default(), varies_syntax: false })
+            Ok(Err(found)) => Answer::new(&found, &problem, Sought::Witness, options.minimal_core, &settings).map(Err),
+            Err(error) if error.kind() == ErrorKind::Stopped => Ok(Err(Answer::unknown(error.message()))),
+            Err(error) => Err(error),
+        })
     }
 }
 
@@ -89,7 +81,7 @@ impl Generator {
     ///
     /// ```
     /// # let spec = xwitness::Spec::parse("<!ELEMENT list (item*)> <!ELEMENT item (#PCDATA)>")?;
-    /// let generator = spec.generator(&xwitness::Options::new())?;
+    /// let generator = spec.generator(&xwitness::Options::new())?.expect("a consistent spec");
     /// let document = generator.arbitrary(&mut arbitrary::Unstructured::new(b"any bytes"))?;
     /// assert!(document.contains("<list"));
     /// # Ok::<(), xwitness::Error>(())

@@ -124,7 +124,8 @@ impl Generate {
             report = report.with("elements", most);
         }
         if let Some(size) = self.draw.size.filter(|_| tally.missed_size > 0) {
-            let (missed, cause) = (counted(tally.missed_size, "document"), generator.why_not(size, &session.stop)?);
+            let (missed, cause) = (counted(tally.missed_size, "document"), generator.why_not(size, &session.stop));
+            let cause = cause.unwrap_or_else(|error| format!("{} before the reason was found", error.message()));
             let message = format!("{missed} could not be given about {}: {cause}", counted(size, "element"));
             session.warn(&[Error::new(ErrorKind::Meaning, message)]);
         }

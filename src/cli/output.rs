@@ -14,9 +14,26 @@ pub enum Existing {
 }
 
 pub fn write_file(path: &Path, contents: &[u8], existing: Existing) -> Result<()> {
+    #[cfg(target_os = "linux")]
+    if existing == Existing::Refuse && link_new(path, contents).is_ok() {
+        return Ok(());
+    }
     write_with(path, existing, |file| {
         file.write_all(contents).map_err(|fault| Error::io("write", path.display(), &fault))
     })
+}
+
+/// Fills a file that has no name, and then gives it one. In a large folder that costs much less than a rename.
+#[cfg(target_os = "linux")]
+fn link_new(path: &Path, contents: &[u8]) -> io::Result<()> {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+
+    let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
+    let mut file = File::from(open(path.parent().unwrap_or(path), flags, Mode::from_raw_mode(0o666))?);
+    file.write_all(contents)?;
+    Ok(linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
 /// Fills a temporary file beside `path`, and renames it. Folders on the way are made.

@@ -61,14 +61,17 @@ impl Violate {
         };
         show_bar(session, (Fault::ALL.len() + spec.rules.len()) as u64, "faults and rules");
         let mut drawer = generator.drawer(&session.stop);
-        // Faults come first, since one hard rule can take all the time.
+        // What is quick comes first, since one hard rule can take all the time.
         for fault in Fault::ALL.into_iter().filter(|_| self.per_fault > 0) {
             self.add_faults(fault, &mut drawer, &mut results)?;
             session.bar.inc(1);
         }
-        for (goal, rule) in spec.rules.iter().enumerate() {
-            results.add_breach(goal, &rule.name, drawer.break_rule(goal, self.seed)?);
-            session.bar.inc(1);
+        let mut quickly = |goal| drawer.break_rule(goal, self.seed, false).inspect(|_| session.bar.inc(1));
+        let breaches = (0..spec.rules.len()).map(&mut quickly).collect::<Result<Vec<_>>>()?;
+        for (goal, breach) in breaches.into_iter().enumerate() {
+            let breach =
+                if let Breach::Unknown(_) = breach { drawer.break_rule(goal, self.seed, true)? } else { breach };
+            results.add_breach(goal, &spec.rules[goal].name, breach);
         }
         let Results { files, documents, implied, inapplicable, unknown, lines, .. } = results;
         let summary = format!("{} with one thing wrong in each", counted(files.len() as u64, "document"));

@@ -151,11 +151,15 @@ impl<'a> Writer<'a> {
             return Ok(None);
         }
         self.text.push('>');
+        let has_no_text = match declared.content {
+            Content::Elements(_) => true,
+            _ if self.grammar.language != SchemaLanguage::None => false,
+            _ => !children.clone().any(|child| matches!(child, Piece::Text(_))),
+        };
         let indents = may_indent
             && !self.visibility.white_space
-            && (matches!(declared.content, Content::Elements(_)) || self.grammar.language == SchemaLanguage::None)
-            && children.clone().any(|child| matches!(child, Piece::Element(_)))
-            && !children.clone().any(|child| matches!(child, Piece::Text(_)));
+            && has_no_text
+            && children.clone().any(|child| matches!(child, Piece::Element(_)));
         Ok(Some(Open { children, name: written_name, mark, indents }))
     }
 

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::dice::Dice;
 use super::generator::Drawer;
-use super::inventory::{inventory, ruled_out};
+use super::inventory::{inventory, left_out, ruled_out};
 use super::item::{Item, Pinned, Ruling};
 use super::mend::Mender;
 use super::tree::{Kind, NodeId, Tree};
@@ -82,9 +82,9 @@ impl Drawer<'_> {
                 .map(|target| (Item::Target(Arc::new(target.condition.clone())), target.label.clone())),
         );
         let is_certain = generator.plan.slots.are_judged_exactly();
-        let progress = |item| Progress {
-            status: ruled_out(&generator.plan, item).filter(|_| is_certain).map(Status::Impossible),
-            losses: 0,
+        let progress = |item| {
+            let impossible = ruled_out(&generator.plan, item).filter(|_| is_certain).map(Status::Impossible);
+            Progress { status: impossible.or_else(|| left_out(&generator.plan, item).map(Status::Unknown)), losses: 0 }
         };
         let items = listed.iter().map(|(item, _)| (item.clone(), progress(item))).collect();
         let mut covering = Covering { drawer: self, items, documents: Vec::new() };

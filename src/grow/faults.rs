@@ -5,13 +5,14 @@ use super::dice::Dice;
 use super::generator::Drawer;
 use super::inventory::shown;
 use super::item::{Item, Ruling};
-use super::plan::{Plan, SlotId};
+use super::plan::{Plan, Slot, SlotId, has_no_namespace, is_shunned};
 use super::values::ValueStyle;
 use crate::ask::judge::hints;
 use crate::model::{Draft, DraftChild, DraftId, QName, TypeId, TypeName};
 use crate::source::Result;
 use crate::syntax::xml::XSI_NAMESPACE;
 use crate::value::IdRole;
+use crate::value::xsd::Primitive;
 
 /// For each document that is wanted, so many places are tried at most.
 const PLACES: usize = 15;
@@ -65,11 +66,13 @@ impl Fault {
 
     fn places(self, plan: &Plan, dice: &mut Dice) -> Vec<Place> {
         let grammar = plan.grammar();
-        let is_plain = |id: &TypeId| !grammar[*id].is_incidental && matches!(grammar[*id].name, TypeName::One(_));
+        let is_plain = |id: &TypeId| !is_shunned(&grammar[*id]) && matches!(grammar[*id].name, TypeName::One(_));
         let types: Vec<TypeId> = plan.reachable.iter().copied().filter(is_plain).collect();
         let slots =
             types.iter().flat_map(|&id| plan[id].attributes.clone().chain(plan[id].text).map(move |slot| (id, slot)));
-        let slots = slots.filter(|&(_, slot)| &*plan.slots[slot].name.namespace != XSI_NAMESPACE);
+        let slots = slots.filter(|&(_, slot)| {
+            &*plan.slots[slot].name.namespace != XSI_NAMESPACE && !has_no_namespace(&plan.slots[slot].name)
+        });
         let holding = |(id, slot): (TypeId, SlotId)| {
             if plan[id].text == Some(slot) { Item::Element(id) } else { Item::Attribute(id, slot) }
         };
@@ -100,9 +103,7 @@ impl Fault {
             Self::MissingAttribute => with_slots(&|id, slot| {
                 plan[id].text != Some(slot) && plan.slots[slot].is_needed && plan.slots[slot].default.is_none()
             }),
-            Self::BadValue => {
-                with_slots(&|_, slot| !plan.slots[slot].is_reference() && !plan.slots[slot].is_plain_text())
-            }
+            Self::BadValue => with_slots(&|_, slot| has_clear_misses(&plan.slots[slot])),
             Self::DanglingIdref => with_slots(&|_, slot| plan.slots[slot].is_reference()),
             Self::DuplicateId => {
                 let ids: Vec<_> = slots.clone().filter(|&(_, slot)| plan.slots[slot].role == IdRole::Id).collect();
@@ -116,6 +117,14 @@ impl Fault {
             }
         }
     }
+}
+
+/// Whether it may have bad values that are nothing worse, and that validators agree on.
+fn has_clear_misses(slot: &Slot) -> bool {
+    let primitive = slot.domain.simple_type().and_then(|simple| simple.primitive());
+    !slot.is_reference()
+        && !slot.is_plain_text()
+        && !matches!(primitive, Some(Primitive::Base64Binary | Primitive::AnyUri))
 }
 
 impl Drawer<'_> {
@@ -250,6 +259,17 @@ impl Damage<'_> {
         }
     }
 
+    /// Keeps references to an ID from dangling when that changes.
+    fn redirect(&self, draft: &mut Draft, old: &str, new: &str) {
+        for (id, _) in self.draft.walk() {
+            draft[id]
+                .attributes
+                .iter_mut()
+                .filter(|(_, value)| value == old)
+                .for_each(|(_, value)| new.clone_into(value));
+        }
+    }
+
     fn value(&self, element: DraftId, slot: SlotId) -> Option<&str> {
         let found = &self.draft[element];
         if self.plan[found.type_id].text == Some(slot) {
@@ -300,6 +320,9 @@ impl Damage<'_> {
         dice.shuffle(&mut values);
         for value in values.iter().take(ELEMENTS_TRIED) {
             add(format!("`{path}` is {}, {why}", shown(value)), &|draft| {
+                if found.role == IdRole::Id {
+                    self.redirect(draft, self.value(host, slot).unwrap_or_default(), value);
+                }
                 if is_text {
                     draft[host].children = vec![DraftChild::Text(value.clone())];
                 } else if let Some((_, old)) =

@@ -16,7 +16,9 @@ use crate::solve::Settings;
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Repairs leave documents that need more elements than this to the solver.
-const LEAST_CEILING: u64 = 30_000;
+const LARGEST_PROBE: u64 = 30_000;
+/// Repairs may add this many elements to the smallest of documents.
+const HEADROOM: u64 = 200;
 /// Without a size, a document has this many elements more than a small one.
 const USUAL_GROWTH: (usize, usize) = (8, 80);
 /// The solver's allowance where its answer is only a help.
@@ -91,7 +93,8 @@ impl Generator {
         let least = self.plan.least();
         let attempts = if least > limits::OUTPUT_ELEMENTS.most { 0 } else { 3 };
         for attempt in 0..attempts {
-            let mut mender = self.mender(ValueStyle::Plausible, Dice::new(0, attempt), least, stop);
+            let mut mender =
+                self.mender(ValueStyle::Plausible, Dice::new(0, attempt), least.max(LARGEST_PROBE / 3), stop);
             mender.builder.start(least, None);
             if mender.settle_all()? && self.drawer(stop).judge(&mender.builder.tree)?.is_ok() {
                 return Ok(Some(mender.builder.tree));
@@ -101,7 +104,8 @@ impl Generator {
     }
 
     pub(super) fn mender<'a>(&'a self, style: ValueStyle, dice: Dice, size: u64, stop: &'a Stop) -> Mender<'a> {
-        let ceiling = size.saturating_mul(3).clamp(LEAST_CEILING, limits::OUTPUT_ELEMENTS.most);
+        let ceiling =
+            size.max(self.fallback.size).saturating_mul(3).saturating_add(HEADROOM).min(limits::OUTPUT_ELEMENTS.most);
         let ceiling = ceiling.min(self.plan.problem.bounds.elements.unwrap_or(u64::MAX));
         Mender::new(Builder::new(&self.plan, style, dice, stop), &self.agenda, ceiling)
     }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cover::Entry;
 use super::generator::Generator;
 use super::item::Item;
-use super::plan::{ENDLESS, Plan, SlotId};
+use super::plan::{ENDLESS, Plan, SlotId, has_no_namespace, is_unreadable};
 use crate::ask::survey::{self, ItemKind};
 use crate::model::{TypeId, TypeName};
 use crate::source::{Place, Result, Stop};
@@ -101,6 +101,17 @@ fn type_labels(plan: &Plan, types: &[TypeId]) -> FxHashMap<TypeId, String> {
         (label, _) => (id, label.clone()),
     };
     types.iter().map(label).collect()
+}
+
+/// Why the item is not worth what it would do to a document, if it is not.
+pub fn left_out(plan: &Plan, item: &Item) -> Option<String> {
+    let is_spoiling = is_unreadable(&plan.grammar()[item.owner()?])
+        || match item {
+            Item::Child(_, child) => is_unreadable(&plan.grammar()[*child]),
+            Item::Attribute(_, slot) | Item::Value(_, slot, _) => has_no_namespace(&plan.slots[*slot].name),
+            Item::Element(_) | Item::Target(_) => false,
+        };
+    is_spoiling.then(|| "left out, since it needs a prefix that the DTD allows no declaration of".to_owned())
 }
 
 /// Why the schema alone leaves no place for the item, if a look at it shows that.

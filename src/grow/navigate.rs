@@ -95,8 +95,11 @@ impl Tree {
         texts.fold(first, |whole, text| (whole.into_owned() + text).into())
     }
 
-    /// The elements' types in document order, for the checker.
+    /// The elements' types in document order, for the checker. None, if their names tell.
     pub fn hints(&self) -> Vec<TypeId> {
+        if self.plan.has_one_type_a_name {
+            return Vec::new();
+        }
         self.elements_in(NodeId::DOCUMENT).map(|element| self.type_id(element)).collect()
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::generator::{Generator, HELPING_ROUNDS};
 use super::mend::Mender;
-use super::plan::Plan;
+use super::plan::{Plan, is_shunned};
 use super::tree::{NodeId, Tree};
 use crate::ask::find::Answer;
 use crate::model::{self, Axis, Expr, Function, NodeTest, Number, Rule, RuleKind, Step};
@@ -103,9 +103,14 @@ impl Generator {
             } else {
                 mender.builder.trim(goal.size.max(size.saturating_sub(reach)));
             }
-            // Adding overshoots, and removing falls short. Each makes up for the other.
+            // Repairs that add overshoot, and those that remove fall short. Which converges depends on the rules.
             let is_short = mender.builder.tree.size < goal.size - goal.size / 4;
-            mender.adds = size <= goal.size && mender.builder.dice.chance(if is_short { 0.7 } else { 0.25 });
+            mender.adds = match misses {
+                0 if size > goal.size => false,
+                0 if round > 0 && mender.adds => true,
+                0 => mender.builder.dice.chance(if is_short { 0.7 } else { 0.25 }),
+                _ => !mender.adds,
+            };
             let is_settled = mender.settle(mark)?;
             mender.builder.learn(mark);
             let gap = mender.builder.tree.size.abs_diff(goal.size);
@@ -117,9 +122,9 @@ impl Generator {
             (reach, misses) =
                 if is_progress { (goal.size.min(reach * 2), 0) } else { (reach.min(old_gap).div_ceil(3), misses + 1) };
             match &best {
-                // A tree that overshot is kept, since trimming it may give what growing cannot.
                 _ if is_settled && gap <= old_gap => best = Some(mender.builder.tree.clone()),
-                Some(_) if is_settled && size <= goal.size && mender.builder.tree.size > goal.size => {}
+                // Trimming a tree that overshot may give what growing cannot.
+                Some(_) if is_settled && size <= goal.size && mender.builder.tree.size > goal.size => reach = gap,
                 Some(best) => mender.builder.tree.clone_from(best),
                 None => return Ok(None),
             }
@@ -187,7 +192,7 @@ fn plant_rare_types(mender: &mut Mender, size: u64, may_displace: bool) {
     for turn in 0..count as usize {
         let id = plan.reachable[(first + turn * stride + builder.dice.below(stride)) % plan.reachable.len()];
         let cost = plan[id].least.saturating_add(plan[id].depth.into());
-        let is_missing = builder.tree.elements_of(id).next().is_none() && !plan.grammar()[id].is_incidental;
+        let is_missing = builder.tree.elements_of(id).next().is_none() && !is_shunned(&plan.grammar()[id]);
         if is_missing && builder.tree.size.saturating_add(cost) <= size - size / 3 {
             builder.allow(2);
             builder.plant(NodeId::DOCUMENT, id, may_displace && turn == 0);

@@ -71,11 +71,15 @@ pub struct Tree {
     pub size: u64,
     /// Counts changes.
     pub version: u64,
-    /// These lists keep nodes that have been removed.
+    /// These lists keep removed nodes until `tidy`.
     pub by_type: Vec<Vec<NodeId>>,
     pub present_types: Vec<TypeId>,
     pub ids: Vec<NodeId>,
     pub references: Vec<NodeId>,
+    /// The values that have been set, since a reader last cleared this.
+    pub touched: Vec<NodeId>,
+    /// The references that may have no target. `None` stands for all of them.
+    pub doubtful: Option<Vec<NodeId>>,
     /// The IDs that were given a value that another had.
     pub clashes: Vec<NodeId>,
     holders: FxHashMap<u64, NodeId>,
@@ -136,6 +140,8 @@ impl Tree {
             present_types: Vec::new(),
             ids: Vec::new(),
             references: Vec::new(),
+            touched: Vec::new(),
+            doubtful: None,
             clashes: Vec::new(),
             holders: FxHashMap::default(),
         }
@@ -186,6 +192,9 @@ impl Tree {
         let mut inner = Some(id);
         while let Some(node) = inner {
             self.nodes[node.index()].is_removed = true;
+            if self[node].has_value() && self.slot(node).role == IdRole::Id {
+                self.doubtful = None;
+            }
             self.size -= u64::from(self[node].kind == Kind::Element);
             inner = self.after(node, id);
         }
@@ -239,6 +248,12 @@ impl Tree {
     }
 
     pub fn set_value(&mut self, id: NodeId, value: &str) {
+        match self.slot(id).role {
+            IdRole::Id if !self.value(id).is_empty() => self.doubtful = None,
+            IdRole::Ref | IdRole::Refs => self.doubtful.iter_mut().for_each(|doubtful| doubtful.push(id)),
+            _ => {}
+        }
+        self.touched.push(id);
         let start = self.values.len() as u32;
         self.values.push_str(value);
         self.nodes[id.index()].ends = [start, self.values.len() as u32];
@@ -296,8 +311,15 @@ impl Tree {
         self[id].heat
     }
 
-    pub fn cool(&mut self) {
-        self.nodes.iter_mut().for_each(|node| node.heat = 0);
+    /// Forgets repairs, and drops removed nodes from the lists.
+    pub fn tidy(&mut self) {
+        let mut has_removed = false;
+        self.nodes.iter_mut().for_each(|node| (node.heat, has_removed) = (0, has_removed | node.is_removed));
+        if has_removed {
+            let lists = self.by_type.iter_mut().chain([&mut self.ids, &mut self.references]);
+            lists.for_each(|list| list.retain(|id| !self.nodes[id.index()].is_removed));
+            self.present_types.retain(|id| !self.by_type[id.index()].is_empty());
+        }
     }
 
     /// The direct children, runs and attributes among them.

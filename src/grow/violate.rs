@@ -10,7 +10,7 @@ use crate::model::{Problem, TypeId};
 use crate::source::{ErrorKind, Result};
 
 /// The solver's allowance, once growth has failed too.
-const LAST_ROUNDS: u32 = 4;
+const THOROUGH_ROUNDS: u32 = 4;
 const ATTEMPTS: u64 = 24;
 
 /// What became of an attempt to break one thing.
@@ -29,35 +29,29 @@ pub enum Breach {
 }
 
 impl Drawer<'_> {
-    /// `goal` is the rule's index. If time runs out, the outcome is unknown.
-    pub fn break_rule(&mut self, goal: usize, seed: u64) -> Result<Breach> {
+    /// `goal` is the rule's index. A thorough search is for a rule that a quick one left unknown, as it does if time
+    /// runs out.
+    pub fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
         let mut problem = self.generator.plan.problem.clone();
         problem.goals[goal].holds = false;
-        self.search(&problem, goal, seed).or_else(|error| match error.kind() {
+        self.search(&problem, goal, seed, is_thorough).or_else(|error| match error.kind() {
             ErrorKind::Stopped => Ok(Breach::Unknown(error.message().to_owned())),
             _ => Err(error),
         })
     }
 
-    fn search(&mut self, problem: &Problem, goal: usize, seed: u64) -> Result<Breach> {
+    fn search(&mut self, problem: &Problem, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
         let (generator, stop) = (self.generator, self.stop);
-        let mut reason = String::new();
-        for rounds in [HELPING_ROUNDS, LAST_ROUNDS] {
-            let answer = generator.ask(problem, rounds, stop)?;
-            if let Some((by, is_bounded)) = generator.blame(problem, &answer, problem.goals.len(), stop)? {
-                return Ok(Breach::Implied { by, is_bounded });
-            } else if let Answer::Found { document, draft, .. } = &answer
-                && let Some(breach) = self.confirm(document.text.clone(), &hints(draft), goal)?
-            {
-                return Ok(breach);
-            } else if rounds == HELPING_ROUNDS
-                && let Some(breach) = self.break_by_growth(problem, goal, seed)?
-            {
-                return Ok(breach);
-            }
-            reason = why_unknown(answer);
+        let answer = generator.ask(problem, if is_thorough { THOROUGH_ROUNDS } else { HELPING_ROUNDS }, stop)?;
+        if let Some((by, is_bounded)) = generator.blame(problem, &answer, problem.goals.len(), stop)? {
+            return Ok(Breach::Implied { by, is_bounded });
         }
-        Ok(Breach::Unknown(reason))
+        let breach = match &answer {
+            Answer::Found { document, draft, .. } => self.confirm(document.text.clone(), &hints(draft), goal)?,
+            _ if is_thorough => None,
+            _ => self.break_by_growth(problem, goal, seed)?,
+        };
+        Ok(breach.unwrap_or_else(|| Breach::Unknown(why_unknown(answer))))
     }
 
     /// Grows documents under the other rules, and pushes each against this one.

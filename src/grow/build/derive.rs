@@ -1,7 +1,7 @@
 //! Derives new content at random. It always ends, since every choice but a smallest one costs spare elements.
 
 use super::Builder;
-use crate::grow::plan::{ENDLESS, PartId, Shape, SlotId};
+use crate::grow::plan::{ENDLESS, PartId, Shape, SlotId, has_no_namespace};
 use crate::grow::tree::{Kind, NodeId};
 use crate::model::{NameSet, Namespaces, QName, TypeId, TypeName};
 use crate::value::IdRole;
@@ -41,8 +41,7 @@ impl Builder<'_> {
     fn wants_attribute(&mut self, id: SlotId, usual: f64) -> bool {
         let slot = &self.plan.slots[id];
         let is_telling = slot.role == IdRole::Id || self.plan.mentions.get(&slot.name.local).is_some();
-        // With a colon in its local part, a name has a prefix that cannot be declared.
-        self.dice.chance(if is_telling { self.richness } else { usual }) && !slot.name.local.contains(':')
+        self.dice.chance(if is_telling { self.richness } else { usual }) && !has_no_namespace(&slot.name)
     }
 
     /// Adds nothing if the slot has no values.

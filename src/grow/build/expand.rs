@@ -15,6 +15,10 @@ const INSERTIONS_BETWEEN_POLLS: u32 = 1024;
 /// The spare elements of a usual insertion. One in ten gets more, to afford alternatives that are large.
 const USUAL_SPARE: u64 = 40;
 const GENEROUS_SPARE: u64 = 400;
+/// Insertions go into the newest elements of a type, which are still in the processor's cache.
+const RECENT_HOSTS: usize = 512;
+/// Subtrees that are derived again usually have no more elements than this, and gain no more.
+const SMALL: u64 = 12;
 /// Larger subtrees are not derived again in the hope of more.
 const LARGEST_REDERIVED: u64 = 2_000;
 
@@ -78,7 +82,7 @@ impl Builder<'_> {
             if !self.dice.chance(*weight) {
                 continue;
             }
-            let index = self.dice.below(open.len());
+            let index = open.len() - 1 - self.dice.below(open.len().min(RECENT_HOSTS));
             let (element, before) = (open[index], self.tree.size);
             openings.clear();
             if let Some(model) = self.plan[self.tree.type_id(element)].model
@@ -90,6 +94,9 @@ impl Builder<'_> {
             if let Some(&opening) = self.dice.pick(&openings) {
                 self.insert_at(opening, size - before, slack);
                 failures = if self.tree.size > before { 0 } else { failures + 1 };
+                if failures % 40 == 39 && size > before + USUAL_SPARE {
+                    self.relent();
+                }
             } else {
                 open.swap_remove(index);
                 if open.is_empty() {
@@ -198,9 +205,11 @@ impl Builder<'_> {
             let id = self.dice.pick(&self.tree.present_types).copied();
             let Some(element) = id.and_then(|id| self.any_of(id)) else { continue };
             let id = self.tree.type_id(element);
-            let old = self.size_of(element, LARGEST_REDERIVED);
-            if old < LARGEST_REDERIVED && old < self.plan[id].most {
-                self.spare = old.saturating_sub(self.plan[id].least) + (size - self.tree.size).min(GENEROUS_SPARE);
+            let is_bold = self.tree.size < LARGEST_REDERIVED && self.dice.chance(0.2);
+            let (largest_old, gain) = if is_bold { (LARGEST_REDERIVED, GENEROUS_SPARE) } else { (SMALL, SMALL) };
+            let old = self.size_of(element, largest_old);
+            if old < largest_old && old < self.plan[id].most {
+                self.spare = old.saturating_sub(self.plan[id].least) + (size - self.tree.size).min(gain);
                 self.is_hungry = true;
                 self.replace(element, id);
                 self.is_hungry = false;

@@ -110,6 +110,11 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Gives every type back some appeal, for when nothing that could be added has any.
+    fn relent(&mut self) {
+        self.appeal.iter_mut().for_each(|appeal| *appeal = (*appeal * 2.0).min(1.0));
+    }
+
     fn likes_type(&mut self, id: TypeId) -> bool {
         !self.has_dislikes || self.dice.chance(self.appeal[id.index()].into())
     }

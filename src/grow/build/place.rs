@@ -1,7 +1,7 @@
 //! Makes room in existing content for an element, an attribute or text that is asked for.
 
 use super::Builder;
-use crate::grow::plan::{FAR, PartId, Shape, SlotId};
+use crate::grow::plan::{FAR, PartId, Shape, SlotId, is_shunned};
 use crate::grow::tree::{Kind, NodeId};
 use crate::model::TypeId;
 
@@ -154,8 +154,8 @@ impl Builder<'_> {
             let reach = if std::mem::take(&mut may_stray) { distance.saturating_add(2) } else { distance };
             let mut onward = self.plan[id].children.clone();
             onward.retain(|child| distances[child.index()] < reach);
-            if onward.iter().any(|&child| !self.plan.grammar()[child].is_incidental) {
-                onward.retain(|&child| !self.plan.grammar()[child].is_incidental);
+            if onward.iter().any(|&child| !is_shunned(&self.plan.grammar()[child])) {
+                onward.retain(|&child| !is_shunned(&self.plan.grammar()[child]));
             }
             let next = *self.dice.pick(&onward)?;
             let existing = self.tree.child_elements(host).take(NEARBY).find(|&child| self.tree.type_id(child) == next);

@@ -31,6 +31,8 @@ pub struct Inclusion {
     pub uniques: Vec<Uniqueness>,
     /// Whether it asks that keys be referred to, so that the other side is the one to change.
     pub is_reversed: bool,
+    /// Whether its targets are references themselves.
+    pub is_chained: bool,
 }
 
 /// The names of a selection's targets and fields, by which it is guessed that two overlap.
@@ -102,7 +104,10 @@ impl Agenda {
                 *fields == from.1 && (target.is_none() || from.0.is_none() || *target == from.0)
             });
             let uniques = overlapping.map(|(&unique, _)| unique).collect();
-            inclusions.push((chain + usize::from(is_reversed), Inclusion { goal: *goal, uniques, is_reversed }));
+            inclusions.push((
+                chain + usize::from(is_reversed),
+                Inclusion { goal: *goal, uniques, is_reversed, is_chained: chain > 0 },
+            ));
         }
         inclusions.sort_by_key(|&(chain, _)| chain);
 

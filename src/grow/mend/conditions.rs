@@ -86,7 +86,7 @@ impl Mender<'_> {
             }
         };
         if condition.ignores_context() {
-            self.memo.forget();
+            self.memo.forget_values();
         }
         is_changed
     }

@@ -157,10 +157,10 @@ impl Mender<'_> {
         taken: &mut FxHashSet<u64>,
         has_own_tuple: bool,
     ) {
-        let is_hopeless = self.is_hopeless(row.cells[0].node);
+        let is_hopeless = self.is_hopeless(row.node());
         let is_kept = !is_hopeless
             && match has_own_tuple {
-                true => self.adds && self.supply_tuple(selection, context),
+                true => self.adds && self.supply_tuples(selection, context, 1) > 0,
                 false => self.make_different(row, false, taken),
             };
         if !is_kept {
@@ -168,30 +168,31 @@ impl Mender<'_> {
         }
     }
 
-    /// Adds a tuple: to a target that has none, or else with a new target.
-    pub(super) fn supply_tuple(&mut self, selection: &Selection, context: NodeId) -> bool {
-        self.supply_tuples(selection, context, 1) > 0
+    /// Adds tuples: to targets that have none, and then with new targets.
+    pub(super) fn supply_tuples(&mut self, selection: &Selection, context: NodeId, count: usize) -> usize {
+        let (completed, mark) =
+            (self.complete_tuples(selection, context, NodeId::DOCUMENT, count), self.builder.tree.end());
+        let added = self.supply(&selection.target, Focus::at(context), count - completed);
+        self.complete_tuples(selection, context, mark, added);
+        completed + added
     }
 
-    pub(super) fn supply_tuples(&mut self, selection: &Selection, context: NodeId, count: usize) -> usize {
-        let mut made = 0;
-        let mut fill_in = |this: &mut Self, newest: NodeId, enough: usize| {
-            for target in this.query().nodes(&selection.target, Focus::at(context)) {
-                let mut missing: Vec<&Expr> = selection.fields.iter().collect();
-                missing
-                    .retain(|field| target >= newest && made < enough && this.cells(field, target, false).is_empty());
-                made += usize::from(
-                    !missing.is_empty() && missing.iter().all(|field| this.supply(field, Focus::at(target), 1) > 0),
-                );
-            }
-            made
+    /// Gives up to `count` targets, no older than `oldest`, the fields that they lack.
+    pub(super) fn complete_tuples(
+        &mut self,
+        selection: &Selection,
+        context: NodeId,
+        oldest: NodeId,
+        count: usize,
+    ) -> usize {
+        let targets =
+            if count == 0 { <_>::default() } else { self.query().nodes(&selection.target, Focus::at(context)) };
+        let is_completed = |&target: &NodeId| {
+            let missing: Vec<&Expr> =
+                selection.fields.iter().filter(|field| self.cells(field, target, false).is_empty()).collect();
+            !missing.is_empty() && missing.iter().all(|field| self.supply(field, Focus::at(target), 1) > 0)
         };
-        let (filled, mark) = (fill_in(self, NodeId::DOCUMENT, count), self.builder.tree.end());
-        let added = self.supply(&selection.target, Focus::at(context), count - filled);
-        if added > 0 {
-            fill_in(self, mark, usize::MAX);
-        }
-        filled + added
+        targets.into_iter().filter(|&target| target >= oldest).filter(is_completed).take(count).count()
     }
 
     pub(super) fn mend_functional(&mut self, selection: &Selection, determined: &[Expr], context: NodeId) -> usize {

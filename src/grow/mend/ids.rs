@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Mender;
 use crate::grow::plan::SlotId;
-use crate::grow::tree::{NodeId, Tree};
+use crate::grow::tree::{Kind, NodeId, Tree};
 use crate::model::TypeId;
 use crate::syntax::chars::tokens;
 use crate::value::IdRole;
@@ -70,9 +70,9 @@ impl Mender<'_> {
     pub(super) fn mend_references(&mut self) -> usize {
         let mut targets: Option<Targets> = None;
         let (mut faults, mut text) = (0, String::new());
-        for index in 0..self.builder.tree.references.len() {
+        let doubtful = self.builder.tree.doubtful.replace(Vec::new());
+        for reference in doubtful.unwrap_or_else(|| self.builder.tree.references.clone()) {
             let tree = &self.builder.tree;
-            let reference = tree.references[index];
             if self.is_gone(reference) || tokens(tree.value(reference)).all(|id| tree.holder_of(id).is_some()) {
                 continue;
             }
@@ -86,6 +86,7 @@ impl Mender<'_> {
             });
             if self.is_hopeless(reference) || !self.resolve(reference, targets, &mut text) {
                 self.discard(reference);
+                self.builder.tree.doubtful.iter_mut().for_each(|doubtful| doubtful.push(reference));
             }
         }
         faults
@@ -111,6 +112,8 @@ impl Mender<'_> {
         });
         if is_accepted {
             self.builder.tree.set_value(reference, text);
+            // It is known to be sound.
+            self.builder.tree.doubtful.as_mut().and_then(Vec::pop);
             return true;
         }
         // The reference is choosy, so an ID has to be what it wants.
@@ -148,6 +151,22 @@ impl Mender<'_> {
                 self.builder.ensure_attribute(element, id_slot(id)?)
             }
         })
+    }
+
+    /// Adds an element like the one that a reference leads to, and gives its ID.
+    pub(super) fn new_target(&mut self, reference: NodeId) -> Option<String> {
+        let tree = &self.builder.tree;
+        let holder =
+            tokens(tree.value(reference)).next().and_then(|id| tree.holder_of(id)).filter(|_| self.can_add())?;
+        let (id, slot, kind) = (tree.type_id(tree.owner(holder)?), tree[holder].label, tree[holder].kind);
+        self.builder.allow(0);
+        let element = self.builder.plant(NodeId::DOCUMENT, id, false)?;
+        let new = if kind == Kind::Text {
+            self.builder.ensure_text(element)
+        } else {
+            self.builder.ensure_attribute(element, slot)
+        }?;
+        Some(self.builder.tree.value(new).to_owned())
     }
 
     /// A random ID for a reference, mostly of an element like the one that it has now.

@@ -1,14 +1,16 @@
 //! Deals references for `include` and `keyref`: spread over their targets, and each target once where a key says so.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Mender;
 use super::agenda::{Inclusion, is_fixed};
-use super::rows::{Need, Row};
+use super::rows::{Cell, Need, Row};
 use crate::grow::query::Focus;
 use crate::grow::tree::NodeId;
-use crate::model::Selection;
+use crate::model::{Axis, Expr, NodeTest, Rule, Selection, TypeId};
 use crate::value::IdRole;
 
 const RANDOM_PICKS: usize = 6;
@@ -31,6 +33,17 @@ struct Groups {
     used: FxHashSet<(u32, u64)>,
 }
 
+/// An inclusion at one context.
+#[derive(Clone, Copy)]
+struct Scene<'r> {
+    rule: &'r Rule,
+    from: &'r Selection,
+    to: &'r Selection,
+    context: NodeId,
+    is_reversed: bool,
+    is_chained: bool,
+}
+
 impl Groups {
     /// Records that the target has this tuple, unless one of its groups has it already.
     fn claim(&mut self, target: NodeId, key: u64) -> bool {
@@ -39,6 +52,20 @@ impl Groups {
         self.used.extend(groups.iter().filter(|_| is_free).map(|&group| (group, key)));
         is_free
     }
+}
+
+/// For an `xs:keyref` whose key's selector reaches into nested scopes: the types that declare the key.
+fn deep_scope(rule: &Rule, to: &Selection) -> Option<Arc<[TypeId]>> {
+    let (types, selector) = match (&rule.key_scope, rule.within.as_ref().filter(|_| rule.typed)?) {
+        (Some(scope), _) => (&scope.types, &scope.selector),
+        (None, Expr::Path(_, steps)) if let NodeTest::Types(types) = &steps.last()?.test => (types, &to.target),
+        _ => return None,
+    };
+    let mut is_deep = false;
+    selector.walk(&mut |expr| {
+        is_deep |= matches!(expr, Expr::Path(_, steps) if steps.iter().any(|step| step.axis != Axis::Child))
+    });
+    is_deep.then(|| Arc::clone(types))
 }
 
 impl Mender<'_> {
@@ -55,50 +82,77 @@ impl Mender<'_> {
                 return faults;
             }
             table.take_if(|_| !is_shared);
-            let table = table.get_or_insert_with(|| this.table(to, context, rule.typed));
+            let table = table.get_or_insert_with(|| this.table(rule, to, context));
             let dangling = rows.iter().filter(|row| !table.keys.contains(&row.key)).count();
-            if dangling == 0 {
-                return faults;
+            if dangling > 0 {
+                let groups = groups.get_or_insert_with(|| this.groups(inclusion));
+                let Inclusion { is_reversed, is_chained, .. } = *inclusion;
+                this.serve(&Scene { rule, from, to, context, is_reversed, is_chained }, &rows, table, groups);
             }
-            let groups = groups.get_or_insert_with(|| this.groups(inclusion));
-            let (sound, mut waiting): (Vec<&Row>, Vec<&Row>) =
-                rows.iter().partition(|row| table.keys.contains(&row.key) && groups.claim(row.target, row.key));
-            let is_id = |row: &&Row| {
-                let tree = &this.builder.tree;
-                row.cells.iter().any(|cell| tree[cell.node].has_value() && tree.slot(cell.node).role == IdRole::Id)
-            };
-            let is_reversed = inclusion.is_reversed || waiting.iter().any(is_id);
-            for is_last_round in [false, true] {
-                if is_reversed {
-                    this.refer_to(&mut waiting, &rows, table);
-                } else {
-                    waiting.retain(|row| !this.is_gone(row.target) && !this.deal(row, table, groups));
-                }
-                if waiting.is_empty() || is_last_round {
-                    break;
-                }
-                // With no targets at all, a few will serve many references.
-                let is_scarce = is_reversed || waiting.iter().any(|row| groups.of_target.contains_key(&row.target));
-                let share = if this.adds { waiting.len() } else { (waiting.len() + this.builder.dice.below(2)) / 2 };
-                let count = if is_scarce { share } else { usize::from(sound.is_empty()) * share.div_ceil(3).max(1) };
-                if this.supply_tuples(to, context, count) > 0 {
-                    *table = this.table(to, context, rule.typed);
-                }
-            }
-            if !is_reversed && this.adds {
-                // The targets' values are none that these references may have, so the targets take theirs.
-                waiting
-                    .retain(|row| this.builder.tree[row.cells.first().map_or(row.target, |cell| cell.node)].heat <= 3);
-                this.refer_to(&mut waiting, &rows, table);
-            }
-            waiting.into_iter().for_each(|row| this.discard_row(row));
             faults + dangling
         })
     }
 
-    fn table(&mut self, to: &Selection, context: NodeId, typed: bool) -> Table {
-        let rows = self.rows(to, context, typed, Need::Nothing, &mut 0);
-        Table { keys: rows.iter().map(|row| row.key).collect(), rows, searched: FxHashMap::default() }
+    /// Finds each reference a target. Where they run out, it fills in those that lack fields, then adds more, and
+    /// in the end takes out the references that are left.
+    fn serve(&mut self, scene: &Scene, rows: &[Row], table: &mut Table, groups: &mut Groups) {
+        let Scene { rule, from, to, context, .. } = *scene;
+        let is_sound = |row: &&Row| table.keys.contains(&row.key) && groups.claim(row.target, row.key);
+        let (sound, mut waiting): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(is_sound);
+        let tree = &self.builder.tree;
+        let is_id = |cell: &Cell| tree[cell.node].has_value() && tree.slot(cell.node).role == IdRole::Id;
+        let is_reversed = scene.is_reversed || waiting.iter().flat_map(|row| &row.cells).any(is_id);
+        let is_scarce = is_reversed || waiting.iter().any(|row| groups.of_target.contains_key(&row.target));
+        // References that other rules keep sending back have too few targets to choose from.
+        let restless = waiting.iter().filter(|row| self.adds && !is_reversed && tree[row.node()].heat >= 2).count();
+        for stage in 0..3 {
+            let share = if self.adds { waiting.len() } else { (waiting.len() + self.builder.dice.below(2)) / 2 };
+            let added = match stage {
+                0 => self.supply_tuples(to, context, restless),
+                1 => self.complete_tuples(to, context, NodeId::DOCUMENT, waiting.len()),
+                _ if is_scarce => self.supply_tuples(to, context, share),
+                // With no targets at all, a few will serve many references.
+                _ => self.supply_tuples(to, context, usize::from(sound.is_empty()) * share.div_ceil(3).max(1)),
+            };
+            if added > 0 {
+                *table = self.table(rule, to, context);
+            } else if stage > 0 {
+                continue;
+            }
+            if !is_reversed {
+                waiting.retain(|row| !self.is_gone(row.target) && !self.deal(row, table, groups));
+            }
+            // A target that repeats another's tuple, or has one that no reference may have, can take a reference's.
+            let mut hopeless: Vec<&Row> =
+                waiting.extract_if(.., |row| self.builder.tree[row.node()].heat > 3).collect();
+            if !waiting.is_empty() && (is_reversed || !scene.is_chained) {
+                let referring = self.rows(from, context, rule.typed, Need::Nothing, &mut 0);
+                self.refer_to(&mut waiting, &referring, table);
+            }
+            waiting.append(&mut hopeless);
+            if waiting.is_empty() {
+                return;
+            }
+        }
+        waiting.into_iter().for_each(|row| self.discard_row(row));
+    }
+
+    fn table(&mut self, rule: &Rule, to: &Selection, context: NodeId) -> Table {
+        let mut rows = self.rows(to, context, rule.typed, Need::Nothing, &mut 0);
+        let mut keys = FxHashSet::with_capacity_and_hasher(rows.len(), <_>::default());
+        let repeated: FxHashSet<u64> = rows.iter().map(|row| row.key).filter(|&key| !keys.insert(key)).collect();
+        // XSD drops a tuple that two scopes hand up.
+        if rule.key_scope.is_some() {
+            keys.retain(|key| !repeated.contains(key));
+            rows.retain(|row| !repeated.contains(&row.key));
+        }
+        // libxml2 refuses a reference to what is in a key's table at two nested elements, so none is dealt.
+        if let Some(types) = deep_scope(rule, to) {
+            let tree = &self.builder.tree;
+            let is_scope = |&above: &NodeId| above != NodeId::DOCUMENT && types.contains(&tree.type_id(above));
+            rows.retain(|row| tree.lineage(row.target).skip(1).filter(is_scope).nth(1).is_none());
+        }
+        Table { keys, rows, searched: FxHashMap::default() }
     }
 
     fn groups(&self, inclusion: &Inclusion) -> Groups {
@@ -115,7 +169,7 @@ impl Mender<'_> {
 
     /// Gives a reference the tuple of some target, and says whether there was one for it.
     fn deal(&mut self, row: &Row, table: &mut Table, groups: &mut Groups) -> bool {
-        if table.rows.is_empty() || self.is_hopeless(row.cells.first().map_or(row.target, |cell| cell.node)) {
+        if table.rows.is_empty() || self.is_hopeless(row.node()) {
             return false;
         }
         let group = groups.of_target.get(&row.target).map(|groups| groups[0]);
@@ -153,9 +207,6 @@ impl Mender<'_> {
 
     /// Gives the waiting tuples to rows of the table that nothing needs as they are.
     fn refer_to(&mut self, waiting: &mut Vec<&Row>, referring: &[Row], table: &mut Table) {
-        if waiting.is_empty() {
-            return;
-        }
         let mut needed: FxHashSet<u64> = referring.iter().map(|row| row.key).collect();
         let mut spare: Vec<usize> =
             (0..table.rows.len()).filter(|&index| !needed.remove(&table.rows[index].key)).collect();

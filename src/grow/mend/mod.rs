@@ -64,13 +64,14 @@ impl<'a> Mender<'a> {
     pub fn settle(&mut self, new: NodeId) -> Result<bool> {
         let duties = &self.agenda.duties;
         (self.memo, self.demands, self.unseen) = (Memo::default(), FxHashMap::default(), new);
-        self.builder.tree.cool();
+        self.builder.tree.tidy();
         let (mut clean, mut fewest, mut stale) = (0, usize::MAX, 0);
         for _ in 0..MOST_PASSES {
             let mut faults = 0;
             for duty in duties {
                 let version = self.builder.tree.version;
                 self.memo.forget();
+                self.builder.tree.touched.clear();
                 let found = self.attend(duty);
                 self.builder.stop.check()?;
                 faults += found;

@@ -72,7 +72,7 @@ impl Mender<'_> {
             _ => false,
         };
         if expr.ignores_context() {
-            self.memo.forget();
+            self.memo.forget_values();
         }
         is_changed
     }

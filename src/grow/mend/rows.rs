@@ -45,6 +45,13 @@ pub struct Row {
     pub key: u64,
 }
 
+impl Row {
+    /// The node that counts the repairs to it.
+    pub fn node(&self) -> NodeId {
+        self.cells.first().map_or(self.target, |cell| cell.node)
+    }
+}
+
 /// What each field of each target must have.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {

@@ -1,7 +1,7 @@
 //! Makes a path select more nodes, by building what it asks for.
 
 use super::Mender;
-use crate::grow::plan::{FAR, Slots};
+use crate::grow::plan::{FAR, Slots, is_shunned};
 use crate::grow::query::Focus;
 use crate::grow::tree::{Kind, NodeId};
 use crate::model::{Axis, Expr, Function, NodeTest, QName, SetOperator, Start, Step, TypeId, TypeName};
@@ -43,7 +43,7 @@ impl Mender<'_> {
             _ => 0,
         };
         if expr.ignores_context() {
-            self.memo.forget();
+            self.memo.forget_values();
         }
         made
     }
@@ -179,7 +179,7 @@ impl Mender<'_> {
         });
         // A declared element says more than a wildcard's, and a plain one more than a variant.
         let rank =
-            |id: &TypeId| (plan.grammar()[*id].is_incidental, matches!(plan.grammar()[*id].name, TypeName::Any(_)));
+            |id: &TypeId| (is_shunned(&plan.grammar()[*id]), matches!(plan.grammar()[*id].name, TypeName::Any(_)));
         let best = types.iter().map(rank).min()?;
         types.retain(|id| rank(id) == best);
         let id = *self.builder.dice.pick(&types)?;

@@ -72,10 +72,14 @@ impl Mender<'_> {
         }
         let plan = self.builder.plan;
         let slot = &plan.slots[self.builder.tree[holder].label];
+        if slot.is_reference() {
+            let id = if self.adds { self.new_target(holder) } else { None };
+            return id.filter(|text| is_wanted(self, text) && self.accepts(holder, text));
+        }
         let members = Source::of(plan, slot).members(&slot.domain);
         let (before, after) = members.split_at(self.builder.dice.below(members.len()));
         let member = after.iter().chain(before).take(MEMBERS_TRIED).find(|text| is_wanted(self, text)).cloned();
-        let mut samples = (0..ATTEMPTS).filter(|_| members.is_empty() && !slot.is_reference());
+        let mut samples = (0..ATTEMPTS).filter(|_| members.is_empty());
         member.or_else(|| {
             samples.find_map(|_| slot.domain.sample(self.builder.dice.rng()).filter(|text| is_wanted(self, text)))
         })

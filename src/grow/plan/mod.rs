@@ -2,6 +2,7 @@
 
 mod mentions;
 mod parts;
+mod shunned;
 mod slots;
 
 use std::borrow::Cow;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 pub use self::mentions::{Mentions, last_name};
 pub use self::parts::{ENDLESS, PartId, Parts, Shape};
+pub use self::shunned::{has_no_namespace, is_shunned, is_unreadable};
 pub use self::slots::{Slot, SlotId, Slots};
 use crate::model::{Content, Grammar, NodeTest, Particle, Problem, QName, TypeId, TypeName};
 use crate::source::{Result, Stop};
@@ -33,6 +35,7 @@ pub struct Plan {
     pub roots: Vec<TypeId>,
     /// The types that some valid tree may hold, incidental ones included, the shallowest first.
     pub reachable: Vec<TypeId>,
+    pub has_one_type_a_name: bool,
     by_local_name: FxHashMap<Arc<str>, Vec<TypeId>>,
     nameless: Vec<TypeId>,
 }
@@ -74,6 +77,7 @@ impl Plan {
             types: Vec::new(),
             roots: Vec::new(),
             reachable: Vec::new(),
+            has_one_type_a_name: false,
             by_local_name: FxHashMap::default(),
             nameless: Vec::new(),
         };
@@ -96,6 +100,7 @@ impl Plan {
                 TypeName::Any(_) => plan.nameless.push(id),
             }
         }
+        plan.has_one_type_a_name = plan.by_local_name.len() == plan.types.len();
         plan.measure_least(grammar, stop)?;
         plan.link(grammar);
         plan.measure_most();
@@ -130,8 +135,8 @@ impl Plan {
         self.roots = grammar.roots.iter().copied().filter(|&id| self[id].least != ENDLESS).collect();
         let mut queue = VecDeque::from(self.roots.clone());
         queue.iter().for_each(|root| self.types[root.index()].depth = 1);
-        if self.roots.iter().any(|&id| !grammar[id].is_incidental) {
-            self.roots.retain(|&id| !grammar[id].is_incidental);
+        if self.roots.iter().any(|&id| !is_shunned(&grammar[id])) {
+            self.roots.retain(|&id| !is_shunned(&grammar[id]));
         }
         while let Some(id) = queue.pop_front() {
             let mut children = Vec::new();

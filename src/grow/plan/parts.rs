@@ -3,6 +3,7 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
+use super::is_shunned;
 use crate::model::{Grammar, Particle, TypeId};
 
 /// The least size of what cannot occur, and the most size of what has no end.
@@ -13,7 +14,7 @@ pub type PartId = u32;
 
 #[derive(Debug)]
 pub enum Shape {
-    /// One element. `favoured` leaves out the types that cannot occur, and the incidental ones.
+    /// One element. `favoured` leaves out the types that cannot occur, and the shunned ones.
     Leaf {
         types: Arc<[TypeId]>,
         favoured: Vec<TypeId>,
@@ -105,7 +106,7 @@ impl Parts {
     pub fn choose_favoured(&mut self, grammar: &Grammar, least: &[u64]) {
         for part in &mut self.0 {
             if let Shape::Leaf { types, favoured } = &mut part.shape {
-                favoured.extend(types.iter().filter(|&&id| least[id.index()] != ENDLESS && !grammar[id].is_incidental));
+                favoured.extend(types.iter().filter(|&&id| least[id.index()] != ENDLESS && !is_shunned(&grammar[id])));
             }
         }
     }

@@ -60,8 +60,8 @@ impl Focus<'_> {
 pub struct Memo {
     /// The latest value of each expression that depends only on a node above the context, with that node.
     kept: RefCell<FxHashMap<usize, Option<(NodeId, Rc<(Value, Summary)>)>>>,
-    /// For paths that look nodes up by value: the nodes, by the hash of each value.
-    indexes: RefCell<FxHashMap<usize, Rc<FxHashMap<u64, Nodes>>>>,
+    /// For paths that look nodes up by value.
+    indexes: RefCell<FxHashMap<usize, paths::Index>>,
     /// Each node's place in the document. Changes do not reorder the nodes that stay.
     order: RefCell<Vec<u32>>,
     /// While it is there, it gathers the nodes whose values are read.
@@ -71,8 +71,13 @@ pub struct Memo {
 }
 
 impl Memo {
-    pub fn forget(&mut self) {
+    /// Indexes stay, since they follow changes well enough to guide a repair.
+    pub fn forget_values(&mut self) {
         self.kept.get_mut().clear();
+    }
+
+    pub fn forget(&mut self) {
+        self.forget_values();
         self.indexes.get_mut().clear();
     }
 }

@@ -1,7 +1,5 @@
 //! Location paths and predicates.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::{Focus, Nodes, Query, Value};
@@ -9,6 +7,14 @@ use crate::grow::tree::{Kind, NodeId, hash_text};
 use crate::model::{Axis, Expr, Function, NodeTest, Start, Step};
 use crate::solve::is_sequence;
 use crate::value::Comparison;
+
+/// The nodes of a step, by the hash of each value that their key has had.
+#[derive(Default)]
+pub struct Index {
+    nodes: FxHashMap<u64, Nodes>,
+    /// How many of the tree's touched values it has caught up with.
+    seen: usize,
+}
 
 impl Query<'_> {
     /// A node such that the expression has one value at all the contexts that share it, `current()` aside.
@@ -46,20 +52,28 @@ impl Query<'_> {
         if !is_join || steps[at].predicates.iter().any(Expr::is_positional) {
             return None;
         }
-        let address = steps.as_ptr() as usize;
-        let known = self.memo.indexes.borrow().get(&address).cloned();
-        let index = known.unwrap_or_else(|| {
-            let mut index: FxHashMap<u64, Nodes> = FxHashMap::default();
-            let bare = Step { predicates: Vec::new(), ..steps[at].clone() };
-            for node in self.steps(&self.steps(&[NodeId::DOCUMENT], &steps[..at], focus), &[bare], focus) {
-                self.strings(&self.value(key, focus.on(node)))
-                    .for_each(|text| index.entry(hash_text(&text)).or_default().push(node));
+        let (tree, address) = (self.tree, steps.as_ptr() as usize);
+        let known = self.memo.indexes.borrow_mut().remove(&address);
+        let (mut index, newcomers): (Index, Nodes) = match known {
+            Some(index) => {
+                let around = tree.touched[index.seen..].iter().flat_map(|&holder| tree.lineage(holder));
+                (index, around.filter(|&node| self.passes(node, &steps[at])).collect())
             }
-            Rc::clone(self.memo.indexes.borrow_mut().entry(address).or_insert(Rc::new(index)))
-        });
+            None => {
+                let bare = Step { predicates: Vec::new(), ..steps[at].clone() };
+                (Index::default(), self.steps(&self.steps(&[NodeId::DOCUMENT], &steps[..at], focus), &[bare], focus))
+            }
+        };
+        index.seen = tree.touched.len();
+        for node in newcomers {
+            for text in self.strings(&self.value(key, focus.on(node))) {
+                index.nodes.entry(hash_text(&text)).or_default().push(node);
+            }
+        }
         let values = self.value(wanted, focus);
-        let mut nodes: Nodes =
-            self.strings(&values).filter_map(|text| index.get(&hash_text(&text))).flatten().copied().collect();
+        let found = self.strings(&values).filter_map(|text| index.nodes.get(&hash_text(&text))).flatten();
+        let mut nodes: Nodes = found.copied().filter(|&node| !tree[node].is_removed).collect();
+        self.memo.indexes.borrow_mut().insert(address, index);
         nodes.sort_unstable();
         nodes.dedup();
         self.narrow(&mut nodes, &steps[at].predicates, focus);

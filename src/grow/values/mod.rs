@@ -2,6 +2,7 @@
 
 mod edge;
 mod theme;
+#[rustfmt::skip]
 mod words;
 
 use std::fmt::Write;

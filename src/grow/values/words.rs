@@ -7,10 +7,10 @@ pub const GIVEN_NAMES: &[&str] = &[
 ];
 
 pub const FAMILY_NAMES: &[&str] = &[
-    "Abbott", "Adeyemi", "Baker", "Berg", "Castro", "Cohen", "Costa", "Dubois", "Evans", "Fischer", "Garcia", "Haddad",
-    "Hansen", "Ito", "Jensen", "Khan", "Kim", "Kowalski", "Larsen", "Lopez", "Marino", "Meyer", "Murphy", "Nguyen",
-    "Novak", "Okafor", "Park", "Patel", "Petrov", "Quinn", "Rossi", "Santos", "Sato", "Silva", "Singh", "Taylor",
-    "Varga", "Wang", "Weber", "Young",
+    "Abbott", "Adeyemi", "Baker", "Berg", "Castro", "Cohen", "Costa", "Dubois", "Evans", "Fischer", "Garcia",
+    "Haddad", "Hansen", "Ito", "Jensen", "Khan", "Kim", "Kowalski", "Larsen", "Lopez", "Marino", "Meyer", "Murphy",
+    "Nguyen", "Novak", "Okafor", "Park", "Patel", "Petrov", "Quinn", "Rossi", "Santos", "Sato", "Silva", "Singh",
+    "Taylor", "Varga", "Wang", "Weber", "Young",
 ];
 
 pub const CITIES: &[&str] = &[
@@ -19,47 +19,13 @@ pub const CITIES: &[&str] = &[
 ];
 
 pub const COUNTRIES: &[&str] = &[
-    "Australia",
-    "Austria",
-    "Belgium",
-    "Brazil",
-    "Canada",
-    "Chile",
-    "Egypt",
-    "France",
-    "Germany",
-    "Ghana",
-    "India",
-    "Ireland",
-    "Italy",
-    "Japan",
-    "Kenya",
-    "Norway",
-    "Peru",
-    "Poland",
-    "Portugal",
-    "Spain",
-    "Sweden",
-    "Vietnam",
+    "Australia", "Austria", "Belgium", "Brazil", "Canada", "Chile", "Egypt", "France", "Germany", "Ghana", "India",
+    "Ireland", "Italy", "Japan", "Kenya", "Norway", "Peru", "Poland", "Portugal", "Spain", "Sweden", "Vietnam",
 ];
 
 pub const REGIONS: &[&str] = &[
-    "Alberta",
-    "Andalusia",
-    "Bavaria",
-    "Brittany",
-    "Flanders",
-    "Hokkaido",
-    "Kerala",
-    "Munster",
-    "Ontario",
-    "Oregon",
-    "Queensland",
-    "Silesia",
-    "Tuscany",
-    "Tyrol",
-    "Victoria",
-    "Yorkshire",
+    "Alberta", "Andalusia", "Bavaria", "Brittany", "Flanders", "Hokkaido", "Kerala", "Munster", "Ontario", "Oregon",
+    "Queensland", "Silesia", "Tuscany", "Tyrol", "Victoria", "Yorkshire",
 ];
 
 pub const NOUNS: &[&str] = &[
@@ -72,8 +38,8 @@ pub const NOUNS: &[&str] = &[
 
 pub const ADJECTIVES: &[&str] = &[
     "amber", "ancient", "brief", "bright", "calm", "careful", "central", "clear", "distant", "early", "eastern",
-    "gentle", "golden", "green", "hidden", "large", "little", "modern", "narrow", "northern", "open", "plain", "quiet",
-    "rapid", "round", "silver", "simple", "steady", "warm", "wide",
+    "gentle", "golden", "green", "hidden", "large", "little", "modern", "narrow", "northern", "open", "plain",
+    "quiet", "rapid", "round", "silver", "simple", "steady", "warm", "wide",
 ];
 
 pub const VERBS: &[&str] = &[
