@@ -65,6 +65,8 @@ impl Generate {
         let share = self.draw.share(self.count);
         if share > 1 {
             show_bar(session, share, "documents");
+        } else {
+            session.bar.set_message("growing and checking the document");
         }
         let tally = Mutex::new(Tally::default());
         let outcome = self.draw.in_parallel(self.count, |numbers| {

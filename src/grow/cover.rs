@@ -176,7 +176,7 @@ impl Covering<'_, '_> {
                 break;
             }
             mender.adds = true;
-            if mender.settle(NodeId::LAST)? && mender.holds(&condition) {
+            if mender.settle(before.end())? && mender.holds(&condition) {
                 let kept: FxHashSet<usize> =
                     self.held(&mender.builder.tree, NodeId::DOCUMENT).map(|(index, _)| index).collect();
                 for index in planted.into_iter().filter(|index| !kept.contains(index)) {
@@ -198,6 +198,10 @@ impl Covering<'_, '_> {
             if planted.len() >= room || misfits >= MOST_MISFITS || mender.builder.tree.size >= limit {
                 break;
             } else if progress.status.is_some() || progress.losses >= MOST_LOSSES || self.inherited(item).is_some() {
+                continue;
+            }
+            let newest = if let Item::Child(_, child) = item { Some(*child) } else { item.owner() };
+            if newest.is_some_and(|id| mender.builder.plan[id].least > DOCUMENT_SIZE) {
                 continue;
             }
             for (found, node) in self.held(&mender.builder.tree, mark) {

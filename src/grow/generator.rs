@@ -106,8 +106,8 @@ impl Generator {
     pub(super) fn mender<'a>(&'a self, style: ValueStyle, dice: Dice, size: u64, stop: &'a Stop) -> Mender<'a> {
         let ceiling =
             size.max(self.fallback.size).saturating_mul(3).saturating_add(HEADROOM).min(limits::OUTPUT_ELEMENTS.most);
-        let ceiling = ceiling.min(self.plan.problem.bounds.elements.unwrap_or(u64::MAX));
-        Mender::new(Builder::new(&self.plan, style, dice, stop), &self.agenda, ceiling)
+        let builder = Builder::new(&self.plan, style, dice, 2 * ceiling, stop);
+        Mender::new(builder, &self.agenda, ceiling.min(self.plan.problem.bounds.elements.unwrap_or(u64::MAX)))
     }
 
     /// Asks the solver, for a fixed amount of work.

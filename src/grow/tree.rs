@@ -69,6 +69,8 @@ pub struct Tree {
     own_names: FxHashMap<NodeId, QName>,
     /// The number of elements.
     pub size: u64,
+    /// Whether required content was left out for being too large or too deep. Such a tree is of no use.
+    pub is_cut_short: bool,
     /// Counts changes.
     pub version: u64,
     /// These lists keep removed nodes until `tidy`.
@@ -135,6 +137,7 @@ impl Tree {
             values: String::new(),
             own_names: FxHashMap::default(),
             size: 0,
+            is_cut_short: false,
             version: 0,
             by_type: vec![Vec::new(); plan.grammar().types.len()],
             present_types: Vec::new(),

@@ -45,6 +45,14 @@ fn each_item_is_in_its_document_or_is_impossible() {
 }
 
 #[test]
+fn an_item_that_is_too_large_is_unknown() {
+    let levels: String = (0..40).map(|level| format!("<!ELEMENT e{level} (e{0}, e{0})>", level + 1)).collect();
+    let folder = Folder::with(&[("big.dtd", &format!("<!ELEMENT r (e0?)> {levels} <!ELEMENT e40 EMPTY>"))]);
+    let report = folder.run(&["cover", "big.dtd", "-o", "out", "--json"]).json();
+    assert_eq!((&report["covered"], &report["impossible"], &report["unknown"]), (&json!(1), &json!(0), &json!(82)));
+}
+
+#[test]
 fn each_near_miss_breaks_one_thing() {
     let rules = "sold: include //line {@sku} -> //product {@sku}\nonce: unique line {@sku} within //order\n\
                  some: require //order\nlined: require //line\nrich: forbid //boss[@salary > 9]";

@@ -11,6 +11,8 @@ const FADING: f64 = 0.75;
 /// A long sequence of optional parts gets about as many as one of this length.
 const USUAL_OPTIONS: f64 = 5.0;
 const USUAL_ATTRIBUTES: f64 = 3.0;
+/// Content that must go deeper than this at once is left to the solver, which needs no stack for it.
+const DEEPEST_NESTING: u32 = 2_000;
 const WILDCARD_NAMES: [&str; 6] = ["note", "item", "entry", "extra", "group", "detail"];
 const WILDCARD_NAMESPACE: &str = "urn:example:extension";
 
@@ -159,11 +161,17 @@ impl Builder<'_> {
         let (least, sizes) = (plan.parts[leaf].least, |id: TypeId| (plan[id].least, plan[id].most));
         let chosen = wanted.or_else(|| self.choose(parent, favoured, least, sizes, Self::likes_type));
         let Some(id) = chosen.or_else(|| types.iter().copied().find(|&id| plan[id].least == least)) else { return };
+        self.tree.is_cut_short |= self.tree.size >= self.limit || self.nesting >= DEEPEST_NESTING;
+        if self.tree.is_cut_short {
+            return;
+        }
         let element = self.tree.insert(Kind::Element, id.0, leaf, parent, before);
         // Half is kept back for the siblings that follow.
         let kept = if self.is_hungry { 0 } else { self.spare / 2 };
         self.spare -= kept;
+        self.nesting += 1;
         self.fill(element, keenness * FADING);
+        self.nesting -= 1;
         self.spare += kept;
         if wanted.is_some() {
             self.placed = Some(element);

@@ -67,7 +67,7 @@ impl Builder<'_> {
         let mut active: Vec<usize> = Vec::new();
         let mut openings = Vec::new();
         let (mut failures, mut insertions, mut listed_at) = (0, 0u32, 0);
-        while self.tree.size < size && failures < PATIENCE {
+        while self.tree.size < size && failures < PATIENCE && !self.tree.is_cut_short {
             insertions += 1;
             if insertions.is_multiple_of(INSERTIONS_BETWEEN_POLLS) {
                 self.poll()?;

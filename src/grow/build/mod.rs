@@ -34,7 +34,11 @@ pub struct Builder<'a> {
     soft_depth: u8,
     /// How many elements the derivation under way may add beyond those that it must.
     spare: u64,
-    /// Whether it spends them all.
+    /// Derivation is cut short at a tree of this size.
+    limit: u64,
+    /// How many elements are being derived inside one another.
+    nesting: u32,
+    /// Whether it spends all of its spare elements.
     is_hungry: bool,
     /// The element that it made for the type that was asked for.
     placed: Option<NodeId>,
@@ -46,7 +50,7 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(plan: &'a Arc<Plan>, style: ValueStyle, mut dice: Dice, stop: &'a Stop) -> Self {
+    pub fn new(plan: &'a Arc<Plan>, style: ValueStyle, mut dice: Dice, limit: u64, stop: &'a Stop) -> Self {
         let deepest = plan.reachable.last().map_or(0, |&id| plan[id].depth);
         let soft_depth = u64::from((deepest + EXTRA_DEPTH).max(LEAST_SOFT_DEPTH));
         let grammar = plan.grammar();
@@ -65,6 +69,8 @@ impl<'a> Builder<'a> {
             stop,
             soft_depth: soft_depth.min(plan.problem.bounds.depth.unwrap_or(u64::MAX)).min(u8::MAX.into()) as u8,
             spare: 0,
+            limit,
+            nesting: 0,
             is_hungry: false,
             placed: None,
             has_dislikes: appeal.iter().any(|&appeal| appeal < 1.0),

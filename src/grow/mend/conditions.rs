@@ -62,8 +62,15 @@ impl Mender<'_> {
             Expr::And(items) | Expr::Or(items) => {
                 let mut items: Vec<&Expr> = items.iter().collect();
                 self.builder.dice.shuffle(&mut items);
+                // Taking nodes out is the easy way, but it leaves less for the rule to be about.
+                let spares = !want && self.builder.dice.chance(0.85);
                 // What holds of the whole document is best left alone.
-                items.sort_by_key(|item| focus.node != NodeId::DOCUMENT && item.ignores_context());
+                items.sort_by_key(|item| {
+                    (
+                        focus.node != NodeId::DOCUMENT && item.ignores_context(),
+                        spares && item.kind() == ValueKind::Nodes,
+                    )
+                });
                 items.into_iter().any(|item| self.change(item, focus, want))
             }
             Expr::Call(Function::Not, arguments) => self.change(&arguments[0], focus, !want),

@@ -86,7 +86,7 @@ impl Mender<'_> {
         let mut taken: FxHashSet<u64> = by_key.keys().copied().collect();
         let (mut open, mut loose): (Vec<Vec<Row>>, Vec<(&Row, bool)>) = Default::default();
         for group in by_key.values() {
-            let is_new = group.len() == 1 && group[0].target >= self.unseen;
+            let is_new = group.len() == 1 && self.is_unseen(group[0].target);
             let is_short = group.len() < min || (is_new && max > 1 && self.builder.dice.chance(SHARING));
             let (kept, rest) = group.split_at(if is_short { 0 } else { group.len().min(max) });
             loose.extend(rest.iter().enumerate().map(|(index, &row)| (row, is_short && index == 0)));
@@ -209,7 +209,7 @@ impl Mender<'_> {
         let targets = self.query().nodes(&selection.target, Focus::at(context));
         let (mut first_with, mut faults) = (FxHashMap::default(), 0);
         for (index, &target) in targets.iter().enumerate() {
-            if target >= self.unseen && index > 0 && self.builder.dice.chance(SHARING) {
+            if self.is_unseen(target) && index > 0 && self.builder.dice.chance(SHARING) {
                 let earlier = targets[self.builder.dice.below(index)];
                 let [theirs, ours] = [earlier, target].map(|of| value_sets(self, &selection.fields, of));
                 let is_plain = |set: &Cells| matches!(&set[..], [cell] if !self.is_identifying(cell.node));

@@ -22,6 +22,8 @@ const REFUSALS: usize = 200;
 struct Table {
     rows: Vec<Row>,
     keys: FxHashSet<u64>,
+    /// Keys that a new reference should not have, although they are valid.
+    shunned: FxHashSet<u64>,
     /// For each group, how far the rows have been searched for one that it has not used.
     searched: FxHashMap<u32, usize>,
 }
@@ -42,6 +44,12 @@ struct Scene<'r> {
     context: NodeId,
     is_reversed: bool,
     is_chained: bool,
+}
+
+impl Table {
+    fn has(&self, row: &Row, new: NodeId) -> bool {
+        self.keys.contains(&row.key) && (row.target < new || !self.shunned.contains(&row.key))
+    }
 }
 
 impl Groups {
@@ -83,7 +91,7 @@ impl Mender<'_> {
             }
             table.take_if(|_| !is_shared);
             let table = table.get_or_insert_with(|| this.table(rule, to, context));
-            let dangling = rows.iter().filter(|row| !table.keys.contains(&row.key)).count();
+            let dangling = rows.iter().filter(|row| !table.has(row, this.new)).count();
             if dangling > 0 {
                 let groups = groups.get_or_insert_with(|| this.groups(inclusion));
                 let Inclusion { is_reversed, is_chained, .. } = *inclusion;
@@ -97,7 +105,7 @@ impl Mender<'_> {
     /// in the end takes out the references that are left.
     fn serve(&mut self, scene: &Scene, rows: &[Row], table: &mut Table, groups: &mut Groups) {
         let Scene { rule, from, to, context, .. } = *scene;
-        let is_sound = |row: &&Row| table.keys.contains(&row.key) && groups.claim(row.target, row.key);
+        let is_sound = |row: &&Row| table.has(row, self.new) && groups.claim(row.target, row.key);
         let (sound, mut waiting): (Vec<&Row>, Vec<&Row>) = rows.iter().partition(is_sound);
         let tree = &self.builder.tree;
         let is_id = |cell: &Cell| tree[cell.node].has_value() && tree.slot(cell.node).role == IdRole::Id;
@@ -147,12 +155,14 @@ impl Mender<'_> {
             rows.retain(|row| !repeated.contains(&row.key));
         }
         // libxml2 refuses a reference to what is in a key's table at two nested elements, so none is dealt.
+        let mut shunned = FxHashSet::default();
         if let Some(types) = deep_scope(rule, to) {
             let tree = &self.builder.tree;
             let is_scope = |&above: &NodeId| above != NodeId::DOCUMENT && types.contains(&tree.type_id(above));
-            rows.retain(|row| tree.lineage(row.target).skip(1).filter(is_scope).nth(1).is_none());
+            let is_nested = |row: &mut Row| tree.lineage(row.target).skip(1).filter(is_scope).nth(1).is_some();
+            shunned.extend(rows.extract_if(.., is_nested).map(|row| row.key));
         }
-        Table { keys, rows, searched: FxHashMap::default() }
+        Table { keys, shunned, rows, searched: FxHashMap::default() }
     }
 
     fn groups(&self, inclusion: &Inclusion) -> Groups {

@@ -43,9 +43,10 @@ pub struct Mender<'a> {
     /// search is what lets linked counts converge.
     pub adds: bool,
     /// Nothing is added to a tree of this size.
-    pub ceiling: u64,
-    /// Nodes from this one on have been through no pass yet.
-    unseen: NodeId,
+    ceiling: u64,
+    /// Nodes from this one on were added since the tree last satisfied the rules.
+    new: NodeId,
+    is_first_pass: bool,
     /// The tests that each value has had to be changed for.
     demands: FxHashMap<NodeId, Vec<Demand>>,
 }
@@ -53,7 +54,7 @@ pub struct Mender<'a> {
 impl<'a> Mender<'a> {
     pub fn new(builder: Builder<'a>, agenda: &'a Agenda, ceiling: u64) -> Self {
         let (memo, demands) = Default::default();
-        Self { builder, agenda, memo, adds: true, ceiling, unseen: NodeId::DOCUMENT, demands }
+        Self { builder, agenda, memo, adds: true, ceiling, new: NodeId::DOCUMENT, is_first_pass: true, demands }
     }
 
     fn query(&self) -> Query<'_> {
@@ -63,12 +64,15 @@ impl<'a> Mender<'a> {
     /// Says whether the tree now satisfies all that is asked. Nodes from `new` on are the ones added since it last did.
     pub fn settle(&mut self, new: NodeId) -> Result<bool> {
         let duties = &self.agenda.duties;
-        (self.memo, self.demands, self.unseen) = (Memo::default(), FxHashMap::default(), new);
+        (self.memo, self.demands, self.new, self.is_first_pass) = (Memo::default(), FxHashMap::default(), new, true);
         self.builder.tree.tidy();
         let (mut clean, mut fewest, mut stale) = (0, usize::MAX, 0);
         for _ in 0..MOST_PASSES {
             let mut faults = 0;
             for duty in duties {
+                if self.builder.tree.is_cut_short {
+                    return Ok(false);
+                }
                 let version = self.builder.tree.version;
                 self.memo.forget();
                 self.builder.tree.touched.clear();
@@ -80,7 +84,7 @@ impl<'a> Mender<'a> {
                     return Ok(self.builder.tree.root().is_some());
                 }
             }
-            self.unseen = NodeId::LAST;
+            self.is_first_pass = false;
             (fewest, stale) = if faults < fewest { (faults, 0) } else { (fewest, stale + 1) };
             if stale >= PATIENCE {
                 break;
@@ -159,6 +163,11 @@ impl<'a> Mender<'a> {
         too_deep.len() + usize::from(most.is_some())
     }
 
+    /// Whether the node has been through no pass yet.
+    fn is_unseen(&self, node: NodeId) -> bool {
+        self.is_first_pass && node >= self.new
+    }
+
     fn is_gone(&self, node: NodeId) -> bool {
         self.builder.tree[node].is_removed
     }
@@ -169,7 +178,7 @@ impl<'a> Mender<'a> {
     }
 
     fn can_add(&self) -> bool {
-        self.builder.tree.size < self.ceiling && self.query().spend(1)
+        self.builder.tree.size < self.ceiling && !self.builder.tree.is_cut_short && self.query().spend(1)
     }
 
     /// Takes a node out. If the schema insists on it, its element gets another chance as a new one.
