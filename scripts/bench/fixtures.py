@@ -75,7 +75,10 @@ def huge(scratch: Path) -> None:
 
 def is_valid(text: bytes) -> bool:
     root = ElementTree.fromstring(text)
-    ids, references = {found.get("id") for found in root.iter("person")}, [found.get("to") for found in root.iter("ref")]
+    ids, references = (
+        {found.get("id") for found in root.iter("person")},
+        [found.get("to") for found in root.iter("ref")],
+    )
     return len(root) == 40 and len(ids) == len(references) == 20 and ids.issuperset(references)
 
 
@@ -103,7 +106,9 @@ def many(scratch: Path) -> None:
         flags = ["-n", "1000", "-d", "out", "-x", ".xml", "--random-seed", "1"]
         theirs = rate([fandango, "fuzz", "-f", "people.fan", *flags], scratch)
         rows.append([f"Fandango, {name}", f"{theirs:.2f}", f"{ours / theirs:.0f}" if theirs else ""])
-    print_table(["20 IDs and 20 references, to files", "distinct valid documents a second", "ratio (target 5,000)"], rows)
+    print_table(
+        ["20 IDs and 20 references, to files", "distinct valid documents a second", "ratio (target 5,000)"], rows
+    )
 
 
 def run(scratch: Path) -> None:

@@ -8,14 +8,14 @@ use crate::value::xsd::Primitive;
 const TEXTS: &[&str] = &[
     "", " ", "  padded  ", "two  spaces", "line\nbreak", "tab\there", "carriage\rreturn", "<b>&amp;</b>", "]]>",
     "\"double\" 'single'", "<!-- not a comment -->", "&#60;", "back\\slash", "%s %n {0} ${name}", "../..", "null",
-    "Ελλάδα", "Москва", "東京", "ひらがな", "Ångström", "مرحبا", "שלום", "_", "_-.", "a.b-c_d",
+    "Ελλάδα", "Москва", "ひらがな", "Ångström", "مرحبا", "שלום", "_", "_-.", "a.b-c_d",
 ];
 
 /// Only for free text. Validators disagree on whether these may be in a name, and on their classes in a pattern.
 #[rustfmt::skip]
 const EXOTIC: &[&str] = &[
     "😀", "𝔘𝔫𝔦", "\u{10FFFD}", "e\u{301}", "no\u{A0}break", "zero\u{200B}width", "next\u{85}line\u{2028}", "\u{FEFF}mark",
-    "\u{FFFD}",
+    "\u{FFFD}", "東京",
 ];
 
 #[rustfmt::skip]
