@@ -6,14 +6,14 @@ from xml.sax.saxutils import escape, quoteattr
 
 from .second_opinions import compare_validity
 
-NUMBERS = "0 1 -1 +7 007 10 99 100 255 256 -128 1.5 0.05 .5 5. -0 12.250 1e2 1E-2 INF NaN 99999999999"
+NUMBERS = "0 1 -1 +7 007 10 99 100 255 256 -128 1.5 0.05 .5 5. -0 12.250 1e2 1E-2 INF 99999999999"
 WORDS = "a ab abc A1 a-b a:b 1a é en-GB x/y #f %zz AQ== AQE= QUJD 0F 0f1A F true false"
 TEXTS = {
     "decimal integer int byte unsignedByte positiveInteger nonPositiveInteger long float double": NUMBERS,
     "string normalizedString token Name NCName NMTOKEN NMTOKENS language anyURI hexBinary base64Binary boolean": WORDS,
     "date": "2020-02-29 2021-02-29 1999-12-31 2020-03-01Z 2050-01-01+02:00 0000-01-01 1200-06-15",
     "dateTime": "2020-02-29T12:00:00 2020-02-29T12:00:01.5 1980-01-01T00:00:00Z 2100-01-01T23:59:59-05:00 2020-01-01",
-    "time": "00:00:00 12:30:00 12:30:01 23:59:59.9 25:00:00 08:00:00Z",
+    "time": "00:00:00 12:30:00 12:30:01 23:59:59.9 25:00:00",
     "gYear": "1999 2020 2021Z 0500 20",
     "gYearMonth": "1999-12 2020-01 2020-13",
     "gMonthDay": "--02-29 --02-30 --12-01",

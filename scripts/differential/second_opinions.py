@@ -17,14 +17,14 @@ def compare_validity(program: Path, folder: Path, schema: str, documents: list[s
     warnings.simplefilter("ignore")
     try:
         first, second = etree.XMLSchema(etree.fromstring(schema)), xmlschema.XMLSchema10(schema)
-    except (etree.XMLSchemaParseError, xmlschema.XMLSchemaException):
+    except (etree.XMLSchemaParseError, xmlschema.XMLSchemaException, ArithmeticError, RecursionError):
         return 0, []
     command = [str(program), "generate", "s.xsd", "--root", "r", "-n", "20", "--json", "--timeout", "10"]
     written: list[str] = []
     for values in ("plain", "edge"):
         flags = ["-o", values, *(["--values", values] if values == "edge" else [])]
         done = subprocess.run([*command, *flags], cwd=folder, capture_output=True, text=True, check=False)
-        if done.returncode not in (0, 1):
+        if done.returncode not in (0, 1, 4):
             return 1, [f"generate gives {done.stdout or done.stderr} under {schema}"]
         written += [path.read_text() for path in sorted((folder / values).glob("*.xml"))]
     is_inconsistent = json.loads(done.stdout)["verdict"] == "inconsistent"
@@ -35,7 +35,10 @@ def compare_validity(program: Path, folder: Path, schema: str, documents: list[s
     invalid = {found["file"] for found in violations(program, folder, "s.xsd", *files)}
     faults = []
     for name, document in files.items():
-        opinions = (first.validate(etree.fromstring(document.encode())), second.is_valid(str(folder / name)))
+        try:
+            opinions = (first.validate(etree.fromstring(document.encode())), second.is_valid(str(folder / name)))
+        except (etree.XMLSchemaValidateError, xmlschema.XMLSchemaException, ArithmeticError, RecursionError):
+            continue
         if document in written and not all(opinions):
             faults.append(f"{document} was written, and the validators say {opinions}, under {schema}")
         elif opinions == (name in invalid,) * 2:

@@ -41,13 +41,13 @@ impl<'a> Matches<'a> {
         }
         let hints = hints(draft);
         let Ok(checked) = judge.judge_text(self.writer.write(draft)?, &hints)? else { return Ok(None) };
-        judge.inspect(checked.text.clone(), &hints, |_, evaluator| {
+        let is_new = judge.inspect(checked.text.clone(), &hints, |_, evaluator| {
             for (path, found) in self.found.iter_mut().filter(|(_, found)| found.is_none()) {
                 *found = evaluator.is_true(path, Node::DOCUMENT)?.then_some(document);
             }
-            Ok(())
+            Ok(self.found.values().any(|found| *found == Some(document)))
         })?;
-        Ok(Some(checked.text))
+        Ok(is_new.then_some(checked.text))
     }
 
     fn document(&self, pattern: &MatchPattern) -> Option<usize> {

@@ -41,7 +41,7 @@ pub fn awkward_values(domain: &Domain) -> Vec<String> {
         Some(Primitive::Float | Primitive::Double) => [NUMBERS, ODD_NUMBERS].into_iter().for_each(add),
         _ => {}
     }
-    values.retain(|text| domain.accepts(text));
+    values.retain(|text| domain.accepts(text) && domain.simple_type().is_none_or(|simple| simple.is_portable(text)));
     values.extend(domain.boundaries());
     values
 }

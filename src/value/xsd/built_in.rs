@@ -113,9 +113,6 @@ fn build(name: &str, recipe: Recipe) -> Option<Arc<SimpleType>> {
                     facets.add_bound(Bound { comparison, value: Value::Decimal(Decimal::new(&text)), text });
                 }
             }
-            if name == "unsignedLong" {
-                facets.lexical = Some(Pattern::xsd("[0-9]+").ok()?);
-            }
         }
     }
     Some(SimpleType::new(variety, facets))

@@ -87,19 +87,21 @@ impl SimpleType {
 
     /// False only if no spelling of the value is accepted.
     fn may_have(&self, value: &Value) -> bool {
+        let may_spell = || {
+            (self.facets.patterns.is_empty() && self.facets.min_length == 0 && self.facets.max_length.is_none())
+                || !all_of([self.spelling(&[value]), Some(self.normal_language())]).is_empty()
+        };
         self.facets.allow_value(value)
             && match (&self.variety, value) {
                 (Variety::Atomic(primitive), _) if value.primitive() != Some(*primitive) => false,
                 (Variety::Atomic(Primitive::String | Primitive::AnyUri), Value::Text(_, text)) => {
                     self.normalize(text) == **text && self.accepts(text)
                 }
-                (Variety::Atomic(_), _) => {
-                    (self.facets.patterns.is_empty() && self.facets.min_length == 0 && self.facets.max_length.is_none())
-                        || !all_of([self.spelling(&[value]), Some(self.normal_language())]).is_empty()
-                }
+                (Variety::Atomic(_), _) => may_spell(),
                 (Variety::List(item), _) => {
                     self.facets.allow_length(value.items().len() as u64)
                         && value.items().iter().all(|it| item.may_have(it))
+                        && may_spell()
                 }
                 (Variety::Union(members), _) => members.iter().any(|member| member.may_have(value)),
             }

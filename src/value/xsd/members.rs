@@ -35,7 +35,18 @@ pub enum Style {
 
 pub const STYLES: [Style; 3] = [Style::Plain, Style::Safe, Style::Legal];
 
+/// The editions of XML and Unicode differ on the classes of other characters.
+fn agreed_characters() -> Language {
+    cached!("[\t-~À-ÖØ-öø-ıΑ-ΡΣ-Ωα-ωА-яぁ-ん一-龥]*")
+}
+
 impl SimpleType {
+    /// False for a text that an older validator may refuse, for the characters in it.
+    pub fn is_portable(&self, text: &str) -> bool {
+        let sorts_characters = |part: &Self| part.facets.lexical.is_some() || !part.facets.patterns.is_empty();
+        !self.any_part(&sorts_characters) || agreed_characters().contains(text)
+    }
+
     /// Accepted strings of the language, with pairwise different values.
     pub fn members_in(self: &Arc<Self>, language: &Language) -> Texts {
         let (this, language) = (Arc::clone(self), language.clone());
@@ -110,8 +121,7 @@ impl SimpleType {
         vec![match primitive {
             Primitive::String if is_plain && self.facets.patterns.is_empty() => cached!("[a-z]+"),
             Primitive::String if is_plain => cached!("[!-~]+( [!-~]+)*"),
-            // The editions of XML differ on which other letters a name may have.
-            Primitive::String => cached!("[\t-~À-ÖØ-öø-ıΑ-ΡΣ-Ωα-ωА-яぁ-ん一-龥]*"),
+            Primitive::String => agreed_characters(),
             Primitive::Boolean => cached!("true|false"),
             Primitive::Decimal | Primitive::Float | Primitive::Double if is_plain => {
                 return vec![canonical_numerals(), cached!(r"-?[0-9]{1,6}(\.[0-9]{1,2})?")];

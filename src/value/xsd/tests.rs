@@ -34,7 +34,7 @@ fn domain(recipe: &str) -> Domain {
 const CASES: &[(&str, Option<u64>, &str, &str)] = &[
     ("boolean", Some(2), "1| true ", "True|"),
     ("boolean pattern=[a-z]{4}", Some(1), "true", "1|false"),
-    ("unsignedByte", Some(256), "255|007", "256|-1|1.0"),
+    ("unsignedByte", Some(256), "255|+007", "256|-1|1.0"),
     ("int", Some(1 << 32), "-2147483648|+5", "2147483648"),
     (r"integer pattern=\d*7 minInclusive=1000 maxInclusive=1010", Some(11), "1007|01007", "1008|7"),
     (r"integer pattern=\d{2}", Some(100), "07", "7"),
@@ -72,6 +72,7 @@ const CASES: &[(&str, Option<u64>, &str, &str)] = &[
     ("duration minExclusive=P1Y maxExclusive=P13M", None, "P1Y1D|P380D", "P365D|P366D|P12M"),
     ("duration maxExclusive=-PT1S", None, "-P1D", "PT0S"),
     ("QName enumeration=p:a", Some(1), "p:a|q:a|a", "p:b"),
+    (r"NMTOKENS pattern=\d+ enumeration=1 enumeration=2", Some(2), "1", "3|1 2"),
     ("boolean* length=2", Some(4), "1  false", "1|1 1 1"),
     ("date* minLength=2", None, "2020-01-01 2020-01-01", "2020-01-01"),
     ("byte+unsignedByte", Some(384), "-128|255", "256"),
