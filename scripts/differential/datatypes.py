@@ -54,4 +54,4 @@ def compare(program: Path, folder: Path, rng: Random) -> tuple[int, list[str]]:
     element = f'<xs:element name="r">{definition}</xs:element>'
     schema = f'<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{element}</xs:schema>'
     spellings = [*texts, *(f" {text}\t" for text in texts), "", "b  c"]
-    return compare_validity(program, folder, schema, [f"<r>{escape(text)}</r>" for text in spellings])
+    return compare_validity(program, folder, schema, [f"<r>{escape(text)}</r>" for text in spellings], is_strict=True)

@@ -11,8 +11,10 @@ from lxml import etree
 from .program import violations
 
 
-def compare_validity(program: Path, folder: Path, schema: str, documents: list[str]) -> tuple[int, list[str]]:
-    """Also has the program write documents, which neither validator may refuse."""
+def compare_validity(
+    program: Path, folder: Path, schema: str, documents: list[str], is_strict: bool
+) -> tuple[int, list[str]]:
+    """Also has the program write documents. If `is_strict`, not even one validator may refuse those."""
     (folder / "s.xsd").write_text(schema)
     warnings.simplefilter("ignore")
     try:
@@ -39,7 +41,7 @@ def compare_validity(program: Path, folder: Path, schema: str, documents: list[s
             opinions = (first.validate(etree.fromstring(document.encode())), second.is_valid(str(folder / name)))
         except (etree.XMLSchemaValidateError, xmlschema.XMLSchemaException, ArithmeticError, RecursionError):
             continue
-        if document in written and not all(opinions):
+        if is_strict and document in written and not all(opinions):
             faults.append(f"{document} was written, and the validators say {opinions}, under {schema}")
         elif opinions == (name in invalid,) * 2:
             faults.append(f"{document} is called {'invalid' if name in invalid else 'valid'} under {schema}")

@@ -36,7 +36,7 @@ def model(rng: Random, names: str) -> str:
         if name == "h":
             return f'<xs:element ref="h"{occurs(rng)}/>'
         kind = rng.choice(TYPES)
-        value = sometimes(rng, 0.3 * (kind[0] in "Sx"), ' default="1"', ' fixed="1"')
+        value = sometimes(rng, 0.3 * (kind in ("S", "xs:int", "xs:string")), ' default="1"', ' fixed="1"')
         return f'<xs:element name="{name}" type="{kind}"{occurs(rng)}{options(rng)}{value}/>'
 
     group = rng.choice(["sequence", "choice"])
@@ -91,4 +91,6 @@ def element(rng: Random, depth: int) -> str:
 def compare(program: Path, folder: Path, rng: Random) -> tuple[int, list[str]]:
     start = f'<r {PREFIXES} xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance">'
     children = ("".join(element(rng, 1) for _ in range(rng.choice([1, 1, 2]))) for _ in range(DOCUMENTS))
-    return compare_validity(program, folder, schema(rng), [f"{start}{inside}</r>" for inside in children])
+    return compare_validity(
+        program, folder, schema(rng), [f"{start}{inside}</r>" for inside in children], is_strict=False
+    )

@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::Visibility;
-use crate::model::{ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
-use crate::syntax::xml::XML_NAMESPACE;
+use crate::model::{Attribute, ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
+use crate::syntax::xml::{XML_NAMESPACE, XSI_NAMESPACE};
 
 type Binding = (Arc<str>, Arc<str>);
 
@@ -21,6 +21,8 @@ pub struct Scope {
     under_dtd: bool,
     /// Whether to write a DTD's defaulted declarations although no name needs them.
     with_unused: bool,
+    /// Whether an `xsi:type` names a type in no namespace, which libxml2 misreads under `xmlns=""`.
+    pub shuns_default: bool,
 }
 
 impl Scope {
@@ -33,6 +35,7 @@ impl Scope {
             }
         };
         let mut seen = FixedBitSet::with_capacity(grammar.types.len());
+        let mut shuns_default = false;
         for element in tree.elements() {
             let names = tree.own_name(element).into_iter().chain(tree.attributes_of(element).map(|(name, _)| name));
             names.for_each(|name| note(&name.prefix, &name.namespace));
@@ -41,6 +44,10 @@ impl Scope {
                 if let TypeName::One(name) = &declared.name {
                     note(&name.prefix, &name.namespace);
                 }
+                let names_type = |it: &Attribute| &*it.name.namespace == XSI_NAMESPACE && &*it.name.local == "type";
+                shuns_default |= !under_dtd
+                    && declared.namespace_declarations.is_empty()
+                    && declared.attributes.iter().any(names_type);
                 let defaulted = declared
                     .attributes
                     .iter()
@@ -50,7 +57,14 @@ impl Scope {
                 for_values.for_each(|declaration| note(&declaration.prefix, &declaration.namespace));
             }
         }
-        Self { bound: FxHashMap::default(), declared: Vec::new(), used, under_dtd, with_unused: visibility.namespaces }
+        Self {
+            bound: FxHashMap::default(),
+            declared: Vec::new(),
+            used,
+            under_dtd,
+            with_unused: visibility.namespaces,
+            shuns_default,
+        }
     }
 
     /// Marks the start of a tag, for `since` and `close`.

@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
 
         let mark = self.scope.mark();
         self.scope.open(declared, is_root);
-        let mut has_bare_name = false;
+        let mut has_bare_name = self.scope.shuns_default;
         if self.grammar.language == SchemaLanguage::Xsd {
             for (prefix, namespace) in prefixes_in_values(declared, children.clone(), attributes.clone()) {
                 has_bare_name |= prefix.is_empty();

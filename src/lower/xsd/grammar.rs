@@ -42,8 +42,16 @@ struct Lowering<'a> {
     nil: [Attribute; 2],
 }
 
-/// The grammar, whose roots are all global elements, and the types of each declaration.
-pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<(Grammar, Vec<Vec<TypeId>>)> {
+pub struct Lowered {
+    /// Its roots are all global elements.
+    pub grammar: Grammar,
+    /// By element declaration.
+    pub types_of: Vec<Vec<TypeId>>,
+    /// The types of the elements that wildcards skip.
+    pub skipped: Arc<[TypeId]>,
+}
+
+pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<Lowered> {
     let (variants, types_of, groups, wildcards, attribute_wildcards, naming) = Default::default();
     let nil = [false, true].map(|is_nil| {
         let attribute = xsi_attribute(components, "nil", "boolean");
@@ -72,7 +80,9 @@ pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<(G
         types.push(lowering.element_type(variant)?);
     }
     let roots = components.global_elements().flat_map(|(index, _)| &lowering.types_of[index]).copied().collect();
-    Ok((Grammar { language: SchemaLanguage::Xsd, types, roots }, lowering.types_of))
+    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots };
+    let skipped = grammar.type_ids().filter(|id| lowering.variants[id.index()].type_index == Some(SKIPPED)).collect();
+    Ok(Lowered { grammar, types_of: lowering.types_of, skipped })
 }
 
 fn xsi_attribute(components: &Components, local: &str, type_name: &str) -> Attribute {

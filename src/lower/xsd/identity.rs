@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
 use super::components::{Components, Constraint, ConstraintKind};
+use super::grammar::Lowered;
 use super::node::Node;
 use crate::model::{
-    Axis, Expr, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
+    Axis, Expr, Function, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
 };
 use crate::source::Result;
 use crate::syntax::chars::{self, split_name};
@@ -109,8 +110,8 @@ fn name_test(name: &str, node: Node) -> Result<NodeTest, String> {
     Ok(if local == "*" { NodeTest::Namespace(namespace) } else { NodeTest::Name { namespace, local: local.into() } })
 }
 
-/// `types_of` gives the types of each element declaration.
-pub fn rules(components: &Components, grammar: &Grammar, types_of: &[Vec<TypeId>]) -> Vec<Rule> {
+pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
+    let Lowered { grammar, types_of, skipped } = lowered;
     let selection = |of: &Constraint| Selection { target: of.selector.clone(), fields: of.fields.clone() };
     let at = |axis, element: usize| Step {
         axis,
@@ -120,14 +121,21 @@ pub fn rules(components: &Components, grammar: &Grammar, types_of: &[Vec<TypeId>
     let rule = |constraint: &Constraint| {
         let mut key_scope = None;
         let kind = match constraint.kind {
-            ConstraintKind::Key => RuleKind::Key(selection(constraint)),
+            ConstraintKind::Key => {
+                let mut keyed = selection(constraint);
+                if can_hold(grammar, &types_of[constraint.element], skipped) {
+                    pass_over(&mut keyed.target, skipped);
+                }
+                RuleKind::Key(keyed)
+            }
             ConstraintKind::Unique => RuleKind::Unique(selection(constraint)),
             ConstraintKind::Keyref(key) => {
                 let key = &components.constraints[key];
                 let mut keyed = selection(key);
                 // A key's table is handed up the tree, to an outer element of the same declaration too.
                 if key.element != constraint.element
-                    || (!reaches_down(&key.selector) && can_nest(grammar, &types_of[key.element]))
+                    || (!reaches_down(&key.selector)
+                        && can_hold(grammar, &types_of[key.element], &types_of[key.element]))
                 {
                     keyed.target = starting_at(&at(Axis::DescendantOrSelf, key.element), &key.selector);
                     key_scope =
@@ -166,10 +174,25 @@ fn reaches_down(selector: &Expr) -> bool {
     }
 }
 
-/// Whether an element of these types can hold another.
-fn can_nest(grammar: &Grammar, types: &[TypeId]) -> bool {
+/// What a wildcard skips is no target, so a key does not miss its fields.
+fn pass_over(selector: &mut Expr, skipped: &Arc<[TypeId]>) {
+    match selector {
+        Expr::Path(_, steps) => {
+            let itself =
+                Step { axis: Axis::Itself, test: NodeTest::Types(Arc::clone(skipped)), predicates: Vec::new() };
+            if let Some(last) = steps.last_mut() {
+                last.predicates.push(Expr::Call(Function::Not, vec![Expr::Path(Start::Context, vec![itself])]));
+            }
+        }
+        Expr::Set(_, paths) => paths.iter_mut().for_each(|path| pass_over(path, skipped)),
+        _ => {}
+    }
+}
+
+/// Whether an element of the outer types can hold one of the inner types, at any depth.
+fn can_hold(grammar: &Grammar, outer: &[TypeId], inner: &[TypeId]) -> bool {
     let mut is_below = vec![false; grammar.types.len()];
-    let mut pending = types.to_vec();
+    let mut pending = outer.to_vec();
     while let Some(id) = pending.pop() {
         if let Some(particle) = grammar[id].content.particle() {
             particle.for_each_type(&mut |child| {
@@ -177,5 +200,5 @@ fn can_nest(grammar: &Grammar, types: &[TypeId]) -> bool {
             });
         }
     }
-    types.iter().any(|id| is_below[id.index()])
+    inner.iter().any(|id| is_below[id.index()])
 }

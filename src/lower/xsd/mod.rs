@@ -45,8 +45,8 @@ impl Xsd {
 
     /// A grammar whose roots are all global elements, and the identity constraints.
     pub fn lower(&self, detail: &Detail, stop: &Stop) -> Result<(Grammar, Vec<Rule>)> {
-        let (grammar, types_of) = grammar::lower(&self.0, detail, stop)?;
-        let rules = identity::rules(&self.0, &grammar, &types_of);
-        Ok((grammar, rules))
+        let lowered = grammar::lower(&self.0, detail, stop)?;
+        let rules = identity::rules(&self.0, &lowered);
+        Ok((lowered.grammar, rules))
     }
 }

@@ -45,6 +45,17 @@ fn a_query_cannot_name_xsi_attributes_that_the_grammar_left_out() {
 }
 
 #[test]
+fn a_type_in_no_namespace_is_named_without_a_default_namespace() {
+    let main = "<xs:import schemaLocation='t.xsd'/>".to_owned() + &root("<xs:element name='s' type='A' xmlns=''/>", "");
+    let types = "<xs:complexType name='A' abstract='true'/>
+                 <xs:complexType name='B'><xs:complexContent><xs:extension base='A'/></xs:complexContent></xs:complexType>";
+    let files = [("s.xsd", schema("targetNamespace='urn:m' xmlns='urn:m'", &main)), ("t.xsd", schema("", types))];
+    let answer = load(&Spec::builder().root("r"), &files).unwrap().check(&Options::new()).unwrap();
+    let document = answer.document().unwrap();
+    assert!(document.contains(r#"xsi:type="B""#) && !document.contains("xmlns="), "{document}");
+}
+
+#[test]
 fn prefixes_in_values_are_declared() {
     let listed = "<xs:element name='v'><xs:simpleType><xs:restriction base='xs:QName'>
                   <xs:enumeration value='name'/></xs:restriction></xs:simpleType></xs:element><xs:element name='w' type='xs:QName'/>";

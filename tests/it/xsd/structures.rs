@@ -127,3 +127,11 @@ fn keys_compare_values_and_are_handed_up_the_tree() {
         &["<g><k>1</k><k>1.0</k></g>", "<g><k>1</k></g><to>2</to>", "<g><k>1</k></g><g><k>1</k></g><to>1</to>"],
     );
 }
+
+#[test]
+fn a_key_passes_over_what_a_wildcard_skips() {
+    let key = "<xs:key name='key'><xs:selector xpath='*'/><xs:field xpath='@k'/></xs:key>";
+    let any = |process| spec(Spec::builder(), &root(&format!("<xs:any processContents='{process}'/>"), key));
+    assert_validity(&any("skip"), &["<a/>"], &[]);
+    assert_validity(&any("lax"), &[], &["<a k='1'/>"]);
+}
