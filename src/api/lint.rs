@@ -5,7 +5,11 @@ use std::path::PathBuf;
 
 use super::{Options, Spec, Verdict, on_large_stack};
 use crate::ask::lint::{FindingKind, Linted, Remark, lint};
-use crate::source::{Place, Result};
+use crate::grow::{CoverRequest, Generator};
+use crate::lower;
+use crate::model::Bounds;
+use crate::solve::Settings;
+use crate::source::{ErrorKind, Place, Result};
 
 /// What [`Spec::lint`] found.
 #[derive(Clone, Debug)]
@@ -45,11 +49,29 @@ impl Spec {
     /// ```
     pub fn lint(&self, stylesheets: &[PathBuf], options: &Options) -> Result<Lint> {
         let (spec, settings) = (self.searching()?, options.settings());
-        on_large_stack(|| {
-            let patterns = spec.match_patterns(stylesheets, &settings.stop)?;
-            Ok(Lint::new(&lint(&spec.problem(options.bounds), &patterns, &settings)?))
-        })
+        on_large_stack(|| Ok(Lint::new(&examine(spec, stylesheets, options.bounds, &settings)?)))
     }
+}
+
+/// A covering set of documents shows most of a schema to be alive far sooner than searches would.
+pub(crate) fn examine(
+    spec: &lower::Spec,
+    stylesheets: &[PathBuf],
+    bounds: Bounds,
+    settings: &Settings,
+) -> Result<Linted> {
+    let (patterns, problem) = (spec.match_patterns(stylesheets, &settings.stop)?, spec.problem(bounds));
+    let covering = Generator::new(&problem, settings).and_then(|generator| {
+        let Ok(generator) = generator else { return Ok(Vec::new()) };
+        let request = CoverRequest { with_schema: true, ..CoverRequest::default() };
+        let coverage = generator.drawer(&settings.stop).cover(request, &|_, _| {})?;
+        Ok(coverage.documents.into_iter().map(|document| document.text).collect())
+    });
+    let examples = covering.or_else(|error| match error.kind() {
+        ErrorKind::Stopped | ErrorKind::Limit => Ok(Vec::new()),
+        _ => Err(error),
+    })?;
+    lint(&problem, &patterns, examples, settings)
 }
 
 impl Lint {

@@ -17,6 +17,7 @@ pub use answer::Answer;
 pub(crate) use answer::Sought;
 pub use count::Count;
 pub use generate::Generator;
+pub(crate) use lint::examine;
 pub use lint::{Finding, Lint};
 pub use options::Options;
 pub use spec::{Spec, SpecBuilder};

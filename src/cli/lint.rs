@@ -8,8 +8,7 @@ use serde_json::json;
 use super::args::{SearchArgs, SpecArgs};
 use super::report::counted;
 use super::{Report, Session, html, sarif};
-use crate::api::{Lint as Outcome, Verdict};
-use crate::ask::lint::lint;
+use crate::api::{Lint as Outcome, Verdict, examine};
 use crate::ask::survey::{ItemKind, Status, Survey};
 use crate::lower::{Purpose, Spec};
 use crate::source::{Error, ErrorKind, Result};
@@ -54,8 +53,7 @@ impl Lint {
         }
         self.report.iter().try_for_each(|path| html::check_free(path))?;
         let spec = self.load(session)?;
-        let patterns = spec.match_patterns(&self.xslt, &session.stop)?;
-        let linted = lint(&spec.problem(self.search.bounds()), &patterns, &self.search.settings(session))?;
+        let linted = examine(&spec, &self.xslt, self.search.bounds(), &self.search.settings(session))?;
         if let Some(path) = &self.report {
             html::write(path, "lint", &spec, &linted.survey)?;
         }

@@ -74,11 +74,11 @@ twin: require //item";
     assert_findings(
         &lint(&[("s.dtd", DTD), ("s.xw", spec)], &["s.xw"]),
         &[
+            ["dead-element", "note", "s.dtd:3", "the rule `no-notes`"],
             ["implied-rule", "weaker", "s.xw:4", "the rule `skus`"],
             ["idle-rule", "of-notes", "s.xw:5", "`no-notes`, its context never occurs"],
             ["idle-rule", "nested", "s.xw:6", "under the schema"],
             ["implied-rule", "twin", "s.xw:8", "the rule `one`"],
-            ["dead-element", "note", "s.dtd:3", "the rule `no-notes`"],
         ],
     );
 }
@@ -101,7 +101,7 @@ fn an_xsd_key_whose_selector_lacks_its_prefix_never_applies() {
 <element name='head' abstract='true'/></schema>";
     assert_findings(
         &lint(&[("s.xsd", xsd)], &["s.xsd", "--root", "r"]),
-        &[["idle-rule", "k", "s.xsd:4", "no target"], ["dead-attribute", "ns1:r/@n", "s.xsd:3", "no value"]],
+        &[["dead-attribute", "ns1:r/@n", "s.xsd:3", "no value"], ["idle-rule", "k", "s.xsd:4", "no target"]],
     );
 }
 

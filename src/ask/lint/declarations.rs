@@ -9,8 +9,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::examples::draft_of;
 use super::probe::Probed;
-use super::{Lint, WAVE};
+use super::{Lint, WAVE, unless_stopped};
 use crate::ask::parallel::answer_all;
 use crate::ask::survey::{Item, ItemKind, Status};
 use crate::model::{Attribute, Axis, Draft, Expr, Grammar, NodeTest, QName, Start, Step, TypeId, TypeName};
@@ -115,7 +116,7 @@ impl Declarations<'_> {
 }
 
 impl Lint<'_> {
-    pub(super) fn survey_declarations(&mut self) -> Result<()> {
+    pub(super) fn survey_declarations(&mut self, examples: Vec<String>) -> Result<()> {
         let grammar = &*self.prober.problem.grammar;
         let all = declarations(grammar);
         let owners =
@@ -131,6 +132,14 @@ impl Lint<'_> {
                 if !is_open && uses.iter().all(|other| other.name != attribute.name || other.domain.is_empty()) {
                     *status = Some(Status::Impossible(self.causes.of_attribute(attribute)));
                 }
+            }
+        }
+        for text in examples {
+            if let Some(draft) =
+                unless_stopped(self.judge.inspect(text.clone(), &[], |typing, _| Ok(draft_of(typing))))?
+            {
+                let document = self.keep(text, &draft)?;
+                known.note(grammar, &draft, document);
             }
         }
         // The deepest come first, since their documents hold the elements above them too.

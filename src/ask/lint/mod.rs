@@ -2,6 +2,7 @@
 
 mod causes;
 mod declarations;
+mod examples;
 mod patterns;
 mod probe;
 mod rules;
@@ -64,8 +65,13 @@ struct Lint<'a> {
     outcome: Linted,
 }
 
-/// If time runs out, what is left is undecided.
-pub fn lint(problem: &Problem, patterns: &[MatchPattern], settings: &Settings) -> Result<Linted> {
+/// `examples` are documents of the spec: what they hold needs no search. If time runs out, the rest is undecided.
+pub fn lint(
+    problem: &Problem,
+    patterns: &[MatchPattern],
+    examples: Vec<String>,
+    settings: &Settings,
+) -> Result<Linted> {
     let seeing = patterns::seen_by(problem, patterns);
     let mut lint = Lint {
         prober: Prober::new(problem, settings),
@@ -75,13 +81,16 @@ pub fn lint(problem: &Problem, patterns: &[MatchPattern], settings: &Settings) -
         progress: settings.progress.clone(),
         outcome: Linted::default(),
     };
-    if let Probed::Impossible(blamed) = lint.prober.ask(&[], None)? {
+    if examples.is_empty()
+        && let Probed::Impossible(blamed) = lint.prober.ask(&[], None)?
+    {
         lint.record_inconsistency(&blamed);
         return Ok(lint.outcome);
     }
-    lint.survey_rules()?;
-    lint.survey_declarations()?;
+    lint.survey_declarations(examples)?;
     lint.survey_patterns(patterns)?;
+    // Rules come last, since one hard question about them can use up the time.
+    lint.survey_rules()?;
     Ok(lint.outcome)
 }
 

@@ -7,6 +7,7 @@ use super::{FindingKind, Lint};
 use crate::ask::parallel::answer_all;
 use crate::ask::survey::{Item, ItemKind, Status};
 use crate::model::{Expr, Function, Goal, Rule, RuleKind, Selection, ValueKind};
+use crate::solve::Settings;
 use crate::source::Result;
 
 enum Examined {
@@ -63,8 +64,10 @@ fn examine(prober: &Prober, left_out: &[usize]) -> Result<Examined> {
     if matches!(broken, Probed::Found(..)) {
         return Ok(Examined::Breakable(broken));
     }
+    // That something never occurs is quickly shown, if at all.
+    let hasty = Prober { settings: Settings { rounds: Some(1), ..prober.settings.clone() }, ..*prober };
     for (absence, words) in preconditions(rule) {
-        match prober.ask(left_out, breaking(Arc::new(absence)))? {
+        match hasty.ask(left_out, breaking(Arc::new(absence)))? {
             // One `forbid` that covers another makes it redundant, which says more.
             Probed::Impossible(blamed)
                 if blamed.is_empty()
