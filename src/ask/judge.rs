@@ -34,10 +34,6 @@ pub struct Examiner<'a> {
     stop: &'a Stop,
 }
 
-pub fn judge(problem: &Problem, draft: &Draft, stop: &Stop) -> Result<Result<Checked, Rejection>> {
-    Examiner::new(problem, stop).judge(draft)
-}
-
 impl<'a> Examiner<'a> {
     pub fn new(problem: &'a Problem, stop: &'a Stop) -> Self {
         Self { problem, visibility: Visibility::of(problem), validator: Validator::new(&problem.grammar), stop }
