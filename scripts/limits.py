@@ -67,7 +67,9 @@ def document_cases() -> Iterator[Case]:
     many = "<r>" + repeated("<g k='{n}'/>", 2000) + keyed + "</r>"
     yield document("tuples of many targets", many, "tuples", "unique //g {@k, ../a/@k, ../a/@k}")
     twins = "<r>" + "<g/>" * 5 + keyed + "</r>"
-    yield Case("repeated tuples", VALIDATE, {"s.xw": "include //g {../a/@k, ../a/@k} -> /r {a/@k, a/@k}", "d.xml": twins}, None)
+    yield Case(
+        "repeated tuples", VALIDATE, {"s.xw": "include //g {../a/@k, ../a/@k} -> /r {a/@k, a/@k}", "d.xml": twins}, None
+    )
     yield document("a million deep", "<a>" * 10**6 + "</a>" * 10**6, None, "unique //a {.}\nforbid //a[.//b]")
     yield document("many attributes", "<r" + repeated(" k{n}=''", 500_000) + "/>", None, "unique //@* {name()}")
     yield document("many prefixes", repeated("<p{n}:a xmlns:p{n}='u{n}'>", 10**5) + closing_tags(10**5), None)
@@ -94,7 +96,8 @@ def spec_cases() -> Iterator[Case]:
     binders = repeated("<!ELEMENT b{n} ANY><!ATTLIST b{n} xmlns:p{n} CDATA #FIXED 'u'>", 30)
     yield dtd("types", f"<!ELEMENT e0 ANY><!ATTLIST e0 {repeated('p{n}:k CDATA #IMPLIED ', 30)}>{binders}", "types")
     keyed = "<!ELEMENT e0 ANY><!ATTLIST e0 k CDATA #IMPLIED>"
-    yield dtd("formula size", keyed, "CNF", "--rule", "key //e0 {@k}", "--max-elements", "1000000", "--emit-cnf", "f.cnf")
+    flags = ["--rule", "key //e0 {@k}", "--max-elements", "1000000", "--emit-cnf", "f.cnf"]
+    yield dtd("formula size", keyed, "CNF", *flags)
 
 
 def xsd_cases() -> Iterator[Case]:

@@ -21,7 +21,8 @@ fn a_refusal_points_at_the_rules_to_blame() {
     let spec = "schema \"list.dtd\"\nsome: require //item\nkeyed: key //item {@k}\nnone: forbid /list/*\n";
     let folder = Folder::with(&[LIST, ("s.xw", spec)]);
     folder.run(&["check", "s.xw"]).says(1, &["conflict: some, none", "s.xw:2:1", "s.xw:4:1"]);
-    assert_eq!(folder.run(&["check", "s.xw", "--no-core", "--json"]).json(), json!({"verdict": "inconsistent"}));
+    let without_core = folder.run(&["check", "s.xw", "--no-core", "--json"]).json();
+    assert_eq!((&without_core["verdict"], without_core.get("core")), (&json!("inconsistent"), None));
 }
 
 #[test]
