@@ -41,7 +41,9 @@ def model(rng: Random, names: str) -> str:
 
     group = rng.choice(["sequence", "choice"])
     particles = "".join(map(particle, rng.sample(names, rng.randint(1, 2))))
-    return f"<xs:{group}{occurs(rng)}>{particles}</xs:{group}>"
+    # Both other validators miscount groups that have a bound above one.
+    repeats = rng.choice(["", ' minOccurs="0"', ' maxOccurs="unbounded"'])
+    return f"<xs:{group}{repeats}>{particles}</xs:{group}>"
 
 
 def attribute(rng: Random, name: str) -> str:
