@@ -133,7 +133,8 @@ impl<'w> Attempt<'w> {
             attempts.insert(2, begin(plan, Some(goals.clone()), false));
         }
         if world.family.order.len() > MOST_KINDS_WITHOUT_SHORTCUTS {
-            attempts.insert(1, begin(plan, Some(goals), true));
+            let shortened = [false, true].map(|regions| begin(Plan { regions, ..plan }, Some(goals.clone()), true));
+            attempts.splice(1..1, shortened);
         }
         attempts
     }

@@ -5,11 +5,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::flow::{Flow, Production};
 use crate::solve::shape::Automaton;
 use crate::solve::world::{NEVER, add};
+
+/// Hundreds of kinds may carry the same marks, as they do for IDs.
+const WAYS_TO_EACH_MARKING: usize = 3;
 
 /// The last production on the way to a symbol, and whether the way to that passes a repetition. The start has none.
 type Way = Option<(usize, bool)>;
@@ -22,7 +25,7 @@ impl Flow {
         // A way through a repetition can be taken many times, so each symbol has one of that sort too.
         let mut ways: Vec<[Option<Way>; 2]> = vec![[None; 2]; self.least.len()];
         let mut agenda = BinaryHeap::from([Reverse((0_u64, (0_u32, false), Way::None))]);
-        let mut served = FxHashSet::default();
+        let mut served = FxHashMap::default();
         while let Some(Reverse((cost, (head, repeats), came_by))) = agenda.pop() {
             let way = &mut ways[head as usize][usize::from(repeats)];
             if way.is_some() || self.is_silent[head as usize] {
@@ -41,7 +44,10 @@ impl Flow {
                     let place = (item, repeats || most != Some(1));
                     agenda.push(Reverse((add(cost, self.least[item as usize].0), place, step)));
                 }
-                if is_marked(production) && served.insert((production.node, repeats)) {
+                let Some((_, branch)) = production.node.filter(|_| is_marked(production)) else { continue };
+                let ways_found = served.entry((&automaton.branch(branch).own, repeats)).or_insert(0);
+                *ways_found += 1;
+                if *ways_found <= WAYS_TO_EACH_MARKING {
                     while let Some((number, repeats)) = step {
                         is_kept[number] = true;
                         step = ways[self.productions[number].head as usize][usize::from(repeats)].flatten();
