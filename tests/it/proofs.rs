@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::corpus::words;
-use crate::program::Folder;
+use crate::program::{Folder, run};
 
 fn stored() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/proofs")
@@ -41,6 +41,19 @@ fn with_manifest(folder: &Folder, kind: &str, change: impl Fn(&mut Value)) -> cr
     let run = folder.run(&["verify", kind]);
     folder.write(&path, original.to_string());
     run
+}
+
+/// Bundles of an earlier encoding may have become `unknown`. After a change of encoding, raise `ENCODING_VERSION`
+/// and add bundles with `python3 -m scripts.proofs --store`.
+#[test]
+fn stored_bundles_still_open() {
+    for_bundles(|folder, kind| {
+        let present = manifest(folder, kind)["encoding"].as_u64().unwrap();
+        for encoding in 1..=present {
+            let run = run(&stored(), &["verify", &format!("{encoding}/{kind}")]);
+            assert!(run.code == 0 || (encoding < present && run.stderr.contains("cannot be tied")), "{kind}: {run:?}");
+        }
+    });
 }
 
 #[test]
