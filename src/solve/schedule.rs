@@ -6,11 +6,11 @@ use super::board::{Board, Engine, Turn};
 use super::count::CountEngine;
 use super::effort::{Effort, Halt};
 use super::infer::InferEngine;
-use super::outcome::{Judge, Outcome};
+use super::outcome::{Judge, Outcome, Refutation};
 use super::sat::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
 use super::settings::Settings;
-use super::shape::ShapeEngine;
-use super::world::World;
+use super::shape::{Plan, ShapeEngine};
+use super::world::{KindId, World};
 use crate::model::Problem;
 use crate::source::{ErrorKind, Result, Stopped};
 
@@ -28,6 +28,7 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
         world => world?,
     };
     let mut board = Board::new(&world, settings, judge);
+    board.raise(world.least().of_kind(KindId::DOCUMENT), Refutation::Shape(Plan::default()));
     let engines: Vec<(&str, Box<dyn Engine>)> = vec![
         ("infer", Box::new(InferEngine::new(&world))),
         ("finite", Box::new(FiniteEngine::for_many_rules(&world))),

@@ -91,7 +91,7 @@ impl Random {
                 (0, Flavour::Numbers) => ("(1 | 2)", &["1", "2"]),
                 (_, Flavour::Numbers) => ("CDATA", &["k", "1", "1.0", "1.5", "3"]),
                 (0, _) => ("(k | l)", &["k", "l"]),
-                _ => ("CDATA", &["k", "l", "m"]),
+                _ => ("CDATA", &["k", "l", ""]),
             };
             let mut attributes: Vec<String> = values.iter().map(|value| format!(" x='{value}'")).collect();
             let presence = self.pick(&["#IMPLIED", "#IMPLIED", "#REQUIRED"]);
@@ -170,7 +170,7 @@ impl Random {
         match self.flavour {
             Flavour::Text => self.pick(&[".", ".", "text()", "*", "@x"]),
             Flavour::References => self.pick(&["@x", "tokenize(@x)", "id(@x)/@x"]),
-            _ => self.pick(&["@x", "@x", "@x", "@x", "*/@x", "../@x", "."]),
+            _ => self.pick(&["@x", "@x", "@x", "@x", "*/@x", "../@x", ".", "string(@x)"]),
         }
     }
 

@@ -20,7 +20,7 @@ const SEED_SHARE: u64 = 8;
 const LARGEST_SEED: u64 = 30_000;
 
 /// Which parts of the problem an automaton is built from. Leaving a part out only admits more documents.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plan {
     pub goals: Vec<usize>,
     pub id_table: bool,

@@ -91,6 +91,9 @@ impl<'a> Viewer<'a> {
                 let sources = self.fields(from, &from.fields, &context);
                 for (mut field, other) in sources.into_iter().zip(self.fields(to, &to.fields, &context)) {
                     field.extend(other);
+                    if !from.fields.iter().chain(&to.fields).all(is_sequence) {
+                        self.read(field.clone(), Reading::Samples);
+                    }
                     self.compared(field);
                 }
             }
@@ -105,7 +108,16 @@ impl<'a> Viewer<'a> {
         self.current.clone_from(context);
         let targets = self.items(&selection.target, context);
         self.current.clone_from(&targets);
-        fields.iter().map(|field| self.strings(field, &targets)).collect()
+        fields.iter().map(|field| self.values(field, &targets)).collect()
+    }
+
+    /// As `strings`, for values that are compared. A single string may be a constant that no node has.
+    fn values(&mut self, expr: &Expr, context: &Places) -> Vec<Place> {
+        let places = self.strings(expr, context);
+        if !is_sequence(expr) {
+            self.read(places.clone(), Reading::Samples);
+        }
+        places
     }
 
     /// The values of one field of a key. An element with children stands for its whole subtree.
@@ -253,7 +265,7 @@ impl<'a> Viewer<'a> {
             Expr::Call(Function::Current, _) => self.current.clone(),
             Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], context),
             Expr::Call(function, arguments) => {
-                let places = self.strings(&arguments[0], context);
+                let places = self.values(&arguments[0], context);
                 self.read(
                     places.clone(),
                     if *function == Function::Tokenize { Reading::Tokens } else { Reading::Identity },

@@ -200,6 +200,17 @@ impl Sort {
         !self.open_tests.is_empty()
     }
 
+    /// Whether some endless class is like the empty string to every test and domain.
+    pub fn has_twin_of_empty(&self) -> bool {
+        let sets = || self.tests.iter().map(|test| &test.1).chain(self.domains.values());
+        let is_twin = |class: usize| sets().all(|set| set.contains(class) == set.contains(Self::EMPTY_STRING));
+        let is_endless_text = |class: usize| {
+            self.classes[class].size().is_none()
+                && self.members(class, &Domain::any()).next().is_some_and(|text| !text.trim().is_empty())
+        };
+        self.open_tests.is_empty() && (0..self.classes.len()).any(|class| is_twin(class) && is_endless_text(class))
+    }
+
     pub fn leaves_open(&self, test: &Test) -> bool {
         self.open_tests.contains(test)
     }

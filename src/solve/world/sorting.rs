@@ -66,9 +66,17 @@ impl World<'_> {
             places.sort_by_key(|place| !sight.seen.contains_key(place));
             let fields: Vec<_> = places.iter().map(|&(kind, field)| &self[kind].fields[field]).collect();
             let sort = Sort::new(&fields, &readings, &self.mentions, stop)?;
+            // An empty key reads like a mistake, so it is left out where any other string does the same.
+            let is_plain = |&(kind, field): &Place| {
+                let is_leaf =
+                    self[kind].holds_text && self.family.children(kind).is_empty() && !self[kind].fields[0].or_empty;
+                field > 0 || is_leaf
+            };
+            let is_sampled = readings.iter().any(|reading| matches!(reading, Reading::Samples));
+            let avoids_empty = !is_sampled && places.iter().all(is_plain) && sort.has_twin_of_empty();
             for (kind, field) in places {
                 let mut classes = sort.allowed(&self[kind].fields[field]);
-                if self[kind].form == Form::Text {
+                if avoids_empty || self[kind].form == Form::Text {
                     classes.remove(Sort::EMPTY_STRING);
                 } else if field == 0 && !self[kind].holds_text && !self.family.may_hold_text(kind) {
                     classes.remove_range(Sort::EMPTY_STRING + 1..);
