@@ -77,7 +77,7 @@ fn layout(grammar: &Grammar, survey: &Survey) -> Vec<Value> {
         grammar[id]
             .content
             .particle()
-            .inspect(|particle| particle.for_each_type(&mut |child| drop(children.insert(child))));
+            .inspect(|particle| particle.for_each_type(&mut |child| _ = children.insert(child)));
         children
     };
     let mut depths = vec![None; grammar.types.len()];

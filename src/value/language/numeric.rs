@@ -38,7 +38,8 @@ impl Language {
         }
         let nearer_zero = if bound > 0.0 { bound.next_down() } else { bound.abs() };
         let (whole, fraction) = midpoint_above(nearer_zero);
-        let comparison = if bound.to_bits() % 2 == 0 { Comparison::GreaterOrEqual } else { Comparison::Greater };
+        let comparison =
+            if bound.to_bits().is_multiple_of(2) { Comparison::GreaterOrEqual } else { Comparison::Greater };
         Self::numerals(comparison, bound <= 0.0, &whole, &fraction).intersect_freely(&Self::numeric())
     }
 
