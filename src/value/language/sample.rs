@@ -77,11 +77,6 @@ impl Language {
         }
     }
 
-    /// The length of the shortest member.
-    pub fn least_length(&self) -> Option<u64> {
-        Some(self.guide().distances[0]).filter(|&distance| distance != DEAD).map(u64::from)
-    }
-
     /// A longest member, if the language is finite.
     pub fn longest(&self) -> Option<String> {
         let (dfa, guide) = (self.dfa(), self.guide());
