@@ -142,10 +142,15 @@ impl Drawer<'_> {
         let generator = self.generator;
         request.size.map_or(Ok(()), |size| limits::OUTPUT_ELEMENTS.check(size.min(generator.plan.most())))?;
         let usual = generator.fallback.size + dice.between(USUAL_GROWTH.0, USUAL_GROWTH.1) as u64;
-        let goal = Goal::new(&generator.plan, request.size.unwrap_or(usual), request.size.is_some());
+        let mut goal = Goal::new(&generator.plan, request.size.unwrap_or(usual), request.size.is_some());
         let mut mender = generator.mender(request.values, dice, goal.size, self.stop);
         let (mut nearest, mut rejection): (Vec<Tree>, _) = (Vec::new(), None);
         for start in STARTS {
+            match start {
+                Start::Careful => goal = generator.reconsider(goal, self.stop)?,
+                Start::Redealt if !nearest.is_empty() && generator.is_out_of_reach(goal, self.stop)? => break,
+                _ => {}
+            }
             let Some(tree) = generator.grow(&mut mender, start, goal)? else { continue };
             if goal.is_met_by(tree.size) {
                 match self.finish(tree)? {

@@ -16,7 +16,7 @@ use crate::source::{Result, Stop};
 use crate::value::Comparison;
 
 /// Rounds in a row that bring the size no nearer, before a start is given up.
-const PATIENCE: u32 = 7;
+const PATIENCE: u32 = 9;
 const MOST_ROUNDS: u32 = 200;
 /// One type is asked for by name for every so many elements, so that a batch gets to the schema's rare corners.
 const ELEMENTS_FOR_A_RARE_TYPE: u64 = 20;
@@ -73,6 +73,7 @@ impl Generator {
     /// A tree that satisfies the rules, as far as the mender can tell, and is as near to the size as it got.
     pub(super) fn grow(&self, mender: &mut Mender, start: Start, goal: Goal) -> Result<Option<Tree>> {
         let stop = mender.builder.stop;
+        mender.builder.pardon();
         match (start, goal.asked) {
             (Start::Bold | Start::Careful, _) => mender.builder.start(goal.size, None),
             (Start::Redealt | Start::Witness, _) => mender.builder.tree = self.witness(stop)?.0.clone(),
@@ -121,6 +122,11 @@ impl Generator {
             let is_progress = is_settled && gap < old_gap && old_gap - gap >= reach.min(old_gap) / 50;
             (reach, misses) =
                 if is_progress { (goal.size.min(reach * 2), 0) } else { (reach.min(old_gap).div_ceil(3), misses + 1) };
+            if !is_settled && misses > 1 {
+                mender.builder.suspect(mark);
+            } else if !is_progress {
+                mender.builder.pardon();
+            }
             match &best {
                 _ if is_settled && gap <= old_gap => best = Some(mender.builder.tree.clone()),
                 // Trimming a tree that overshot may give what growing cannot.
@@ -133,6 +139,18 @@ impl Generator {
             }
         }
         Ok(best)
+    }
+
+    /// For a goal that has been missed: a larger one, if even the solver's witness is larger.
+    pub(super) fn reconsider(&self, goal: Goal, stop: &Stop) -> Result<Goal> {
+        let least = if goal.asked.is_some() { self.witness(stop)?.0.size } else { 0 };
+        Ok(Goal { size: goal.size.max(least), ..goal })
+    }
+
+    /// Whether it is proved that no document is near enough to the goal.
+    pub(super) fn is_out_of_reach(&self, goal: Goal, stop: &Stop) -> Result<bool> {
+        let asked = goal.asked.filter(|&asked| is_near(goal.size, asked));
+        asked.map_or(Ok(false), |asked| Ok(matches!(*self.solve_for(asked, stop)?, Err(true))))
     }
 
     fn solve_for(&self, asked: u64, stop: &Stop) -> Result<Arc<Result<Tree, bool>>> {

@@ -83,6 +83,15 @@ fn sizes_are_met_without_lists() {
 }
 
 #[test]
+fn growth_learns_which_types_a_rule_cannot_bear() {
+    let dtd = "<!ELEMENT r (a*, b*, c*)> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY>";
+    let (_, generator) = compile(dtd, &["require /r/*[3][self::b][following-sibling::*[1][self::c]]"]);
+    for document in generator.size(200).documents(1).take(3).map(Result::unwrap) {
+        assert!(elements(&document).abs_diff(200) <= 20, "{document}");
+    }
+}
+
+#[test]
 fn references_spread_and_values_suit_their_names() {
     let (_, generator) = compile(SHOP, &["require count(//customer) = 40 and count(//order) = 40"]);
     let document = generator.document(1).unwrap();

@@ -116,6 +116,21 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// After repairs have failed: rules out about half of the types that were made since `mark`.
+    pub fn suspect(&mut self, mark: NodeId) {
+        let tree = &self.tree;
+        let mut made = tree.present_types.clone();
+        made.retain(|id| tree.by_type[id.index()].last().is_some_and(|&newest| newest >= mark));
+        self.dice.shuffle(&mut made);
+        made.iter().take(made.len().div_ceil(2)).for_each(|id| self.appeal[id.index()] = 0.0);
+        self.has_dislikes = true;
+    }
+
+    /// Undoes `suspect`.
+    pub fn pardon(&mut self) {
+        self.appeal.iter_mut().filter(|appeal| **appeal == 0.0).for_each(|appeal| *appeal = 1.0);
+    }
+
     /// Gives every type back some appeal, for when nothing that could be added has any.
     fn relent(&mut self) {
         self.appeal.iter_mut().for_each(|appeal| *appeal = (*appeal * 2.0).min(1.0));
