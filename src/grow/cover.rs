@@ -133,7 +133,7 @@ impl Covering<'_, '_> {
             Ruling::Impossible(reason) => Status::Impossible(reason),
             Ruling::Unknown(reason) => Status::Unknown(reason),
             Ruling::Found(tree, document) => {
-                mender.builder.tree = tree;
+                mender.builder.tree = *tree;
                 // A default that only the item can see has to be written out.
                 if item.plant(mender, &mut Pinned::default(), false)
                     && mender.settle_all()?

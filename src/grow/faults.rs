@@ -149,7 +149,7 @@ impl Drawer<'_> {
                 else {
                     continue;
                 };
-                mender.builder.tree = tree;
+                mender.builder.tree = *tree;
             }
             let draft = mender.builder.tree.to_draft();
             if self.examiner.judge(&draft)?.is_err() {
@@ -171,6 +171,9 @@ impl Drawer<'_> {
         Ok((!places.is_empty()).then_some(made))
     }
 }
+
+/// Takes the description of a fault, and the change that makes it.
+type Add<'a> = &'a mut dyn FnMut(String, &dyn Fn(&mut Draft));
 
 struct Damage<'a> {
     plan: &'a Plan,
@@ -202,13 +205,7 @@ impl Damage<'_> {
         &self.plan.grammar()[self.draft[element].type_id].label
     }
 
-    fn at_element(
-        &self,
-        fault: Fault,
-        host: DraftId,
-        dice: &mut Dice,
-        add: &mut dyn FnMut(String, &dyn Fn(&mut Draft)),
-    ) {
+    fn at_element(&self, fault: Fault, host: DraftId, dice: &mut Dice, add: Add) {
         let (plan, name) = (self.plan, self.label(host));
         let as_element = |(at, child): (usize, &DraftChild)| {
             if let DraftChild::Element(id) = child { Some((at, *id)) } else { None }
@@ -282,14 +279,7 @@ impl Damage<'_> {
             .map(|(_, value)| value.as_str())
     }
 
-    fn at_slot(
-        &self,
-        fault: Fault,
-        host: DraftId,
-        slot: SlotId,
-        dice: &mut Dice,
-        add: &mut dyn FnMut(String, &dyn Fn(&mut Draft)),
-    ) {
+    fn at_slot(&self, fault: Fault, host: DraftId, slot: SlotId, dice: &mut Dice, add: Add) {
         let (plan, found) = (self.plan, &self.plan.slots[slot]);
         let is_text = plan[self.place.owner].text == Some(slot);
         let path = if is_text { self.label(host).to_owned() } else { format!("{}/@{}", self.label(host), found.name) };

@@ -34,7 +34,7 @@ pub enum Item {
 
 /// What the solver says of a document with some items.
 pub enum Ruling {
-    Found(Tree, Checked),
+    Found(Box<Tree>, Checked),
     Impossible(String),
     Unknown(String),
 }
@@ -139,7 +139,7 @@ impl Generator {
         }
         Ok(match answer {
             Answer::Found { draft, document, .. } if let Some(tree) = Tree::adopt(&self.plan, &draft) => {
-                Ruling::Found(tree, document)
+                Ruling::Found(Box::new(tree), document)
             }
             other => Ruling::Unknown(why_unknown(other)),
         })

@@ -17,9 +17,12 @@ const SAMPLES: usize = 4;
 /// A test, and the result that is wanted.
 pub type Demand = (Test, bool);
 
-/// The values that meet some demands, by the domain's identity.
+/// A domain's identity, and what is asked of its values.
+type Question = (usize, Vec<Demand>);
+
+/// The answers so far, for all documents.
 #[derive(Default)]
-pub struct Languages(Mutex<FxHashMap<(usize, Vec<Demand>), Arc<Solutions>>>);
+pub struct Languages(Mutex<FxHashMap<Question, Arc<Solutions>>>);
 
 #[derive(Default)]
 struct Solutions {

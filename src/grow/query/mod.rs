@@ -25,6 +25,8 @@ const WORK_BETWEEN_POLLS: usize = 1 << 16;
 /// Each node once, in no particular order.
 pub type Nodes = SmallVec<[NodeId; 4]>;
 
+type Kept = Rc<(Value, Summary)>;
+
 pub enum Value {
     Nodes(Nodes),
     Strings(Vec<String>),
@@ -32,7 +34,7 @@ pub enum Value {
     Number(f64),
     String(String),
     /// One that is used many times, which is never itself a kept one.
-    Kept(Rc<(Value, Summary)>),
+    Kept(Kept),
 }
 
 #[derive(Clone, Copy)]
@@ -59,7 +61,7 @@ impl Focus<'_> {
 #[derive(Default)]
 pub struct Memo {
     /// The latest value of each expression that depends only on a node above the context, with that node.
-    kept: RefCell<FxHashMap<usize, Option<(NodeId, Rc<(Value, Summary)>)>>>,
+    kept: RefCell<FxHashMap<usize, Option<(NodeId, Kept)>>>,
     /// For paths that look nodes up by value.
     indexes: RefCell<FxHashMap<usize, paths::Index>>,
     /// Each node's place in the document. Changes do not reorder the nodes that stay.
