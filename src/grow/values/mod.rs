@@ -8,7 +8,7 @@ mod words;
 use std::fmt::Write;
 use std::sync::OnceLock;
 
-use self::theme::{NUMBER, Theme, WORD};
+use self::theme::{NUMBER, Theme};
 use super::dice::Dice;
 use super::plan::{Plan, Slot, SlotId};
 use crate::syntax::xml::XML_NAMESPACE;

@@ -31,7 +31,7 @@ pub enum Theme {
     Sentence,
 }
 
-pub const WORD: Theme = Theme::OneOf(NOUNS);
+const WORD: Theme = Theme::OneOf(NOUNS);
 pub const NUMBER: Theme = Theme::Whole(1, 100);
 const TRUTH: Theme = Theme::OneOf(&["true", "false"]);
 
