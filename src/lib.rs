@@ -1,5 +1,4 @@
 //! Writes XML documents that satisfy a schema, keys and XPath conditions, or proves that none does.
-#![allow(dead_code, unused_variables, unused_imports)]
 
 // In the order that data flows. Each module imports only from those above it.
 mod source;

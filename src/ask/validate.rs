@@ -10,7 +10,7 @@ use crate::document::{Document, Visibility};
 use crate::lower::{SCHEMA_NAME, Spec};
 use crate::model::{Bounds, Goal, Problem};
 use crate::source::limits::STACK_BYTES;
-use crate::source::{Error, Result, Source, Span, Stop};
+use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 
 /// Below this, threads cost more than they save.
 const NODES_FOR_THREADS: usize = 100_000;
@@ -71,12 +71,22 @@ fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Res
     };
     let of_declarations = spec.doctype_faults.iter().filter(|_| spec.is_own_document(document.source()));
     let mut found: Vec<Breach> = of_declarations.chain(&document.faults).map(of_error).collect();
+    let certain = found.len();
     found.extend(typing.faults.iter().map(|fault| of_violation(&schema, fault)));
     for (Goal { rule, .. }, violations) in problem.goals.iter().zip(check_rules(&problem.goals, typing, stop)?) {
         let name = rule.name.as_str().into();
         found.extend(violations.iter().map(|violation| of_violation(&name, violation)));
     }
-    Ok(found)
+    match found.first().filter(|_| certain == 0 && typing.has_rivals) {
+        Some(first) => {
+            let message = format!(
+                "renamed types with different IDs or defaults fit, and under one choice of them {}",
+                first.message
+            );
+            Err(Error::new(ErrorKind::Undecided, message).at(first.span.clone()))
+        }
+        None => Ok(found),
+    }
 }
 
 /// The violations of each rule. A large document's rules are shared among threads.

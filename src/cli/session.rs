@@ -91,7 +91,7 @@ impl Session {
             worker.map_err(|fault| Error::io("start", "a thread", &fault)).and_then(|_| session.wait(&receiver));
         session.bar.finish_and_clear();
         let report = outcome.or_else(|error| match error.kind() {
-            ErrorKind::Stopped => Ok(Report::unknown(error.message())),
+            ErrorKind::Stopped | ErrorKind::Undecided => Ok(Report::unknown(error.message())),
             ErrorKind::Internal => Ok(Report::unknown(format!("a bug in xwitness, please report it: {error}"))),
             _ => Err(error),
         });

@@ -33,11 +33,6 @@ impl<'a> Scope<'a> {
         Self { vocabulary: Some(vocabulary), ..Self::new(prefixes) }
     }
 
-    /// Parses and lowers the text.
-    pub fn parse(&mut self, text: &Span) -> Result<Expr> {
-        self.lower(&XPath::parse(text)?)
-    }
-
     pub fn lower(&mut self, syntax: &XPath) -> Result<Expr> {
         Ok(match &syntax.form {
             Form::Chain(first, rest) => self.chain(first, rest).map_err(|error| error.at(syntax.span.clone()))?,

@@ -29,10 +29,6 @@ impl<T: Clone + Eq + Hash> Interner<T> {
         number
     }
 
-    pub fn find(&self, value: &T) -> Option<u32> {
-        self.numbers.get(value).copied()
-    }
-
     pub fn values(&self) -> &[T] {
         &self.values
     }

@@ -41,14 +41,4 @@ impl Tree {
             }
         }
     }
-
-    /// The nodes in document order.
-    pub fn preorder(&self) -> Vec<usize> {
-        let (mut order, mut pending) = (Vec::with_capacity(self.nodes.len()), vec![0]);
-        while let Some(node) = pending.pop() {
-            order.push(node);
-            pending.extend(self.nodes[node].children.iter().rev());
-        }
-        order
-    }
 }

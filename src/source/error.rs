@@ -20,6 +20,8 @@ pub enum ErrorKind {
     Limit,
     /// The timeout ran out, or the work was interrupted.
     Stopped,
+    /// The question has no certain answer.
+    Undecided,
     /// A bug in xwitness.
     Internal,
 }

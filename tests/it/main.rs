@@ -14,6 +14,7 @@ mod limits;
 mod lint;
 mod proofs;
 mod rules;
+mod searching;
 mod spec_files;
 mod written;
 mod xpath;

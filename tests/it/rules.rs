@@ -96,3 +96,17 @@ fn renamed_types_are_told_apart_by_what_follows_and_keep_their_defaults() {
         folder.run(&["validate", "s.xw", "d.xml"]).says(code, &[verdict]);
     }
 }
+
+#[test]
+fn a_failure_under_one_of_several_typings_is_no_verdict() {
+    let dtd = "<!ELEMENT r (p | q)*> <!ELEMENT p EMPTY> <!ATTLIST p k ID #REQUIRED>
+        <!ELEMENT q EMPTY> <!ATTLIST q k IDREF #REQUIRED>";
+    let spec = "schema 's.dtd'\nrename p as a\nrename q as a";
+    let folder = crate::program::Folder::with(&[("s.dtd", dtd), ("s.xw", spec)]);
+    for (content, code, verdict) in
+        [("<a k='x'/>", 0, "valid"), ("<a k='x'/><a k='x'/>", 4, "unknown"), ("<a/>", 1, "invalid")]
+    {
+        folder.write("d.xml", format!("<r>{content}</r>"));
+        folder.run(&["validate", "s.xw", "d.xml"]).says(code, &[verdict]);
+    }
+}

@@ -40,6 +40,8 @@ pub struct Typing<'a> {
     pub document: &'a Document,
     /// In document order.
     pub faults: Vec<Violation>,
+    /// Whether other types might fit too, and give the document other IDs, references or defaults.
+    pub has_rivals: bool,
     /// By node.
     types: Vec<SetId>,
     ids: Ids<'a>,
@@ -77,12 +79,14 @@ impl<'g> Validator<'g> {
         let mut run = Run { validator: self, grammar, document, stop, types, slots, latest_slots, required, faults };
         let is_ambiguous = run.narrow_by_name()?;
         run.narrow_by_content()?;
+        let mut has_rivals =
+            is_ambiguous && grammar.language == SchemaLanguage::Dtd && run.faults.is_empty() && run.has_rivals();
         if is_ambiguous {
-            run.choose(hints)?;
+            has_rivals &= run.choose(hints)?;
         }
         let ids = run.check_ids()?;
         run.faults.sort_by_key(|fault| fault.node);
-        Ok(Typing { grammar, document, faults: run.faults, types: run.types, ids })
+        Ok(Typing { grammar, document, faults: run.faults, has_rivals, types: run.types, ids })
     }
 }
 

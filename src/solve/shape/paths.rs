@@ -106,7 +106,7 @@ impl<'w> Translator<'w> {
             this.formulas.all(&both)
         })];
         each.extend(operands[1..].iter().map(|other| !self.select(other, at, &marked)));
-        self.marks.retain(|key, _| key.0 != whole as *const Expr);
+        self.marks.retain(|key, _| !std::ptr::eq(key.0, whole));
         Bracket { upper: self.formulas.all(&each).upper, lower: by_membership.lower }
     }
 

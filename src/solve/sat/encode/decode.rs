@@ -150,13 +150,15 @@ impl<'w> Encoder<'w> {
                         },
                     )
                 }
-                _ => {
+                (Class::Others { language, .. }, ..) => {
                     let supply = (identity.sort, identity.class, domains[0].identity());
-                    supplies
+                    let values = supplies
                         .entry(supply)
                         .or_insert_with(|| sort.members(identity.class, domains[0]))
                         .take(MOST_TRIES)
-                        .find(is_free)
+                        .find(&mut is_free);
+                    // When its values are used up, a datatype may still have other spellings of them.
+                    values.or_else(|| language.members().take(MOST_TRIES).find(is_free))
                 }
             };
             strings.insert(identity, found.ok_or(identity)?);
