@@ -101,7 +101,7 @@ impl<'a> Examiner<'a> {
 
 /// The types of a draft's elements in document order, which settle the choice where several would fit.
 pub fn hints(draft: &Draft) -> Vec<TypeId> {
-    draft.walk().map(|(id, _)| draft[id].type_id).collect()
+    draft.walk().map(|id| draft[id].type_id).collect()
 }
 
 impl fmt::Display for Rejection {

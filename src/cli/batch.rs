@@ -10,10 +10,12 @@ use indicatif::ProgressStyle;
 use serde_json::{Value, json};
 
 use super::answer::report_of;
-use super::args::SearchArgs;
+use super::args::{SearchArgs, SpecArgs};
 use super::output::{Existing, write_file};
+use super::proof::{Asked, ProofArgs};
 use super::{Report, Session};
 use crate::api::{Answer, Sought, on_large_stack};
+use crate::ask::proof::Question;
 use crate::document::with_doctype;
 use crate::grow::{Generator, Request, ValueStyle};
 use crate::model::Problem;
@@ -58,6 +60,8 @@ pub struct WriteArgs {
     /// Give each document a DOCTYPE
     #[arg(long, help_heading = "Output")]
     pub doctype: bool,
+    #[command(flatten)]
+    proof: ProofArgs,
 }
 
 fn style() -> impl TypedValueParser<Value = ValueStyle> {
@@ -73,12 +77,21 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
 }
 
 /// A generator, or else the report that there is no document.
-pub fn generator(problem: &Problem, search: &SearchArgs, session: &Session) -> Result<Result<Generator, Report>> {
+pub fn generator(
+    problem: &Problem,
+    spec: &SpecArgs,
+    search: &SearchArgs,
+    write: &WriteArgs,
+    session: &Session,
+) -> Result<Result<Generator, Report>> {
     let settings = search.settings(session);
+    write.proof.prepare(write.force)?;
     Ok(match Generator::new(problem, &settings)? {
         Ok(generator) => Ok(generator),
         Err(found) => {
-            Err(report_of(&Answer::new(&found, problem, Sought::Witness, !search.no_core, &settings)?, problem))
+            let answer = Answer::new(&found, problem, Sought::Witness, !search.no_core, &settings)?;
+            let asked = Asked { spec, question: Question::Check, problem, settings: &settings };
+            Err(write.proof.save(report_of(&answer, problem), &answer, &asked, write.force, session.late_stop())?)
         }
     })
 }

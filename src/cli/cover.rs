@@ -57,7 +57,7 @@ impl Cover {
         let doctype = doctype(&spec, self.write.doctype)?;
         let patterns = spec.match_patterns(&self.xslt, &session.stop)?;
         let problem = spec.problem(self.search.bounds());
-        let generator = match generator(&problem, &self.search, session)? {
+        let generator = match generator(&problem, &self.spec, &self.search, &self.write, session)? {
             Ok(generator) => generator,
             Err(refusal) => return Ok(refusal),
         };

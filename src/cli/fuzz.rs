@@ -78,10 +78,11 @@ impl Fuzz {
         let spec = self.spec.load(session)?;
         let syntax =
             Syntax { varies: self.draw.vary_syntax, is_text: false, doctype: doctype(&spec, self.write.doctype)? };
-        let generator = match generator(&spec.problem(self.search.bounds()), &self.search, session)? {
-            Ok(generator) => generator,
-            Err(refusal) => return Ok(refusal),
-        };
+        let generator =
+            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
+                Ok(generator) => generator,
+                Err(refusal) => return Ok(refusal),
+            };
         let scratch =
             TempDir::with_prefix("xwitness-").map_err(|fault| Error::io("make", "a temporary folder", &fault))?;
         let consumer = Consumer { words: &self.command, limit: self.time_limit, stop: &session.stop };

@@ -58,10 +58,11 @@ impl Generate {
         let spec = self.spec.load(session)?;
         let is_text = self.output.is_none() && session.json;
         let syntax = Syntax { varies: self.draw.vary_syntax, is_text, doctype: doctype(&spec, self.write.doctype)? };
-        let generator = match generator(&spec.problem(self.search.bounds()), &self.search, session)? {
-            Ok(generator) => generator,
-            Err(refusal) => return Ok(refusal),
-        };
+        let generator =
+            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
+                Ok(generator) => generator,
+                Err(refusal) => return Ok(refusal),
+            };
         let share = self.draw.share(self.count);
         if share > 1 {
             show_bar(session, share, "documents");

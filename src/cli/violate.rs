@@ -55,10 +55,11 @@ impl Violate {
         folder.check_no_manifest()?;
         let spec = self.spec.load(session)?;
         let mut results = Results { doctype: doctype(&spec, self.write.doctype)?, ..Results::default() };
-        let generator = match generator(&spec.problem(self.search.bounds()), &self.search, session)? {
-            Ok(generator) => generator,
-            Err(refusal) => return Ok(refusal),
-        };
+        let generator =
+            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
+                Ok(generator) => generator,
+                Err(refusal) => return Ok(refusal),
+            };
         show_bar(session, (Fault::ALL.len() + spec.rules.len()) as u64, "faults and rules");
         let mut drawer = generator.drawer(&session.stop);
         // What is quick comes first, since one hard rule can take all the time.

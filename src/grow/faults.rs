@@ -184,7 +184,7 @@ struct Damage<'a> {
 impl Damage<'_> {
     /// Changed drafts that may have the fault, each with its description.
     fn variants(&self, fault: Fault, dice: &mut Dice) -> Vec<(Draft, String)> {
-        let hosts = self.draft.walk().map(|(id, _)| id).filter(|&id| self.draft[id].type_id == self.place.owner);
+        let hosts = self.draft.walk().filter(|&id| self.draft[id].type_id == self.place.owner);
         let hosts = hosts.filter(|&host| self.place.slot.is_none_or(|slot| self.value(host, slot).is_some()));
         let mut variants = Vec::new();
         for host in hosts.take(ELEMENTS_TRIED) {
@@ -258,7 +258,7 @@ impl Damage<'_> {
 
     /// Keeps references to an ID from dangling when that changes.
     fn redirect(&self, draft: &mut Draft, old: &str, new: &str) {
-        for (id, _) in self.draft.walk() {
+        for id in self.draft.walk() {
             draft[id]
                 .attributes
                 .iter_mut()
@@ -289,7 +289,7 @@ impl Damage<'_> {
             }
             Fault::DanglingIdref => (vec!["nowhere".to_owned()], "which is no element's ID".to_owned()),
             Fault::DuplicateId => {
-                let others = self.draft.walk().map(|(id, _)| id).filter(|&other| other != host);
+                let others = self.draft.walk().filter(|&other| other != host);
                 let ids = others.flat_map(|other| {
                     let planned = &plan[self.draft[other].type_id];
                     let slots = planned

@@ -27,7 +27,7 @@ mod faults;
 mod shrink;
 mod violate;
 
-pub use cover::{CoverRequest, Coverage, Entry, Target};
+pub use cover::{CoverRequest, Target};
 pub use dice::Dice;
 pub use faults::Fault;
 pub use generator::{Drawer, Generator, Request};

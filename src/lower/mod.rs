@@ -14,5 +14,4 @@ mod xslt;
 
 pub use load::{Additions, Purpose, SCHEMA_NAME};
 pub use spec::Spec;
-pub use xpath::Scope;
 pub use xslt::MatchPattern;

@@ -41,15 +41,15 @@ impl Draft {
         DraftId(self.elements.len() as u32 - 1)
     }
 
-    /// The linked elements in document order, each with its depth.
-    pub fn walk(&self) -> impl Iterator<Item = (DraftId, u64)> + '_ {
+    /// The linked elements in document order.
+    pub fn walk(&self) -> impl Iterator<Item = DraftId> + '_ {
         let mut stack = vec![self.top.iter()];
         std::iter::from_fn(move || {
             loop {
                 match stack.last_mut()?.next() {
                     Some(&DraftChild::Element(id)) => {
                         stack.push(self[id].children.iter());
-                        return Some((id, stack.len() as u64 - 1));
+                        return Some(id);
                     }
                     Some(_) => {}
                     None => drop(stack.pop()),
@@ -60,10 +60,6 @@ impl Draft {
 
     pub fn size(&self) -> u64 {
         self.walk().count() as u64
-    }
-
-    pub fn depth(&self) -> u64 {
-        self.walk().map(|(_, depth)| depth).max().unwrap_or(0)
     }
 }
 

@@ -12,7 +12,7 @@ mod problem;
 mod rule;
 pub mod scalar;
 
-pub use draft::{Draft, DraftChild, DraftElement, DraftId};
+pub use draft::{Draft, DraftChild, DraftId};
 pub use expr::{Axis, Expr, Function, NodeTest, Number, Operator, SetOperator, Start, Step, ValueKind};
 pub use grammar::{
     Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NamespaceDeclaration, Particle,

@@ -54,6 +54,6 @@ impl Outline for Draft {
     }
 
     fn elements(&self) -> impl Iterator<Item = DraftId> {
-        self.walk().map(|(id, _)| id)
+        self.walk()
     }
 }

@@ -27,4 +27,4 @@ pub use integer::{Condition, Linear, Variable};
 pub use outcome::{Outcome, Refutation};
 pub use schedule::find;
 pub use settings::{Progress, Settings, Solver};
-pub use world::{Check, Predicate, Test, constant_number, constant_string, is_sequence};
+pub use world::{Check, Predicate, Test, constant_number, is_sequence};

@@ -77,7 +77,7 @@ impl Declarations<'_> {
                 *status = Some(Status::Covered(document));
             }
         };
-        for (id, _) in draft.walk() {
+        for id in draft.walk() {
             let Some(&owner) = self.owners.get(&draft[id].type_id) else { continue };
             mark(&mut self.all[owner].status);
             let supplied =
@@ -91,7 +91,7 @@ impl Declarations<'_> {
     /// The draft with a value for each attribute that is still open, or `None` if there is none to add.
     fn decorated(&self, grammar: &Grammar, draft: &Draft) -> Option<Draft> {
         let (mut decorated, mut seen, mut is_changed) = (draft.clone(), FxHashSet::default(), false);
-        for (number, (id, _)) in draft.walk().enumerate() {
+        for (number, id) in draft.walk().enumerate() {
             let Some(&owner) = self.owners.get(&draft[id].type_id).filter(|&&owner| seen.insert(owner)) else {
                 continue;
             };
