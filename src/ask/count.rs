@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::find::{Answer, find};
-use super::judge::{Checked, Examiner, hints};
+use super::judge::{Checked, Examiner, Rejection, hints};
 use crate::document::Node;
 use crate::model::{Draft, Expr, Function, Goal, Number, Problem, Rule, RuleKind};
 use crate::solve::{Settings, endless_ray};
@@ -139,8 +139,8 @@ impl Counter<'_> {
     fn grow_for_ever(&self, end: &mut End) -> Result<bool> {
         let problem = self.with(Comparison::GreaterOrEqual, 1);
         let judge = |draft: &Draft| Examiner::new(&problem, &self.settings.stop).judge(draft);
-        let Some(draft) = endless_ray(&problem, self.query, &self.settings.stop, &|draft| Ok(judge(draft)?.is_ok()))?
-        else {
+        let verdict = |draft: &Draft| Ok(judge(draft)?.map(drop).map_err(Rejection::into_missed));
+        let Some(draft) = endless_ray(&problem, self.query, &self.settings.stop, &verdict)? else {
             return Ok(false);
         };
         let Ok(document) = judge(&draft)? else { return Ok(false) };

@@ -27,12 +27,15 @@ pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
     // The engines keep the first of the smallest witnesses, and so does this.
     let best: RefCell<Option<Checked>> = RefCell::new(None);
     let judge = |draft: &Draft| {
-        let Ok(document) = examiner.borrow_mut().judge(draft)? else { return Ok(false) };
+        let document = match examiner.borrow_mut().judge(draft)? {
+            Ok(document) => document,
+            Err(rejection) => return Ok(Err(rejection.into_missed())),
+        };
         let mut best = best.borrow_mut();
         if best.as_ref().is_none_or(|best| document.elements < best.elements) {
             *best = Some(document);
         }
-        Ok(true)
+        Ok(Ok(()))
     };
     Ok(match solve::find(problem, settings, &judge)? {
         Outcome::Found { draft, smallest } => {

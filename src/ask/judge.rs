@@ -104,6 +104,13 @@ pub fn hints(draft: &Draft) -> Vec<TypeId> {
     draft.walk().map(|id| draft[id].type_id).collect()
 }
 
+impl Rejection {
+    /// The indices of the goals that it misses.
+    pub fn into_missed(self) -> Vec<usize> {
+        self.goals.into_iter().map(|(goal, _)| goal).collect()
+    }
+}
+
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let causes = self.schema.iter().take(3).chain(self.goals.iter().take(3).map(|(_, cause)| cause));

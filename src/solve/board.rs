@@ -38,6 +38,8 @@ pub struct Board<'a> {
     /// Trees that meet some of the goals, to grow skeletons from, and how often they have changed.
     seeds: Vec<Tree>,
     seed_version: u32,
+    /// The goals that the last candidate missed.
+    pub missed: Vec<usize>,
     /// Why a candidate could be neither confirmed nor ruled out.
     doubt: Option<String>,
     /// What else stood in the way, for a search that ends without an answer.
@@ -54,6 +56,7 @@ impl<'a> Board<'a> {
             best: None,
             seeds: Vec::new(),
             seed_version: 0,
+            missed: Vec::new(),
             doubt: None,
             obstacle: None,
         }
@@ -99,7 +102,9 @@ impl<'a> Board<'a> {
     }
 
     pub fn offer_draft(&mut self, draft: Draft) -> Result<bool> {
-        let is_witness = (self.judge)(&draft)?;
+        let verdict = (self.judge)(&draft)?;
+        let is_witness = verdict.is_ok();
+        self.missed = verdict.err().unwrap_or_default();
         if is_witness && self.best_size().is_none_or(|best| draft.size() < best) {
             self.best = Some((draft.size(), draft));
         }

@@ -12,8 +12,8 @@ use super::world::World;
 use crate::model::{Bounds, Draft, Problem};
 use crate::source::{ErrorKind, Result};
 
-/// Says whether the checker accepts a candidate. Engines propose; only this decides.
-pub type Judge<'a> = &'a dyn Fn(&Draft) -> Result<bool>;
+/// Accepts a candidate, or rejects it with the goals that it misses. Engines propose; only this decides.
+pub type Judge<'a> = &'a dyn Fn(&Draft) -> Result<Result<(), Vec<usize>>>;
 
 #[derive(Debug)]
 pub enum Outcome {

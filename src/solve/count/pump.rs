@@ -69,7 +69,7 @@ fn follow(encoding: &Encoding, point: &[i64], direction: &[i64], judge: Judge, s
         }
         let tree = encoding.derive(&solution, stop)?.map(|own| encoding.deal(&own, &solution, Dealing::AsCounted));
         match tree.map(|tree| finish(encoding.automaton.world, &tree)) {
-            Some(draft) if judge(&draft)? => last = Some(draft),
+            Some(draft) if judge(&draft)?.is_ok() => last = Some(draft),
             _ => return Ok(None),
         }
     }

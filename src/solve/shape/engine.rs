@@ -41,25 +41,31 @@ impl Plan {
 
 pub struct ShapeEngine<'w> {
     world: &'w World<'w>,
-    /// The plans still to try, the present one last.
-    plans: Vec<Plan>,
+    plan: Option<Plan>,
     search: Option<Search<'w>>,
     has_seeded: bool,
     steps_left: u64,
 }
 
 impl<'w> ShapeEngine<'w> {
-    /// Keys and the ID table multiply the states and seldom change the smallest tree, so they come second.
+    /// Keys and the ID table multiply the states and seldom change the smallest tree, so they are added on demand.
     pub fn new(world: &'w World<'w>) -> Self {
         let goals = &world.problem.goals;
         let shapes = |&index: &usize| {
             !goals[index].holds || matches!(goals[index].rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_))
         };
-        let conditions = Plan { goals: (0..goals.len()).filter(shapes).collect(), id_table: false, depth: None };
-        let everything = Plan { goals: (0..goals.len()).collect(), id_table: world.has_references, depth: None };
-        let mut plans = vec![Plan { depth: world.problem.bounds.depth, ..everything.clone() }, everything, conditions];
-        plans.dedup();
-        Self { world, plans, search: None, has_seeded: false, steps_left: MOST_STEPS }
+        let plan = Plan { goals: (0..goals.len()).filter(shapes).collect(), ..Plan::default() };
+        Self { world, plan: Some(plan), search: None, has_seeded: false, steps_left: MOST_STEPS }
+    }
+
+    /// What to try after a plan's smallest tree was rejected: first what it missed, and then the depth bound.
+    fn refined(&self, plan: &Plan, missed: &[usize]) -> Option<Plan> {
+        let mut goals = [&plan.goals, missed].concat();
+        goals.sort_unstable();
+        goals.dedup();
+        let fuller = Plan { goals, id_table: self.world.has_references, depth: plan.depth };
+        let bounded = Plan { depth: self.world.problem.bounds.depth, ..fuller.clone() };
+        [fuller, bounded].into_iter().find(|next| next != plan)
     }
 
     /// A condition that the automaton leaves open usually needs the nodes that it counts or computes with.
@@ -111,7 +117,7 @@ impl Engine for ShapeEngine<'_> {
         let share = effort.left().min(self.steps_left);
         self.steps_left -= share;
         let effort = &mut Effort::new(share, effort.stop());
-        while let Some(plan) = self.plans.last().cloned().filter(|_| !board.is_settled()) {
+        while let Some(plan) = self.plan.clone().filter(|_| !board.is_settled()) {
             board.report("exploring the shapes of documents");
             let search = self.search.get_or_insert_with(|| Search::new(plan.automaton(self.world)));
             let result = search.run(NEVER, effort);
@@ -130,7 +136,7 @@ impl Engine for ShapeEngine<'_> {
                 board.set_seed(tree);
                 self.has_seeded = true;
             }
-            self.plans.pop();
+            self.plan = self.refined(&plan, &board.missed);
             self.search = None;
         }
         if !board.is_settled() && board.best_size().is_none() {

@@ -4,7 +4,7 @@ use super::bracket::Bracket;
 use super::conditions::{At, Position, Then, Translator, selects_at_most_one};
 use super::formula::{Direction, Formula, Line};
 use super::paths::line_of;
-use crate::model::{Axis, Expr, Function, SetOperator, Start, Step, ValueKind};
+use crate::model::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
 use crate::solve::world::{Key, constant_number};
 
 /// The largest constant that is unrolled. A deep count must be split at every node, which costs its square.
@@ -23,6 +23,11 @@ impl<'w> Translator<'w> {
                 let each = [this.among(step, before, node), this.alone(&step.predicates[index..], node, then)];
                 this.formulas.all(&each)
             }));
+        }
+        let starts_at_owner =
+            step.axis == Axis::Ancestor || (step.axis == Axis::AncestorOrSelf && step.test != NodeTest::Node);
+        if matches!(at, At::Attribute(_)) && starts_at_owner {
+            return self.positional_step(&Step { axis: Axis::AncestorOrSelf, ..step.clone() }, At::Node, then);
         }
         if matches!(at, At::Attribute(_))
             || matches!(step.axis, Axis::Attribute | Axis::Namespace | Axis::DescendantOrSelf)

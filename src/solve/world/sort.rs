@@ -152,6 +152,9 @@ impl Sort {
                 (None, _) => split(&mut pieces, test.language(), &mut allowance),
             });
         }
+        // Engines try classes in order, so those of ordinary strings go first.
+        let is_odd = |text: String| !text.chars().all(|ch| ch.is_ascii_graphic());
+        pieces.sort_by_cached_key(|piece| piece.language.members().find(|text| !text.is_empty()).is_none_or(is_odd));
         pieces.retain(|piece| self.add_others(&piece.language));
         for (domain, side) in domains.iter().zip(domain_sides) {
             let members = self.select(&pieces, &side, |text| domain.accepts(text));
