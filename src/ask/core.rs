@@ -19,12 +19,15 @@ pub struct Core {
 
 /// `bounds` are those of the verdict: none for `inconsistent`. If time runs out, the core is not minimal.
 pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings: &Settings) -> Result<Core> {
+    if let Some(progress) = &settings.progress {
+        progress("there is no document; finding the rules to blame, which Ctrl-C cuts short");
+    }
     let (mut candidates, is_minimal) = refutation.blame(problem, settings)?;
     if is_minimal {
         return Ok(Core { goals: candidates, is_minimal });
     }
     let problem = Problem { bounds, ..problem.clone() };
-    let settings = Settings { any_size: true, rounds: Some(ROUNDS), ..settings.clone() };
+    let settings = Settings { any_size: true, rounds: Some(ROUNDS), progress: None, ..settings.clone() };
     let mut core = Core { goals: Vec::new(), is_minimal: true };
     // Most rules of a large spec are innocent, so they are left out in runs that shrink when one is needed.
     let mut run = candidates.len().div_ceil(4);

@@ -17,17 +17,6 @@ fn as_path(expr: &Expr) -> Option<&Expr> {
     }
 }
 
-fn negated(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal => Comparison::NotEqual,
-        Comparison::NotEqual => Comparison::Equal,
-        Comparison::Less => Comparison::GreaterOrEqual,
-        Comparison::LessOrEqual => Comparison::Greater,
-        Comparison::Greater => Comparison::LessOrEqual,
-        Comparison::GreaterOrEqual => Comparison::Less,
-    }
-}
-
 impl Mender<'_> {
     pub(super) fn change_comparison(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
         let Expr::Compare(comparison, left, right) = condition else { return false };
@@ -43,7 +32,7 @@ impl Mender<'_> {
             sides.into_iter().any(|(side, comparison, other)| match as_path(side) {
                 Some(path) => keeps_course && self.change_values(path, comparison, other, focus, want),
                 None if side.kind() == ValueKind::Number => {
-                    let comparison = if want { comparison } else { negated(comparison) };
+                    let comparison = if want { comparison } else { comparison.opposite() };
                     let query = self.query();
                     let [least, most] = query.range(&query.value(other, focus));
                     let bound = if matches!(comparison, Comparison::Less | Comparison::LessOrEqual) == want {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::joins::{Joined, mentions_join};
 use super::ledger::Ledger;
-use super::numbers::opposite;
 use super::scope::Scope;
 use crate::model::{Axis, Expr, Function, Goal, Rule, RuleKind, ValueKind};
 use crate::solve::integer::{Condition, Linear};
@@ -58,7 +57,7 @@ impl Ledger<'_> {
                     if let Expr::Compare(comparison, left, right) = part
                         && !self.translator.meets(&goal).is_exact()
                         && let Some(sum) =
-                            self.compare(left, if truth { *comparison } else { opposite(*comparison) }, right, scope)
+                            self.compare(left, if truth { *comparison } else { comparison.opposite() }, right, scope)
                     {
                         self.state(sum);
                     }
@@ -99,7 +98,7 @@ impl Ledger<'_> {
             Expr::Compare(comparison, left, right)
                 if [left, right].iter().any(|side| side.kind() == ValueKind::Number) =>
             {
-                self.compare(left, if truth { *comparison } else { opposite(*comparison) }, right, scope)
+                self.compare(left, if truth { *comparison } else { comparison.opposite() }, right, scope)
             }
             _ if is_sequence(condition) => self.count_items(condition, scope).map(is_positive),
             _ => None,

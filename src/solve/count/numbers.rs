@@ -72,17 +72,6 @@ impl Term {
     }
 }
 
-pub fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal => Comparison::NotEqual,
-        Comparison::NotEqual => Comparison::Equal,
-        Comparison::Less => Comparison::GreaterOrEqual,
-        Comparison::LessOrEqual => Comparison::Greater,
-        Comparison::Greater => Comparison::LessOrEqual,
-        Comparison::GreaterOrEqual => Comparison::Less,
-    }
-}
-
 impl Ledger<'_> {
     /// `None` unless both sides are linear in counts, and so never NaN.
     pub fn compare(&mut self, left: &Expr, comparison: Comparison, right: &Expr, scope: &Scope) -> Option<Condition> {
