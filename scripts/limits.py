@@ -132,7 +132,7 @@ def passes(case: Case, program: Path, folder: Path) -> bool:
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
         errors.seek(0)
-        message = next((line.strip() for line in errors if not line.startswith("warning")), "")
+        message = next((line.strip() for line in errors if line.startswith("error")), "")
     if case.refusal is None:
         passed = child.returncode == 0
     else:
