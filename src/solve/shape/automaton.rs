@@ -137,7 +137,7 @@ impl<'w> Automaton<'w> {
                 }
                 for &(set, next) in world.contents.moves(state).iter() {
                     let openings = self.openings(duty, set, effort)?;
-                    effort.spend(2 + 2 * openings.len())?;
+                    effort.spend(2 + 2 * openings.len() + world.contents.take_steps())?;
                     for &Opening { branch, node, after } in openings.iter() {
                         let rest = self.intern(Goal::Siblings(next, after));
                         if self.floor(rest) != NEVER {

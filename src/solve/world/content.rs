@@ -2,7 +2,7 @@
 //!
 //! Exact. Counted repetitions and all-groups stay symbolic: their states appear only when they are reached.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::KindId;
@@ -28,6 +28,8 @@ pub enum Regex {
     Repeat(State, u32, Option<u32>),
 }
 
+const STEPS_PER_GROUP_STATE: usize = 8;
+
 /// The transitions of a state, one for each next state.
 pub type Moves = Rc<[(KindSet, State)]>;
 
@@ -37,6 +39,7 @@ pub struct Contents {
     sets: RefCell<Interner<Rc<[KindId]>>>,
     nullable: RefCell<Vec<bool>>,
     moves: RefCell<Vec<Option<Moves>>>,
+    unpaid_steps: Cell<usize>,
 }
 
 impl State {
@@ -185,6 +188,11 @@ impl Contents {
         moves
     }
 
+    /// The work that went into the states of all-groups since the last call. Their number is exponential.
+    pub fn take_steps(&self) -> usize {
+        self.unpaid_steps.take()
+    }
+
     /// The states that one child of this kind leads to.
     pub fn after(&self, state: State, kind: KindId) -> Vec<State> {
         let moves = self.moves(state);
@@ -206,6 +214,7 @@ impl Contents {
             Regex::Choice(items) => items.iter().for_each(|&item| self.derive(item, tail, found)),
             Regex::All(items) => {
                 for (index, &item) in items.iter().enumerate() {
+                    self.unpaid_steps.update(|steps| steps + STEPS_PER_GROUP_STATE + items.len());
                     let others = [&items[..index], &items[index + 1..]].concat();
                     self.derive(item, self.then(self.all(others), tail), found);
                 }

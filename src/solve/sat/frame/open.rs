@@ -76,7 +76,7 @@ impl Frame {
                     world.contents.moves(state).iter().filter(|step| world.least().of_state(step.1) <= elements)
                 {
                     let members = world.contents.members(set);
-                    effort.spend(self.slots[slot].kinds.len() / 8)?;
+                    effort.spend(self.slots[slot].kinds.len() / 8 + world.contents.take_steps())?;
                     let reads = self.is(slot, circuit, |kind| members.binary_search(&kind).is_ok());
                     ways.entry(next).or_default().push(circuit.and([is_there, reads]));
                 }

@@ -71,6 +71,7 @@ impl Frame {
                     targets.push(*numbers.entry(state).or_insert(states.len()));
                     states.extend((targets.last() == Some(&states.len())).then_some(state));
                 }
+                effort.spend(world.contents.take_steps())?;
                 moves.push((from, targets));
             }
             layers.push(moves);
