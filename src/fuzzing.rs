@@ -13,6 +13,7 @@ use crate::source::{ErrorKind, Result, Source, Span, Stop};
 use crate::syntax::dtd::Dtd;
 use crate::syntax::spec::SpecFile;
 use crate::syntax::xml::{self, Subset};
+use crate::syntax::xpath::XPath;
 use crate::syntax::{Access, Resolver, chars};
 use crate::value::Pattern;
 
@@ -92,7 +93,7 @@ pub fn xml(bytes: &[u8]) {
 
 /// An expression must also survive being written as text and parsed again.
 pub fn xpath(bytes: &[u8]) {
-    let parse = |text: &str| Scope::new(&[]).parse(&Span::whole(&Source::new("input", text)));
+    let parse = |text: &str| Scope::new(&[]).lower(&XPath::parse(&Span::whole(&Source::new("input", text)))?);
     settle(decode(bytes).and_then(|source| {
         let text = parse(&source.text)?.to_string();
         match parse(&text) {

@@ -14,4 +14,6 @@ mod xslt;
 
 pub use load::{Additions, Purpose, SCHEMA_NAME};
 pub use spec::Spec;
+#[cfg(fuzzing)]
+pub use xpath::Scope;
 pub use xslt::MatchPattern;
