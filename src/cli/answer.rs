@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::diagnostic::Diagnostic;
-use super::output::{Existing, write_file};
+use super::output::{Existing, names_a_file, write_file};
 use super::proof::{Asked, ProofArgs};
 use super::report::counted;
 use super::{Report, Session};
@@ -66,7 +66,7 @@ impl AnswerArgs {
         let Some(document) = answer.document.take() else { return Ok(report) };
         let text = doctype.map(|tail| with_doctype(&document.text, tail)).unwrap_or(document.text);
         let Some(output) = &self.output else { return Ok(report.with_document(text)) };
-        let is_file = output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
+        let is_file = names_a_file(output);
         let path = if is_file { output.clone() } else { output.join(format!("{}.xml", answer.verdict)) };
         write_file(&path, text.as_bytes(), if is_file || self.force { Existing::Replace } else { Existing::Refuse })?;
         Ok(report.with("file", path.display().to_string()).with_line(format!("wrote {}", path.display())))

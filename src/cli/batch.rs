@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::answer::report_of;
 use super::args::{SearchArgs, SpecArgs};
-use super::output::{Existing, write_file};
+use super::output::{Existing, names_a_file, write_file};
 use super::proof::{Asked, ProofArgs};
 use super::{Report, Session};
 use crate::api::{Answer, Sought, on_large_stack};
@@ -98,10 +98,6 @@ pub fn generator(
 
 pub fn file_bytes(text: String, doctype: Option<&str>) -> Vec<u8> {
     doctype.map(|tail| with_doctype(&text, tail)).unwrap_or(text).into_bytes()
-}
-
-pub fn names_a_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
 }
 
 /// Turns the spinner into a bar.

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::answer::{describe, doctype, report_of};
 use super::args::{SearchArgs, SpecArgs};
-use super::output::{Existing, write_file};
+use super::output::{Existing, names_a_file, write_file};
 use super::proof::{Asked, ProofArgs};
 use super::{Report, Session};
 use crate::api::{Count, Verdict};
@@ -51,7 +51,7 @@ fn summary(Extent { least, greatest, is_unbounded, .. }: &Extent) -> String {
 
 impl CountAnswers {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        if self.output.as_ref().and_then(|path| path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("xml")) {
+        if self.output.as_deref().is_some_and(names_a_file) {
             return Err(Error::new(ErrorKind::Meaning, "`count` writes two documents, so -o must name a folder"));
         }
         let (spec, settings) = (self.spec.load(session)?, self.search.settings(session));

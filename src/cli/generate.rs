@@ -7,8 +7,8 @@ use clap::{Args, value_parser};
 
 use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::{DrawArgs, Folder, WriteArgs, generator, names_a_file, show_bar};
-use super::output::{Existing, to_stdout, write_file};
+use super::batch::{DrawArgs, Folder, WriteArgs, generator, show_bar};
+use super::output::{Existing, names_a_file, to_stdout, write_file};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::Verdict;

@@ -13,6 +13,11 @@ pub enum Existing {
     Refuse,
 }
 
+/// Whether `-o` with this path means a file rather than a folder.
+pub fn names_a_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+}
+
 pub fn write_file(path: &Path, contents: &[u8], existing: Existing) -> Result<()> {
     #[cfg(target_os = "linux")]
     if existing == Existing::Refuse && link_new(path, contents).is_ok() {

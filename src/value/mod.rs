@@ -1,6 +1,6 @@
 //! Sets of strings: regular languages, and the value domains of attributes and text.
 
-mod chars;
+pub mod chars;
 mod domain;
 mod dtd;
 mod language;

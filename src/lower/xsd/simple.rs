@@ -7,8 +7,9 @@ use super::components::{Body, Methods, TypeDefinition};
 use super::node::Node;
 use crate::source::{Result, limits};
 use crate::syntax::chars;
+use crate::syntax::xsd::FACET_NAMES;
 use crate::value::Domain;
-use crate::value::xsd::{FACET_NAMES, Facet, SimpleType};
+use crate::value::xsd::{Facet, SimpleType};
 
 impl<'a> Builder<'a> {
     pub fn simple_type(&mut self, node: Node<'a>, mut definition: TypeDefinition) -> Result<TypeDefinition> {

@@ -5,11 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::bracket::Bracket;
 use super::formula::{Direction, Formula, Formulas, Line, Node};
+use crate::model::scalar::number_to_boolean;
 use crate::model::{Expr, Function, QName, Start, ValueKind};
 use crate::solve::world::{
-    Form, Key, Kind, Predicate, Test, World, XML_NAMESPACE, constant_number, constant_string, is_name_function,
-    is_sequence,
+    Form, Key, Kind, Predicate, Test, World, constant_number, constant_string, is_name_function, is_sequence,
 };
+use crate::syntax::xml::XML_NAMESPACE;
 use crate::value::Comparison;
 
 /// The context of an expression. A formula about an attribute is evaluated at its element.
@@ -114,8 +115,7 @@ impl<'w> Translator<'w> {
             }
             Expr::Compare(comparison, left, right) => self.comparison(*comparison, left, right, at, position),
             _ if is_sequence(expr) => self.exists(expr, at),
-            _ => constant_number(expr)
-                .map_or(Bracket::UNKNOWN, |number| Bracket::constant(number != 0.0 && !number.is_nan())),
+            _ => constant_number(expr).map_or(Bracket::UNKNOWN, |number| Bracket::constant(number_to_boolean(number))),
         }
     }
 

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::model::{Axis, Expr, Function, NameSet, Namespaces, NodeTest, Problem, QName, RuleKind, Step, ValueKind};
-
-pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+use crate::syntax::xml::XML_NAMESPACE;
 
 #[derive(Debug, Default)]
 pub struct Mentions {

@@ -20,7 +20,7 @@ use std::ops::Index;
 pub use content::{Contents, KindSet, Regex, State};
 pub use family::Family;
 pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
-pub use mentions::{Mentions, XML_NAMESPACE, is_name_function};
+pub use mentions::{Mentions, is_name_function};
 pub use predicate::{Check, Predicate, Test, constant_number, constant_string, is_sequence};
 pub use sight::ANY_DEPTH;
 pub use sizes::{Measure, NEVER, Sizes, add};
@@ -30,6 +30,7 @@ pub use sorting::{Range, RangeId};
 use self::sight::{Sight, Viewer};
 use crate::model::{Content, Function, Problem, QName, SchemaLanguage};
 use crate::source::{Result, Stop};
+use crate::syntax::xml::XML_NAMESPACE;
 
 pub struct World<'p> {
     pub problem: &'p Problem,

@@ -2,6 +2,7 @@
 
 use super::interval;
 use crate::model::{Expr, Function, Number, ValueKind, scalar};
+use crate::value::chars::is_space;
 use crate::value::{Comparison, Language, Pattern, number_to_string, string_to_number};
 
 /// A property of a string: some rewrites, innermost first, and then a check.
@@ -84,7 +85,6 @@ impl Test {
             Rewrite::Before(separator) => scalar::substring_before(&text, separator).to_owned(),
             Rewrite::After(separator) => scalar::substring_after(&text, separator).to_owned(),
         });
-        let is_space = |c: char| matches!(c, ' ' | '\t' | '\r' | '\n');
         match &self.check {
             Check::Equals(other) => text == *other,
             Check::Differs(other) => text != *other,

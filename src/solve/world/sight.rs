@@ -4,10 +4,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::mentions::{XML_NAMESPACE, is_name_function, is_passage};
+use super::mentions::{is_name_function, is_passage};
 use super::predicate::{Check, Predicate, Test, constant_string, is_sequence};
 use super::{Family, Form, Kind, KindId, name_passes};
 use crate::model::{Axis, Expr, Function, NodeTest, Rule, RuleKind, Selection, Start, Step, ValueKind};
+use crate::syntax::xml::XML_NAMESPACE;
 use crate::value::IdRole;
 
 /// The depth of nodes that may lie at any depth.

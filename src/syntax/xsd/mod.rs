@@ -2,6 +2,8 @@
 
 mod shape;
 
+pub use shape::FACET_NAMES;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

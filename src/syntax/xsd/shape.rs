@@ -5,6 +5,21 @@ use crate::source::{Error, ErrorKind, Result, Span};
 use crate::syntax::chars;
 use crate::syntax::xml::Element;
 
+pub const FACET_NAMES: [&str; 12] = [
+    "enumeration",
+    "pattern",
+    "whiteSpace",
+    "length",
+    "minLength",
+    "maxLength",
+    "minInclusive",
+    "minExclusive",
+    "maxInclusive",
+    "maxExclusive",
+    "totalDigits",
+    "fractionDigits",
+];
+
 const VERSIONING_NAMESPACE: &str = "http://www.w3.org/2007/XMLSchema-versioning";
 
 const LATER_ELEMENTS: [&str; 7] =
@@ -28,23 +43,7 @@ const SIMPLE_TYPE: (Count, &[&str]) = (Count::Optional, &["simpleType"]);
 const PARTICLE: (Count, &[&str]) = (Count::Optional, &["group", "all", "choice", "sequence"]);
 const ATTRIBUTES: (Count, &[&str]) = (Count::Any, &["attribute", "attributeGroup"]);
 const ANY_ATTRIBUTE: (Count, &[&str]) = (Count::Optional, &["anyAttribute"]);
-const FACETS: (Count, &[&str]) = (
-    Count::Any,
-    &[
-        "enumeration",
-        "pattern",
-        "whiteSpace",
-        "length",
-        "minLength",
-        "maxLength",
-        "minInclusive",
-        "minExclusive",
-        "maxInclusive",
-        "maxExclusive",
-        "totalDigits",
-        "fractionDigits",
-    ],
-);
+const FACETS: (Count, &[&str]) = (Count::Any, &FACET_NAMES);
 const ELEMENT: Children =
     &[(Count::Optional, &["simpleType", "complexType"]), (Count::Any, &["key", "unique", "keyref"])];
 const SIMPLE: Children = &[(Count::One, &["restriction", "list", "union"])];

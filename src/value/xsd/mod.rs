@@ -21,7 +21,7 @@ use super::chars::{collapse, is_space};
 use super::{Comparison, IdRole, Language, Pattern};
 pub use built_in::{BUILT_IN, built_in, built_in_base};
 pub use primitive::{Primitive, Scope, Value};
-pub use restrict::{FACET_NAMES, Facet};
+pub use restrict::Facet;
 
 #[derive(Debug)]
 pub struct SimpleType {

@@ -7,21 +7,6 @@ use super::{Bound, Enumeration, Facets, Primitive, Scope, SimpleType, Value, Var
 use crate::value::chars::collapse;
 use crate::value::{Comparison, Pattern};
 
-pub const FACET_NAMES: [&str; 12] = [
-    "enumeration",
-    "pattern",
-    "whiteSpace",
-    "length",
-    "minLength",
-    "maxLength",
-    "minInclusive",
-    "minExclusive",
-    "maxInclusive",
-    "maxExclusive",
-    "totalDigits",
-    "fractionDigits",
-];
-
 /// A facet as a schema writes it.
 pub struct Facet<'a> {
     pub name: &'a str,

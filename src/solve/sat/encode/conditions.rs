@@ -5,7 +5,8 @@ use super::{Context, Encoded, Encoder, Gap, Item, Node, Text};
 use crate::model::{Axis, Expr, Function, ValueKind};
 use crate::solve::effort::Work;
 use crate::solve::sat::cnf::Lit;
-use crate::solve::world::{Predicate, Test, XML_NAMESPACE, constant_string, is_sequence};
+use crate::solve::world::{Predicate, Test, constant_string, is_sequence};
+use crate::syntax::xml::XML_NAMESPACE;
 use crate::value::Comparison;
 
 impl Encoder<'_> {

@@ -24,7 +24,7 @@ impl Scalar {
     pub fn is_true(&self) -> bool {
         match self {
             Self::Truth(truth) => *truth,
-            Self::Number(number) => *number != 0.0 && !number.is_nan(),
+            Self::Number(number) => scalar::number_to_boolean(*number),
             Self::String(text) => !text.is_empty(),
         }
     }
