@@ -4,18 +4,17 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::ask::find::{Answer, find};
-use crate::ask::proof::{Bundle, Question, Verification};
-use crate::ask::validate::validate;
-use crate::lower::{Additions, Purpose, Scope, Spec};
+use crate::analysis::find::{Answer, find};
+use crate::analysis::proof::{Bundle, Question, Verification};
+use crate::analysis::validate::validate;
+use crate::datatypes::Pattern;
+use crate::frontend::spec::syntax::SpecFile;
+use crate::frontend::xpath::syntax::XPath;
+use crate::frontend::{Additions, Purpose, Scope, Spec};
 use crate::solve::Settings;
 use crate::source::{ErrorKind, Result, Source, Span, Stop};
-use crate::syntax::dtd::Dtd;
-use crate::syntax::spec::SpecFile;
-use crate::syntax::xml::{self, Subset};
-use crate::syntax::xpath::XPath;
-use crate::syntax::{Access, Resolver, chars};
-use crate::value::Pattern;
+use crate::xml::dtd::Dtd;
+use crate::xml::{self, Access, Resolver, Subset, chars};
 
 const SCHEMA: &str = include_str!("../corpus/shop/shop.dtd");
 const DOCUMENT: &str = include_str!("../corpus/shop/faulty.xml");

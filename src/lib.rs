@@ -3,13 +3,13 @@
 // In the order that data flows. Each module imports only from those above it.
 mod source;
 
-mod syntax;
+mod xml;
 
-mod value;
+mod datatypes;
 
-mod model;
+mod core;
 
-mod lower;
+mod frontend;
 
 mod solve;
 
@@ -17,9 +17,9 @@ mod document;
 
 mod check;
 
-mod ask;
+mod analysis;
 
-mod grow;
+mod generate;
 
 mod api;
 
@@ -29,11 +29,11 @@ mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
+pub use analysis::lint::FindingKind;
 pub use api::{Answer, Count, Finding, Generator, Lint, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
-pub use ask::lint::FindingKind;
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use grow::ValueStyle;
+pub use generate::ValueStyle;
 pub use solve::Solver;
 pub use source::{Error, ErrorKind, Place};
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::Verdict;
-use crate::ask::contains::Difference;
-use crate::ask::core::core;
-use crate::ask::explain::explain;
-use crate::ask::find;
-use crate::ask::judge::Checked;
-use crate::model::{Bounds, Problem, Rule};
+use crate::analysis::contains::Difference;
+use crate::analysis::core::core;
+use crate::analysis::explain::explain;
+use crate::analysis::find;
+use crate::analysis::judge::Checked;
+use crate::core::{Bounds, Problem, Rule};
 use crate::solve::{Refutation, Settings};
 use crate::source::{Error, Result};
 

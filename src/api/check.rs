@@ -1,7 +1,7 @@
 //! Whether any document satisfies a spec.
 
 use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::ask::find::find;
+use crate::analysis::find::find;
 use crate::source::Result;
 
 impl Spec {

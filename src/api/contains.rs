@@ -1,9 +1,9 @@
 //! Whether one query selects all that another does.
 
 use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::ask::contains::Containment;
-use crate::ask::find::{self, find};
-use crate::model::Problem;
+use crate::analysis::contains::Containment;
+use crate::analysis::find::{self, find};
+use crate::core::Problem;
 use crate::solve::Settings;
 use crate::source::Result;
 

@@ -1,9 +1,9 @@
 //! How few and how many nodes a query can select.
 
 use super::{Answer, Options, Sought, Spec, Verdict, on_large_stack};
-use crate::ask::count::{Extent, count};
-use crate::ask::find::{self, find};
-use crate::model::{Expr, Problem};
+use crate::analysis::count::{Extent, count};
+use crate::analysis::find::{self, find};
+use crate::core::{Expr, Problem};
 use crate::solve::Settings;
 use crate::source::Result;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arbitrary::Unstructured;
 
 use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::grow::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
+use crate::generate::{self as grow, Dice, Drawer, File, Request, Syntax, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
 /// Draws documents that satisfy a spec. Each has passed the checker. Clones are cheap, and threads can share it.

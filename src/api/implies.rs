@@ -1,8 +1,8 @@
 //! Whether a rule follows from a spec.
 
 use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::ask::find::find;
-use crate::ask::implies::counterexamples;
+use crate::analysis::find::find;
+use crate::analysis::implies::counterexamples;
 use crate::source::Result;
 
 impl Spec {

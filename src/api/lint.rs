@@ -4,10 +4,10 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Options, Spec, Verdict, on_large_stack};
-use crate::ask::lint::{FindingKind, Linted, Remark, lint};
-use crate::grow::{CoverRequest, Generator};
-use crate::lower;
-use crate::model::Bounds;
+use crate::analysis::lint::{FindingKind, Linted, Remark, lint};
+use crate::core::Bounds;
+use crate::frontend;
+use crate::generate::{CoverRequest, Generator};
 use crate::solve::Settings;
 use crate::source::{ErrorKind, Place, Result};
 
@@ -55,7 +55,7 @@ impl Spec {
 
 /// A covering set of documents shows most of a schema to be alive far sooner than searches would.
 pub(crate) fn examine(
-    spec: &lower::Spec,
+    spec: &frontend::Spec,
     stylesheets: &[PathBuf],
     bounds: Bounds,
     settings: &Settings,

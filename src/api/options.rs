@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::model::Bounds;
+use crate::core::Bounds;
 use crate::solve::{Settings, Solver};
 use crate::source::Stop;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Options, on_large_stack};
-use crate::lower::{self, Additions, Purpose};
+use crate::frontend::{self as lower, Additions, Purpose};
 use crate::source::{Error, Result, Source, Stop};
 
 /// What text from memory is called in messages.

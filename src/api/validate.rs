@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Options, Spec, Verdict, on_large_stack};
-use crate::ask::validate::{Breach, validate};
+use crate::analysis::validate::{Breach, validate};
 use crate::source::{Place, Result, Source};
 
 /// What text from memory is called in messages.

@@ -10,9 +10,9 @@ use super::proof::{Asked, ProofArgs};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::{Answer, Verdict};
+use crate::core::{Bounds, Problem, SchemaLanguage};
 use crate::document::with_doctype;
-use crate::lower::Spec;
-use crate::model::{Bounds, Problem, SchemaLanguage};
+use crate::frontend::Spec;
 use crate::solve::{dimacs, smtlib};
 use crate::source::{Error, ErrorKind, Result, Stop};
 

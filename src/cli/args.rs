@@ -7,8 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint, value_parser};
 
 use super::Session;
-use crate::lower::{Additions, Purpose, Spec};
-use crate::model::Bounds;
+use crate::core::Bounds;
+use crate::frontend::{Additions, Purpose, Spec};
 use crate::solve::{Settings, Solver};
 use crate::source::Result;
 

@@ -14,11 +14,11 @@ use super::args::{SearchArgs, SpecArgs};
 use super::output::{Existing, names_a_file, write_file};
 use super::proof::{Asked, ProofArgs};
 use super::{Report, Session};
+use crate::analysis::proof::Question;
 use crate::api::{Answer, Sought, on_large_stack};
-use crate::ask::proof::Question;
+use crate::core::Problem;
 use crate::document::with_doctype;
-use crate::grow::{Generator, Request, ValueStyle};
-use crate::model::Problem;
+use crate::generate::{Generator, Request, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
 const MANIFEST: &str = "manifest.json";

@@ -6,9 +6,9 @@ use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
 use super::proof::Asked;
 use super::{Report, Session};
+use crate::analysis::find::find;
+use crate::analysis::proof::Question;
 use crate::api::{Answer, Sought};
-use crate::ask::find::find;
-use crate::ask::proof::Question;
 use crate::source::Result;
 
 /// Show the smallest document that satisfies a spec, or prove that there is none

@@ -6,9 +6,9 @@ use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
 use super::proof::Asked;
 use super::{Report, Session};
+use crate::analysis::contains::{Containment, Difference};
+use crate::analysis::proof::Question;
 use crate::api::Answer;
-use crate::ask::contains::{Containment, Difference};
-use crate::ask::proof::Question;
 use crate::source::Result;
 
 /// Decide whether every node that one query selects is also selected by another

@@ -10,9 +10,9 @@ use super::args::{SearchArgs, SpecArgs};
 use super::output::{Existing, names_a_file, write_file};
 use super::proof::{Asked, ProofArgs};
 use super::{Report, Session};
+use crate::analysis::count::{End, Extent};
+use crate::analysis::proof::Question;
 use crate::api::{Count, Verdict};
-use crate::ask::count::{End, Extent};
-use crate::ask::proof::Question;
 use crate::document::with_doctype;
 use crate::source::{Error, ErrorKind, Result};
 

@@ -10,12 +10,12 @@ use super::args::{SearchArgs, SpecArgs};
 use super::batch::{Folder, VarietyArgs, WriteArgs, file_bytes, generator, show_bar};
 use super::report::counted;
 use super::{Report, Session, html};
+use crate::analysis::lint::rule_on_doubtful;
+use crate::analysis::survey::{Item, Status, Survey};
 use crate::api::Verdict;
-use crate::ask::lint::rule_on_doubtful;
-use crate::ask::survey::{Item, Status, Survey};
-use crate::grow::{CoverRequest, Generator, Target};
-use crate::lower::MatchPattern;
-use crate::model::Problem;
+use crate::core::Problem;
+use crate::frontend::MatchPattern;
+use crate::generate::{CoverRequest, Generator, Target};
 use crate::source::{Place, Result};
 
 /// Write a small set of documents that uses every element, attribute, listed value and parent-child pair

@@ -17,7 +17,7 @@ use super::consumer::{Consumer, Failure};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::Verdict;
-use crate::grow::{File, Generator, Syntax};
+use crate::generate::{File, Generator, Syntax};
 use crate::source::{Error, ErrorKind, Result};
 
 /// Run a program on generated documents, and shrink those that make it fail

@@ -12,7 +12,7 @@ use super::output::{Existing, names_a_file, to_stdout, write_file};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::Verdict;
-use crate::grow::{Generator, Syntax, is_near};
+use crate::generate::{Generator, Syntax, is_near};
 use crate::source::{Error, ErrorKind, Result};
 
 /// Write varied documents that satisfy a spec

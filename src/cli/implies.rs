@@ -6,10 +6,10 @@ use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
 use super::proof::Asked;
 use super::{Report, Session};
+use crate::analysis::find::find;
+use crate::analysis::implies::counterexamples;
+use crate::analysis::proof::Question;
 use crate::api::{Answer, Sought};
-use crate::ask::find::find;
-use crate::ask::implies::counterexamples;
-use crate::ask::proof::Question;
 use crate::source::Result;
 
 /// Decide whether every document that satisfies a spec also satisfies a rule

@@ -8,9 +8,9 @@ use serde_json::json;
 use super::args::{SearchArgs, SpecArgs};
 use super::report::counted;
 use super::{Report, Session, html, sarif};
+use crate::analysis::survey::{ItemKind, Status, Survey};
 use crate::api::{Lint as Outcome, Verdict, examine};
-use crate::ask::survey::{ItemKind, Status, Survey};
-use crate::lower::{Purpose, Spec};
+use crate::frontend::{Purpose, Spec};
 use crate::source::{Error, ErrorKind, Result};
 
 /// `--json` and the report have them all.

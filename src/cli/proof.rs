@@ -8,9 +8,9 @@ use clap::{Args, ValueHint};
 use super::Report;
 use super::args::SpecArgs;
 use super::diagnostic::Diagnostic;
+use crate::analysis::proof::{Bundle, MANIFEST_FILE, Manifest, Origin, Question};
 use crate::api::Answer;
-use crate::ask::proof::{Bundle, MANIFEST_FILE, Manifest, Origin, Question};
-use crate::model::Problem;
+use crate::core::Problem;
 use crate::solve::Settings;
 use crate::source::{Error, ErrorKind, Result, Stop};
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+use crate::analysis::lint::FindingKind;
 use crate::api::{Finding, Lint};
-use crate::ask::lint::FindingKind;
-use crate::syntax::escape_path;
+use crate::xml::escape_path;
 
 const RULES: [(FindingKind, &str); 6] = [
     (FindingKind::Inconsistent, "No document satisfies the spec"),

@@ -10,9 +10,9 @@ use super::args::SpecArgs;
 use super::diagnostic::Diagnostic;
 use super::report::counted;
 use super::{Report, Session};
+use crate::analysis::validate::{Breach, validate};
 use crate::api::{Verdict, Violation};
-use crate::ask::validate::{Breach, validate};
-use crate::lower::{Purpose, Spec};
+use crate::frontend::{Purpose, Spec};
 use crate::source::{Error, ErrorKind, Result, Source};
 
 /// Violations after these get one line each.

@@ -7,9 +7,9 @@ use clap::{Args, ValueHint};
 
 use super::answer::describe;
 use super::{Report, Session};
+use crate::analysis::proof::{Bundle, MANIFEST_FILE, Manifest, Origin, Question, Verification};
 use crate::api::Verdict;
-use crate::ask::proof::{Bundle, MANIFEST_FILE, Manifest, Origin, Question, Verification};
-use crate::lower::{Purpose, Spec};
+use crate::frontend::{Purpose, Spec};
 use crate::source::{Error, Result, limits};
 
 /// Check a saved proof, and that it belongs to its spec

@@ -11,7 +11,7 @@ use super::batch::{Folder, WriteArgs, file_bytes, generator, show_bar};
 use super::report::counted;
 use super::{Report, Session};
 use crate::api::Verdict;
-use crate::grow::{Breach, Drawer, Fault};
+use crate::generate::{Breach, Drawer, Fault};
 use crate::source::{ErrorKind, Result};
 
 /// Longer names of rules are cut short in the names of files.

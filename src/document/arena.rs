@@ -6,8 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::source::{Error, Source, Span};
-use crate::syntax::chars;
-use crate::syntax::xml::{Name, NameId, XML_NAMESPACE, declared_prefix};
+use crate::xml::{Name, NameId, XML_NAMESPACE, chars, declared_prefix};
 
 /// Nodes are ordered as they stand in the document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

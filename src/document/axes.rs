@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::arena::XML_DECLARATION;
 use super::{Document, Node, NodeKind};
-use crate::model::Axis;
-use crate::syntax::xml::NameId;
+use crate::core::Axis;
+use crate::xml::NameId;
 
 impl Document {
     #[inline]

@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::arena::{Record, flag};
 use super::{Document, Node, NodeKind};
-use crate::model::QName;
+use crate::core::QName;
 use crate::source::{Result, Source, Stop, limits};
-use crate::syntax::xml::{self, Name, NameId, Sink, Subset, Tag};
-use crate::syntax::{Access, Resolver};
+use crate::xml::{self, Access, Name, NameId, Resolver, Sink, Subset, Tag};
 
 const NO_NAME: NameId = NameId(0);
 

@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::Visibility;
-use crate::model::{Attribute, ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
-use crate::syntax::xml::{XML_NAMESPACE, XSI_NAMESPACE};
+use crate::core::{Attribute, ElementType, Grammar, Outline, QName, SchemaLanguage, TypeName};
+use crate::xml::{XML_NAMESPACE, XSI_NAMESPACE};
 
 type Binding = (Arc<str>, Arc<str>);
 
@@ -22,7 +22,7 @@ pub struct Scope {
     /// Whether to write a DTD's defaulted declarations although no name needs them.
     with_unused: bool,
     /// Whether an `xsi:type` names a type in no namespace, which libxml2 misreads under `xmlns=""`.
-    pub shuns_default: bool,
+    pub avoids_default: bool,
 }
 
 impl Scope {
@@ -35,7 +35,7 @@ impl Scope {
             }
         };
         let mut seen = FixedBitSet::with_capacity(grammar.types.len());
-        let mut shuns_default = false;
+        let mut avoids_default = false;
         for element in tree.elements() {
             let names = tree.own_name(element).into_iter().chain(tree.attributes_of(element).map(|(name, _)| name));
             names.for_each(|name| note(&name.prefix, &name.namespace));
@@ -45,7 +45,7 @@ impl Scope {
                     note(&name.prefix, &name.namespace);
                 }
                 let names_type = |it: &Attribute| &*it.name.namespace == XSI_NAMESPACE && &*it.name.local == "type";
-                shuns_default |= !under_dtd
+                avoids_default |= !under_dtd
                     && declared.namespace_declarations.is_empty()
                     && declared.attributes.iter().any(names_type);
                 let defaulted = declared
@@ -63,7 +63,7 @@ impl Scope {
             used,
             under_dtd,
             with_unused: visibility.namespaces,
-            shuns_default,
+            avoids_default,
         }
     }
 

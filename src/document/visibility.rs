@@ -6,10 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{
-    Attribute, Axis, Expr, Function, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeName,
-};
-use crate::value::IdRole;
+use crate::core::{Attribute, Axis, Expr, Function, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeName};
+use crate::datatypes::IdRole;
 
 /// The default value sees nothing.
 #[derive(Clone, Debug, Default)]

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Visibility;
 use super::scope::Scope;
-use crate::model::{Attribute, Content, ElementType, Grammar, Outline, Piece, QName, SchemaLanguage, TypeId, TypeName};
+use crate::core::{Attribute, Content, ElementType, Grammar, Outline, Piece, QName, SchemaLanguage, TypeId, TypeName};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
-use crate::syntax::chars;
+use crate::xml::chars;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
 
         let mark = self.scope.mark();
         self.scope.open(declared, is_root);
-        let mut has_bare_name = self.scope.shuns_default;
+        let mut has_bare_name = self.scope.avoids_default;
         if self.grammar.language == SchemaLanguage::Xsd {
             for (prefix, namespace) in prefixes_in_values(declared, children.clone(), attributes.clone()) {
                 has_bare_name |= prefix.is_empty();

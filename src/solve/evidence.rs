@@ -1,20 +1,20 @@
 //! Turns a refusal into evidence that can be stored, and checks such evidence against a problem, without searching.
 //!
-//! Numbering depends on what has used a world before, so each function here starts from a fresh one.
+//! Numbering depends on what has used a universe before, so each function here starts from a fresh one.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::count::{self, Encoding};
 use super::effort::Effort;
-use super::infer::Derivation;
-use super::integer::{self, Search, System};
+use super::engine::automaton;
+use super::engine::bounded::CompleteFrame;
+use super::engine::inference::Derivation;
+use super::engine::parikh::{self as count, Encoding};
 use super::outcome::Refutation;
-use super::sat::CompleteFrame;
+use super::preprocess::{NEVER, Universe};
 use super::settings::Settings;
-use super::shape;
-use super::world::{NEVER, World};
-use crate::model::{Bounds, Problem};
+use super::theory::integer::{self, Search, System};
+use crate::core::{Bounds, Problem};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Raised whenever a release encodes some problem differently, or numbers its states or given claims differently.
@@ -84,24 +84,26 @@ fn covers(lower: u64, depth: Option<u64>, problem: &Problem, claim: Bounds) -> R
 impl Evidence {
     /// `claim` has the bounds of the verdict.
     pub fn new(problem: &Problem, refutation: &Refutation, claim: Bounds, settings: &Settings) -> Result<Self> {
-        let (world, effort) = (World::new(problem, &settings.stop)?, &mut Effort::unlimited(&settings.stop));
+        let (universe, effort) = (Universe::new(problem, &settings.stop)?, &mut Effort::unlimited(&settings.stop));
         let most = claim.elements.unwrap_or(NEVER);
         let (method, formula, certificate) = match refutation {
             Refutation::Sat { frame, .. } => {
-                let (formula, mut dimacs) = (frame.formula(&world, effort)?, Vec::new());
+                let (formula, mut dimacs) = (frame.formula(&universe, effort)?, Vec::new());
                 formula.write_dimacs(&mut dimacs).map_err(|fault| Error::io("write", "the formula", &fault))?;
                 let lrat = formula.refute(settings.solver, effort)?;
                 let lrat = lrat.ok_or_else(|| Error::new(ErrorKind::Internal, "a refuted formula has a model"))?;
                 (Method::Sat(*frame), String::from_utf8_lossy(&dimacs).into_owned(), lrat)
             }
             Refutation::Count(plan) => {
-                let (system, mut search) = (Encoding::new(&world, *plan, effort)?.books.system, Search::default());
+                let (system, mut search) = (Encoding::new(&universe, *plan, effort)?.books.system, Search::default());
                 search.run(&system, most, effort)?;
                 (Method::Counting(*plan), json(&system)?, json(&search.certificate())?)
             }
-            Refutation::Shape(plan) => {
-                (Method::Automaton, String::new(), json(&shape::Certificate::new(&world, plan.clone(), most, effort)?)?)
-            }
+            Refutation::Shape(plan) => (
+                Method::Automaton,
+                String::new(),
+                json(&automaton::Certificate::new(&universe, plan.clone(), most, effort)?)?,
+            ),
             Refutation::Inference(derivation) => (Method::Inference, String::new(), json(derivation)?),
         };
         Ok(Self { method, formula, certificate })
@@ -109,14 +111,14 @@ impl Evidence {
 
     /// Whether it shows that the problem has no document within the claimed bounds.
     pub fn check(&self, problem: &Problem, claim: Bounds, stop: &Stop) -> Checked {
-        let (world, effort) = (World::new(problem, stop)?, &mut Effort::unlimited(stop));
+        let (universe, effort) = (Universe::new(problem, stop)?, &mut Effort::unlimited(stop));
         let checked = match self.method {
-            Method::Sat(frame) => self.check_clauses(frame, &world, claim, effort),
-            Method::Counting(plan) => self.check_counts(plan, &world, claim, effort),
-            Method::Automaton => self.check_states(&world, claim, effort),
-            Method::Inference => self.check_derivation(&world, effort),
+            Method::Sat(frame) => self.check_clauses(frame, &universe, claim, effort),
+            Method::Counting(plan) => self.check_counts(plan, &universe, claim, effort),
+            Method::Automaton => self.check_states(&universe, claim, effort),
+            Method::Inference => self.check_derivation(&universe, effort),
         };
-        let is_whole = require(world.narrowed.is_none(), Fault::Foreign, "no refusal can be proved for this spec");
+        let is_whole = require(universe.narrowed.is_none(), Fault::Foreign, "no refusal can be proved for this spec");
         match checked {
             // The evidence asks for a frame or a system that this problem does not have.
             Err(error) if matches!(error.kind(), ErrorKind::Meaning | ErrorKind::Limit) => {
@@ -126,11 +128,11 @@ impl Evidence {
         }
     }
 
-    fn check_clauses(&self, frame: CompleteFrame, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
+    fn check_clauses(&self, frame: CompleteFrame, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
         let lower = frame.elements().map_or(NEVER, |most| most.saturating_add(1).min(NEVER - 1));
         let stored = clauses(&self.formula).and_then(|stored| {
-            let depth = world.problem.bounds.depth.filter(|_| !matches!(frame, CompleteFrame::Focus { .. }));
-            covers(lower, depth, world.problem, claim)?;
+            let depth = universe.problem.bounds.depth.filter(|_| !matches!(frame, CompleteFrame::Focus { .. }));
+            covers(lower, depth, universe.problem, claim)?;
             // The checker keeps a table as long as the greatest variable.
             let largest = limits::CNF_LITERALS.most.max(self.certificate.len() as u64);
             let is_small =
@@ -144,13 +146,13 @@ impl Evidence {
                 .map_err(|fault| Fault::Unsound(format!("the LRAT proof does not refute the formula: {fault}")))
         });
         let Ok(stored) = stored else { return Ok(stored.map(drop)) };
-        let is_same =
-            frame.is_complete(world) && frame.formula(world, effort)?.clauses().eq(stored.iter().map(Vec::as_slice));
+        let is_same = frame.is_complete(universe)
+            && frame.formula(universe, effort)?.clauses().eq(stored.iter().map(Vec::as_slice));
         Ok(require(is_same, Fault::Foreign, "the formula is not that of this spec"))
     }
 
-    fn check_counts(&self, plan: count::Plan, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
-        let stored = covers(NEVER, plan.depth, world.problem, claim).and_then(|()| {
+    fn check_counts(&self, plan: count::Plan, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
+        let stored = covers(NEVER, plan.depth, universe.problem, claim).and_then(|()| {
             Ok((
                 parse::<System>(&self.formula, "system")?,
                 parse::<integer::Certificate>(&self.certificate, "certificate")?,
@@ -160,29 +162,30 @@ impl Evidence {
         if let Err(reason) = certificate.check(&system, claim.elements, effort)? {
             return Ok(Err(Fault::Unsound(format!("the certificate does not refute the system: {reason}"))));
         }
-        let is_same = Encoding::new(world, plan, effort)?.books.system == system;
+        let is_same = Encoding::new(universe, plan, effort)?.books.system == system;
         Ok(require(is_same, Fault::Foreign, "the system is not that of this spec"))
     }
 
-    fn check_states(&self, world: &World, claim: Bounds, effort: &mut Effort) -> Checked {
-        let stored = parse::<shape::Certificate>(&self.certificate, "list of states");
-        let stored = stored.and_then(|stored| covers(NEVER, stored.plan.depth, world.problem, claim).map(|()| stored));
+    fn check_states(&self, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
+        let stored = parse::<automaton::Certificate>(&self.certificate, "list of states");
+        let stored =
+            stored.and_then(|stored| covers(NEVER, stored.plan.depth, universe.problem, claim).map(|()| stored));
         let Ok(certificate) = stored else { return Ok(stored.map(drop)) };
-        let lower = certificate.check(world, effort)?.map_err(Fault::Foreign);
+        let lower = certificate.check(universe, effort)?.map_err(Fault::Foreign);
         Ok(lower.and_then(|lower| {
             require(
-                covers(lower, None, world.problem, claim).is_ok(),
+                covers(lower, None, universe.problem, claim).is_ok(),
                 Fault::Foreign,
                 "its states leave room for a document",
             )
         }))
     }
 
-    fn check_derivation(&self, world: &World, effort: &mut Effort) -> Checked {
+    fn check_derivation(&self, universe: &Universe, effort: &mut Effort) -> Checked {
         let stored = parse::<Derivation>(&self.certificate, "derivation");
         let Ok(derivation) = stored else { return Ok(stored.map(drop)) };
         Ok(require(
-            derivation.lines(world, effort)?.is_some(),
+            derivation.lines(universe, effort)?.is_some(),
             Fault::Foreign,
             "the derivation does not follow from this spec",
         ))

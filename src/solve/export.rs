@@ -2,29 +2,29 @@
 
 use std::io::Write;
 
-use super::count::{Encoding, Plan};
 use super::effort::Effort;
+use super::engine::bounded::CompleteFrame;
+use super::engine::parikh::{Encoding, Plan};
 use super::outcome::Refutation;
-use super::sat::CompleteFrame;
-use super::world::World;
-use crate::model::Problem;
+use super::preprocess::Universe;
+use crate::core::Problem;
 use crate::source::{Error, ErrorKind, Result, Stop};
 
 /// The formula for all documents of at most `elements` elements; with `None`, for all documents, if a finite
 /// formula can hold them. Its comment lines say what it covers.
 pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<Vec<u8>> {
-    let world = World::new(problem, stop)?;
-    let frame = CompleteFrame::covering(&world, elements).ok_or_else(|| {
+    let universe = Universe::new(problem, stop)?;
+    let frame = CompleteFrame::covering(&universe, elements).ok_or_else(|| {
         Error::new(ErrorKind::Meaning, "no finite formula covers documents of every size for this spec")
             .with_help("give a bound with --max-elements")
     })?;
-    let formula = frame.formula(&world, &mut Effort::unlimited(stop))?;
+    let formula = frame.formula(&universe, &mut Effort::unlimited(stop))?;
     let size = frame.elements().map_or("any size".to_owned(), |most| format!("at most {most} elements"));
     let mut notes = vec![format!("xwitness: documents of {size}")];
     notes.extend(
         formula.relaxes().map(|what| format!("a model need not be a witness, because of {}", what.replace('\n', " "))),
     );
-    notes.extend((!frame.is_complete(&world)).then(|| "some documents have no model".to_owned()));
+    notes.extend((!frame.is_complete(&universe)).then(|| "some documents have no model".to_owned()));
     let mut text = Vec::new();
     let written =
         notes.iter().try_for_each(|note| writeln!(text, "c {note}")).and_then(|()| formula.write_dimacs(&mut text));
@@ -34,15 +34,15 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
 
 /// The counting engine's integer system, within the problem's bounds. Its comment lines say what it covers.
 pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -> Result<String> {
-    let world = World::new(problem, stop)?;
+    let universe = Universe::new(problem, stop)?;
     let plan = match refutation {
         Some(Refutation::Count(plan)) => *plan,
         _ => Plan { regions: true, focus: None, depth: problem.bounds.depth },
     };
-    let books = Encoding::new(&world, plan, &mut Effort::unlimited(stop))?.books;
+    let books = Encoding::new(&universe, plan, &mut Effort::unlimited(stop))?.books;
     let mut notes = vec!["xwitness: the numbers of nodes and values in a document of `size` elements"];
     notes.extend(books.is_relaxed.then_some("a solution need not stand for a document"));
-    notes.extend(world.narrowed.map(|_| "some documents have no solution"));
+    notes.extend(universe.narrowed.map(|_| "some documents have no solution"));
     let name = |variable: u32| books.quantities[variable as usize].as_ref().map(|own| own.describe(&books.quantities));
     let names: Vec<_> = (0..books.system.variables).map(name).collect();
     Ok(notes.iter().map(|note| format!("; {note}\n")).collect::<String>()

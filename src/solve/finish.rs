@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::preprocess::{Form, Key, Kind, Universe};
 use super::tree::{Tree, TreeNode};
-use super::world::{Form, Key, Kind, World};
-use crate::model::{Content, Draft, DraftChild, DraftId, QName, TypeName};
-use crate::value::{Domain, IdRole};
+use crate::core::{Content, Draft, DraftChild, DraftId, QName, TypeName};
+use crate::datatypes::{Domain, IdRole};
 
 /// An attribute, or with no name the text, that has no value yet.
 struct Blank<'w> {
@@ -26,13 +26,13 @@ struct Finisher<'w> {
 }
 
 /// What cannot be given a valid value stays empty, for the judge to reject.
-pub fn finish(world: &World, tree: &Tree) -> Draft {
+pub fn finish(universe: &Universe, tree: &Tree) -> Draft {
     let mut finisher = Finisher::default();
     let mut pending: Vec<(Option<DraftId>, usize)> =
         tree.nodes[0].children.iter().rev().map(|&top| (None, top)).collect();
     while let Some((parent, node)) = pending.pop() {
         let node = &tree.nodes[node];
-        let child = finisher.node(world, node);
+        let child = finisher.node(universe, node);
         if let DraftChild::Element(id) = child {
             pending.extend(node.children.iter().rev().map(|&child| (Some(id), child)));
         }
@@ -50,13 +50,13 @@ fn chosen(node: &TreeNode, key: Key) -> Option<&Option<String>> {
 }
 
 impl<'w> Finisher<'w> {
-    fn node(&mut self, world: &'w World, node: &TreeNode) -> DraftChild {
-        let kind = &world[node.kind];
+    fn node(&mut self, universe: &'w Universe, node: &TreeNode) -> DraftChild {
+        let kind = &universe[node.kind];
         let text = chosen(node, Key::TEXT).cloned().flatten();
         match kind.form {
             Form::Element(type_id) => {
                 let id = self.draft.add(type_id);
-                self.element(world, node, id, text);
+                self.element(universe, node, id, text);
                 DraftChild::Element(id)
             }
             Form::Comment => DraftChild::Comment(text.unwrap_or_default()),
@@ -69,9 +69,9 @@ impl<'w> Finisher<'w> {
         }
     }
 
-    fn element(&mut self, world: &'w World, node: &TreeNode, element: DraftId, text: Option<String>) {
-        let kind: &Kind = &world[node.kind];
-        let declared = &world.problem.grammar[self.draft[element].type_id];
+    fn element(&mut self, universe: &'w Universe, node: &TreeNode, element: DraftId, text: Option<String>) {
+        let kind: &Kind = &universe[node.kind];
+        let declared = &universe.problem.grammar[self.draft[element].type_id];
         if matches!(declared.name, TypeName::Any(_)) {
             self.draft[element].name = Some(Box::new(kind.name.clone()));
         }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use super::count;
 use super::effort::Effort;
-use super::infer::Derivation;
-use super::sat::CompleteFrame;
+use super::engine::automaton::Plan;
+use super::engine::bounded::CompleteFrame;
+use super::engine::inference::Derivation;
+use super::engine::parikh;
+use super::preprocess::Universe;
 use super::settings::Settings;
-use super::shape::Plan;
-use super::world::World;
-use crate::model::{Bounds, Draft, Problem};
+use crate::core::{Bounds, Draft, Problem};
 use crate::source::{ErrorKind, Result};
 
 /// Accepts a candidate, or rejects it with the goals that it misses. Engines propose; only this decides.
@@ -40,13 +40,13 @@ pub enum Refutation {
         assumes_depth_bound: bool,
     },
     /// The integer system of this plan has no solution, or none that is small enough.
-    Count(count::Plan),
+    Count(parikh::Plan),
     Inference(Derivation),
 }
 
 impl Refutation {
-    pub(super) fn sat(frame: CompleteFrame, world: &World) -> Self {
-        Self::Sat { frame, assumes_depth_bound: world.problem.bounds.depth.is_some() }
+    pub(super) fn sat(frame: CompleteFrame, universe: &Universe) -> Self {
+        Self::Sat { frame, assumes_depth_bound: universe.problem.bounds.depth.is_some() }
     }
 
     /// The goals that it rests on, and whether it is known that none of them can be left out.
@@ -55,13 +55,13 @@ impl Refutation {
         let blamed = match self {
             Self::Shape(plan) => Ok((plan.goals.clone(), false)),
             Self::Count(_) => Ok(all()),
-            Self::Inference(derivation) => World::new(problem, &settings.stop).and_then(|world| {
-                let lines = derivation.lines(&world, &mut Effort::unlimited(&settings.stop))?.unwrap_or_default();
+            Self::Inference(derivation) => Universe::new(problem, &settings.stop).and_then(|universe| {
+                let lines = derivation.lines(&universe, &mut Effort::unlimited(&settings.stop))?.unwrap_or_default();
                 let used = BTreeSet::from_iter(lines.iter().filter_map(|line| line.goal).chain([derivation.goal]));
                 Ok((used.into_iter().collect(), false))
             }),
-            Self::Sat { frame, .. } => World::new(problem, &settings.stop).and_then(|world| {
-                Ok(frame.core(&world, settings.solver, &mut Effort::unlimited(&settings.stop))?.unwrap_or_else(all))
+            Self::Sat { frame, .. } => Universe::new(problem, &settings.stop).and_then(|universe| {
+                Ok(frame.core(&universe, settings.solver, &mut Effort::unlimited(&settings.stop))?.unwrap_or_else(all))
             }),
         };
         blamed.or_else(|error| if error.kind() == ErrorKind::Stopped { Ok(all()) } else { Err(error) })

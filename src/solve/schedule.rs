@@ -2,16 +2,16 @@
 //!
 //! Turns are counted in steps and never in time, so the result does not depend on the machine's load.
 
-use super::board::{Board, Engine, Turn};
-use super::count::CountEngine;
 use super::effort::{Effort, Halt};
-use super::infer::InferEngine;
+use super::engine::automaton::{AutomatonEngine, Plan};
+use super::engine::bounded::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
+use super::engine::inference::InferenceEngine;
+use super::engine::parikh::ParikhEngine;
 use super::outcome::{Judge, Outcome, Refutation};
-use super::sat::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
+use super::portfolio::{Engine, Portfolio, Turn};
+use super::preprocess::{KindId, Universe};
 use super::settings::Settings;
-use super::shape::{Plan, ShapeEngine};
-use super::world::{KindId, World};
-use crate::model::Problem;
+use crate::core::Problem;
 use crate::source::{ErrorKind, Result, Stopped};
 
 /// An engine's steps in the first round: some tens of milliseconds.
@@ -23,56 +23,56 @@ const LAST_GROWING_ROUND: u32 = 6;
 
 /// Finds a document for the problem, or shows that there is none.
 pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outcome> {
-    let world = match World::new(problem, &settings.stop) {
+    let universe = match Universe::new(problem, &settings.stop) {
         Err(error) if error.kind() == ErrorKind::Stopped => return Ok(Outcome::Unknown(error.message().to_owned())),
-        world => world?,
+        universe => universe?,
     };
-    let mut board = Board::new(&world, settings, judge);
-    board.raise(world.least().of_kind(KindId::DOCUMENT), Refutation::Shape(Plan::default()));
+    let mut portfolio = Portfolio::new(&universe, settings, judge);
+    portfolio.raise(universe.least().of_kind(KindId::DOCUMENT), Refutation::Shape(Plan::default()));
     let engines: Vec<(&str, Box<dyn Engine>)> = vec![
-        ("infer", Box::new(InferEngine::new(&world))),
-        ("finite", Box::new(FiniteEngine::for_many_rules(&world))),
-        ("shape", Box::new(ShapeEngine::new(&world))),
-        ("count", Box::new(CountEngine::new(&world))),
-        ("finite", Box::new(FiniteEngine::for_few_rules(&world))),
-        ("focus", Box::new(FocusEngine::new(&world))),
-        ("seeded", Box::new(SeededEngine::new(&world))),
-        ("bounded", Box::new(BoundedEngine::new(&world, settings.only == Some("open")))),
+        ("infer", Box::new(InferenceEngine::new(&universe))),
+        ("finite", Box::new(FiniteEngine::for_many_rules(&universe))),
+        ("shape", Box::new(AutomatonEngine::new(&universe))),
+        ("count", Box::new(ParikhEngine::new(&universe))),
+        ("finite", Box::new(FiniteEngine::for_few_rules(&universe))),
+        ("focus", Box::new(FocusEngine::new(&universe))),
+        ("seeded", Box::new(SeededEngine::new(&universe))),
+        ("bounded", Box::new(BoundedEngine::new(&universe, settings.only == Some("open")))),
     ];
     let chosen = engines
         .into_iter()
         .filter(|engine| settings.only.is_none_or(|name| name == engine.0 || (name, engine.0) == ("open", "bounded")));
     let mut engines = chosen.map(|engine| engine.1).collect();
-    match take_turns(&mut engines, &mut board) {
-        Ok(true) => Ok(board.into_outcome("no engine can search any further", true)),
-        Ok(false) => Ok(board.into_outcome("the allowance of work ran out", false)),
+    match take_turns(&mut engines, &mut portfolio) {
+        Ok(true) => Ok(portfolio.into_outcome("no engine can search any further", true)),
+        Ok(false) => Ok(portfolio.into_outcome("the allowance of work ran out", false)),
         Err(error) if error.kind() == ErrorKind::Stopped => {
-            Ok(board.into_outcome(error.message(), settings.stop.check() == Err(Stopped::Timeout)))
+            Ok(portfolio.into_outcome(error.message(), settings.stop.check() == Err(Stopped::Timeout)))
         }
         Err(error) => Err(error),
     }
 }
 
 /// Returns whether the engines ran out of things to do, rather than out of rounds.
-fn take_turns<'w>(engines: &mut Vec<Box<dyn Engine + 'w>>, board: &mut Board) -> Result<bool> {
-    for round in 0..board.settings.rounds.unwrap_or(u32::MAX) {
+fn take_turns<'w>(engines: &mut Vec<Box<dyn Engine + 'w>>, portfolio: &mut Portfolio) -> Result<bool> {
+    for round in 0..portfolio.settings.rounds.unwrap_or(u32::MAX) {
         let mut index = 0;
-        while index < engines.len() && !board.is_settled() {
-            board.settings.stop.check()?;
-            if board.best_size().is_some() && !engines[index].can_shrink(board, round) {
+        while index < engines.len() && !portfolio.is_settled() {
+            portfolio.settings.stop.check()?;
+            if portfolio.best_size().is_some() && !engines[index].can_shrink(portfolio, round) {
                 engines.remove(index);
                 continue;
             }
-            let mut effort = Effort::new(FIRST_SHARE << (2 * round.min(LAST_GROWING_ROUND)), &board.settings.stop);
-            match engines[index].take_turn(board, &mut effort) {
+            let mut effort = Effort::new(FIRST_SHARE << (2 * round.min(LAST_GROWING_ROUND)), &portfolio.settings.stop);
+            match engines[index].take_turn(portfolio, &mut effort) {
                 Ok(Turn::Exhausted) => drop(engines.remove(index)),
                 Ok(Turn::Waiting) if round >= LAST_GROWING_ROUND => drop(engines.remove(index)),
                 Ok(Turn::Waiting) | Err(Halt::Spent) => index += 1,
                 Err(Halt::Failed(error)) => return Err(error),
             }
         }
-        let has_had_enough = board.best_size().is_none() && board.is_in_doubt() && round >= LAST_ROUND_IN_DOUBT;
-        if board.is_settled() || engines.is_empty() || has_had_enough {
+        let has_had_enough = portfolio.best_size().is_none() && portfolio.is_in_doubt() && round >= LAST_ROUND_IN_DOUBT;
+        if portfolio.is_settled() || engines.is_empty() || has_had_enough {
             return Ok(true);
         }
     }

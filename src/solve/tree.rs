@@ -1,6 +1,6 @@
 //! A tree of kinds with the values that rules read. What they do not read is left for `finish`.
 
-use super::world::{Key, KindId, Measure, State, World, add};
+use super::preprocess::{Key, KindId, Measure, State, Universe, add};
 
 #[derive(Clone, Debug)]
 pub struct Tree {
@@ -30,14 +30,14 @@ impl Tree {
     }
 
     /// Appends the children that attain a measure's least size for some content, with all that lies below them.
-    pub fn fill(&mut self, world: &World, parent: usize, content: State, measure: Measure) {
+    pub fn fill(&mut self, universe: &Universe, parent: usize, content: State, measure: Measure) {
         let mut pending = vec![(parent, content, measure)];
         while let Some((parent, content, measure)) = pending.pop() {
             for (kind, holds) in measure.word(content) {
                 let child = self.append(parent, kind);
-                let is_below =
-                    holds && add(world[kind].weight(), measure.of_state(world[kind].content)) == measure.of_kind(kind);
-                pending.push((child, world[kind].content, if is_below { measure } else { world.least() }));
+                let is_below = holds
+                    && add(universe[kind].weight(), measure.of_state(universe[kind].content)) == measure.of_kind(kind);
+                pending.push((child, universe[kind].content, if is_below { measure } else { universe.least() }));
             }
         }
     }

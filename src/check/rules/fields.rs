@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 use crate::check::schema::typed_at;
 use crate::check::xpath::{Focus, Plan, Text, Value};
 use crate::check::{Evaluator, violation};
+use crate::core::{Axis, Content};
+use crate::datatypes::{Domain, TypedValue};
 use crate::document::{Node, NodeKind};
-use crate::model::{Axis, Content};
-use crate::syntax::chars::{SPACE, is_blank};
-use crate::syntax::xml::XSI_NAMESPACE;
-use crate::value::{Domain, TypedValue};
+use crate::xml::XSI_NAMESPACE;
+use crate::xml::chars::{SPACE, is_blank};
 
 const SHORT_BYTES: usize = 16;
 

@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 
 use super::Run;
 use super::tuples::{Demand, Side, Table, Tuple};
+use crate::core::{Axis, KeyScope};
 use crate::document::{Node, NodeKind};
-use crate::model::{Axis, KeyScope};
 use crate::source::Result;
 
 /// What an element has inherited so far.

@@ -10,8 +10,8 @@ use self::fields::Fields;
 use self::findings::Findings;
 use super::xpath::Focus;
 use super::{Evaluator, Violation};
+use crate::core::{Expr, Function, Rule, RuleKind, ValueKind};
 use crate::document::Node;
-use crate::model::{Expr, Function, Rule, RuleKind, ValueKind};
 use crate::source::Result;
 
 /// Where the rule is broken, in document order. The search may end once it has found `enough`.

@@ -6,8 +6,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Run;
 use super::tuples::Side;
 use crate::check::xpath::Focus;
+use crate::core::{Expr, Selection};
 use crate::document::Node;
-use crate::model::{Expr, Selection};
 
 impl<'a> Run<'_, 'a> {
     pub(super) fn functional(&mut self, selection: &Selection, determined: &[Expr], contexts: &[Node]) {

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 use super::fields::{FieldValue, Values, describe};
 use super::{Run, is_fixed};
 use crate::check::xpath::{Focus, Plan, Text};
+use crate::core::{Expr, KeyScope, Selection};
 use crate::document::Node;
-use crate::model::{Expr, KeyScope, Selection};
 use crate::source::Result;
 use crate::source::limits::{self, Limit};
 

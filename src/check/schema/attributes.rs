@@ -4,10 +4,10 @@ use super::Run;
 use super::sets::{admits, is_same};
 use super::values::accepts_at;
 use crate::check::violation::{Violation, quoted};
+use crate::core::{Attribute, Grammar, SchemaLanguage, TypeId};
+use crate::datatypes::Domain;
 use crate::document::{Document, Node, NodeKind};
-use crate::model::{Attribute, Grammar, SchemaLanguage, TypeId};
-use crate::syntax::xml::{Name, XSI_NAMESPACE};
-use crate::value::Domain;
+use crate::xml::{Name, XSI_NAMESPACE};
 
 /// What a type says of an attribute's name.
 #[derive(Clone, Copy)]

@@ -5,10 +5,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Run;
 use super::derivative::State;
 use super::sets::SetId;
+use crate::core::TypeId;
+use crate::datatypes::IdRole;
 use crate::document::{Node, NodeKind};
-use crate::model::TypeId;
 use crate::source::Result;
-use crate::value::IdRole;
 
 /// One way to have matched the children so far.
 struct Way {

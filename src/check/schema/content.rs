@@ -7,10 +7,10 @@ use super::derivative::State;
 use super::sets::SetId;
 use super::values::accepts_at;
 use crate::check::violation::{Violation, quoted};
+use crate::core::{Content, SchemaLanguage, TypeId, TypeName};
 use crate::document::{Node, NodeKind};
-use crate::model::{Content, SchemaLanguage, TypeId, TypeName};
 use crate::source::Result;
-use crate::syntax::chars::is_blank;
+use crate::xml::chars::is_blank;
 
 const NAMES_SHOWN: usize = 8;
 

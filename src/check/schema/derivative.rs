@@ -7,7 +7,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::model::{Grammar, Particle, TypeId};
+use crate::core::{Grammar, Particle, TypeId};
 
 /// What is left to match.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -9,12 +9,12 @@ use rustc_hash::FxBuildHasher;
 use super::Run;
 use super::sets::is_same;
 use crate::check::violation::{Violation, quoted};
+use crate::core::{Attribute, Content, ElementType};
+use crate::datatypes::IdRole;
+use crate::datatypes::xsd::Meaning;
 use crate::document::{Document, Node, NodeKind};
-use crate::model::{Attribute, Content, ElementType};
 use crate::source::Result;
-use crate::syntax::chars::{SPACE, tokens};
-use crate::value::IdRole;
-use crate::value::xsd::Meaning;
+use crate::xml::chars::{SPACE, tokens};
 
 /// Each ID with the attribute or element that holds it.
 pub type Ids<'d> = IndexMap<Cow<'d, str>, Node, FxBuildHasher>;

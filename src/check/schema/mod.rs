@@ -19,11 +19,11 @@ use self::ids::Ids;
 use self::sets::{SetId, TypeSets};
 pub use self::values::{typed_at, xsi_types};
 use super::Violation;
+use crate::core::{Grammar, QName, SchemaLanguage, TypeId};
+use crate::datatypes::Domain;
 use crate::document::{Document, Node, Visibility};
-use crate::model::{Grammar, QName, SchemaLanguage, TypeId};
 use crate::source::{Result, Stop};
-use crate::syntax::xml::NameId;
-use crate::value::Domain;
+use crate::xml::NameId;
 
 const ELEMENTS_BETWEEN_POLLS: usize = 1024;
 

@@ -5,9 +5,9 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::{SmallVec, smallvec};
 
-use crate::model::{Grammar, NameSet, QName, SchemaLanguage, TypeId, TypeName};
-use crate::syntax::chars::split_name;
-use crate::syntax::xml::Name;
+use crate::core::{Grammar, NameSet, QName, SchemaLanguage, TypeId, TypeName};
+use crate::xml::Name;
+use crate::xml::chars::split_name;
 
 /// A type's own number for a set of one, so that the usual case needs no table.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

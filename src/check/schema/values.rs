@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ids::element_of;
+use crate::datatypes::{Domain, TypedValue};
 use crate::document::{Document, Node};
-use crate::syntax::chars::{SPACE, split_name};
-use crate::syntax::xml::XSI_NAMESPACE;
-use crate::value::{Domain, TypedValue};
+use crate::xml::XSI_NAMESPACE;
+use crate::xml::chars::{SPACE, split_name};
 
 /// The value of a text that stands in this element or attribute.
 pub fn typed_at(domain: &Domain, text: &str, document: &Document, holder: Node) -> Option<TypedValue> {

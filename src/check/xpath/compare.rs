@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use rustc_hash::FxHashSet;
 
 use super::{Evaluator, Text, Value};
-use crate::value::{Comparison, string_to_number};
+use crate::datatypes::{Comparison, string_to_number};
 
 /// Up to this many pairs, comparing each is cheaper than a summary.
 const FEW_PAIRS: usize = 16;

@@ -2,10 +2,10 @@
 
 use super::plan::{Cached, StepPlan, Test};
 use super::{Evaluator, Plan};
+use crate::core::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
+use crate::datatypes::Comparison;
 use crate::document::NodeKind;
-use crate::model::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
-use crate::syntax::xml::NameId;
-use crate::value::Comparison;
+use crate::xml::NameId;
 
 /// Longer paths are not rewritten, since each rewritten step nests a level deeper.
 const LONGEST_REWRITTEN: usize = 32;

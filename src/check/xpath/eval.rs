@@ -5,9 +5,9 @@ use std::rc::Rc;
 use super::plan::Cached;
 use super::value::{Kept, NodeList, Nodes};
 use super::{Evaluator, Focus, Plan, Text, Value};
+use crate::core::SetOperator;
+use crate::datatypes::string_to_number;
 use crate::document::Node;
-use crate::model::SetOperator;
-use crate::value::string_to_number;
 
 impl<'a> Evaluator<'a> {
     pub(in crate::check) fn value(&self, plan: &Plan<'a>, focus: Focus<'_, 'a>) -> Value<'a> {

@@ -5,10 +5,10 @@ use rustc_hash::FxHashSet;
 use super::steps::put_in_order;
 use super::value::NodeList;
 use super::{Evaluator, Focus, Plan, Text, Value};
+use crate::core::{Function, scalar};
 use crate::document::Node;
-use crate::model::{Function, scalar};
-use crate::syntax::chars::tokens;
-use crate::syntax::xml::XML_NAMESPACE;
+use crate::xml::XML_NAMESPACE;
+use crate::xml::chars::tokens;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn call(&self, function: Function, arguments: &[Plan<'a>], focus: Focus<'_, 'a>) -> Value<'a> {

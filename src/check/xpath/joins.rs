@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::steps::put_in_order;
 use super::value::NodeList;
 use super::{Evaluator, Focus, Plan, Text};
+use crate::core::{Axis, Expr, Function, Start, Step, ValueKind};
+use crate::datatypes::Comparison;
 use crate::document::Node;
-use crate::model::{Axis, Expr, Function, Start, Step, ValueKind};
-use crate::value::Comparison;
 
 /// `//b[@k = current()/@k]`: the same nodes, narrowed by a value that changes.
 pub struct Lookup<'a> {

@@ -18,10 +18,10 @@ use rustc_hash::FxHashMap;
 pub(super) use self::plan::Plan;
 pub(super) use self::value::{Text, Value};
 use super::Typing;
+use crate::core::Expr;
 use crate::document::{Document, Node};
-use crate::model::Expr;
 use crate::source::{Result, Stop, Stopped};
-use crate::syntax::xml::NameId;
+use crate::xml::NameId;
 
 const WORK_BETWEEN_POLLS: usize = 1 << 14;
 

@@ -9,10 +9,10 @@ use rustc_hash::FxHashMap;
 use super::Text;
 use super::joins::{Lookup, SidewaysJoin};
 use super::value::Kept;
+use crate::core::{Axis, Function, Operator, SetOperator, TypeId};
+use crate::datatypes::{Comparison, Pattern};
 use crate::document::{Node, NodeKind};
-use crate::model::{Axis, Function, Operator, SetOperator, TypeId};
-use crate::syntax::xml::NameId;
-use crate::value::{Comparison, Pattern};
+use crate::xml::NameId;
 
 pub enum Plan<'a> {
     Or(Vec<Plan<'a>>),

@@ -5,8 +5,8 @@ use rustc_hash::FxHashSet;
 use super::plan::{StepPlan, Test};
 use super::value::NodeList;
 use super::{Evaluator, Focus, Plan};
+use crate::core::Axis;
 use crate::document::{Node, NodeKind};
-use crate::model::Axis;
 
 impl<'a> Evaluator<'a> {
     pub(super) fn step(&self, step: &StepPlan<'a>, contexts: &[Node], focus: Focus<'_, 'a>) -> NodeList {

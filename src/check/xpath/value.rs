@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::Evaluator;
 use super::compare::Summary;
+use crate::core::scalar::number_to_boolean;
+use crate::datatypes::{number_to_string, string_to_number};
 use crate::document::Node;
-use crate::model::scalar::number_to_boolean;
-use crate::value::{number_to_string, string_to_number};
 
 /// In document order, each node once.
 pub type NodeList = SmallVec<[Node; 2]>;

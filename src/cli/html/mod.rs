@@ -10,9 +10,9 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
 use super::output::{Existing, write_file};
-use crate::ask::survey::{ItemKind, Status, Survey};
-use crate::lower::Spec;
-use crate::model::{Grammar, TypeId};
+use crate::analysis::survey::{ItemKind, Status, Survey};
+use crate::core::{Grammar, TypeId};
+use crate::frontend::Spec;
 use crate::source::{Error, ErrorKind, Place, Result};
 
 const PAGE: &str = include_str!("page.html");

@@ -1,0 +1,63 @@
+//! Finds the rules to blame for a refusal, by leaving rules out and asking again.
+
+use super::find::{Answer, find};
+use crate::core::{Bounds, Problem};
+use crate::solve::{Refutation, Settings};
+use crate::source::{ErrorKind, Result};
+
+/// The rounds that one question may take, so that a hard one does not use up the time of the others.
+const ROUNDS: u32 = 3;
+
+/// Goals that conflict, given the schema.
+#[derive(Clone, Debug)]
+pub struct Core {
+    /// Indices into the problem's goals, in order.
+    pub goals: Vec<usize>,
+    /// Whether leaving out any one of them was shown to end the conflict.
+    pub is_minimal: bool,
+}
+
+/// `bounds` are those of the verdict: none for `inconsistent`. If time runs out, the core is not minimal.
+pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings: &Settings) -> Result<Core> {
+    if let Some(progress) = &settings.progress {
+        progress("there is no document; finding the rules to blame, which Ctrl-C cuts short");
+    }
+    let (mut candidates, is_minimal) = refutation.blame(problem, settings)?;
+    if is_minimal {
+        return Ok(Core { goals: candidates, is_minimal });
+    }
+    let problem = Problem { bounds, ..problem.clone() };
+    let settings = Settings { any_size: true, rounds: Some(ROUNDS), progress: None, ..settings.clone() };
+    let mut core = Core { goals: Vec::new(), is_minimal: true };
+    // Most rules of a large spec are innocent, so they are left out in runs that shrink when one is needed.
+    let mut run = candidates.len().div_ceil(4);
+    while !candidates.is_empty() && settings.stop.check().is_ok() {
+        let kept = candidates.len() - run.clamp(1, candidates.len());
+        let mut tried = [&candidates[..kept], &core.goals[..]].concat();
+        tried.sort_unstable();
+        match conflicts(&problem.restricted_to(&tried), &settings)? {
+            Some(true) => candidates.truncate(kept),
+            _ if kept + 1 < candidates.len() => run = (candidates.len() - kept) / 2,
+            answer => {
+                core.is_minimal &= answer.is_some();
+                core.goals.extend(candidates.pop());
+                run = candidates.len() / (2 + 2 * core.goals.len());
+            }
+        }
+    }
+    core.is_minimal &= candidates.is_empty();
+    core.goals.extend(candidates);
+    core.goals.sort_unstable();
+    Ok(core)
+}
+
+fn conflicts(problem: &Problem, settings: &Settings) -> Result<Option<bool>> {
+    match find(problem, settings) {
+        Ok(Answer::Found { .. }) => Ok(Some(false)),
+        Ok(Answer::Impossible(_)) => Ok(Some(true)),
+        Ok(Answer::NoneWithin(bounds, _)) => Ok((bounds == problem.bounds).then_some(true)),
+        Ok(Answer::Unknown(_)) => Ok(None),
+        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        Err(error) => Err(error),
+    }
+}

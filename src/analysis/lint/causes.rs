@@ -1,0 +1,216 @@
+//! Reads off a grammar what makes an element, an attribute or a path impossible.
+
+use std::collections::VecDeque;
+
+use crate::core::{
+    Attribute, Axis, Content, ElementType, Expr, Grammar, NodeTest, Particle, QName, Start, Step, TypeId, TypeName,
+};
+use crate::datatypes::IdRole;
+
+pub struct Causes<'a> {
+    grammar: &'a Grammar,
+    /// By type: its least depth, if content models lead to it from a root.
+    depths: Vec<Option<u32>>,
+    /// By type: whether it has a finite tree, leaving IDs aside.
+    is_finite: Vec<bool>,
+}
+
+impl<'a> Causes<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        let mut causes =
+            Self { grammar, depths: vec![None; grammar.types.len()], is_finite: vec![false; grammar.types.len()] };
+        let mut reached: VecDeque<(TypeId, u32)> = grammar.roots.iter().map(|&root| (root, 1)).collect();
+        let mut parents = vec![Vec::new(); grammar.types.len()];
+        while let Some((id, depth)) = reached.pop_front() {
+            if !causes.is_reachable(id) {
+                causes.depths[id.index()] = Some(depth);
+                for child in causes.children(id) {
+                    parents[child.index()].push(id);
+                    reached.push_back((child, depth + 1));
+                }
+            }
+        }
+        let mut pending: Vec<TypeId> = grammar.type_ids().collect();
+        while let Some(id) = pending.pop() {
+            let is_new = !causes.is_finite[id.index()] && valueless(&grammar[id]).is_none();
+            if is_new && grammar[id].content.particle().is_none_or(|particle| causes.can_complete(particle)) {
+                causes.is_finite[id.index()] = true;
+                pending.append(&mut parents[id.index()]);
+            }
+        }
+        causes
+    }
+
+    fn children(&self, id: TypeId) -> Vec<TypeId> {
+        let mut children = Vec::new();
+        self.grammar[id]
+            .content
+            .particle()
+            .inspect(|particle| particle.for_each_type(&mut |child| children.push(child)));
+        children
+    }
+
+    fn can_complete(&self, particle: &Particle) -> bool {
+        match particle {
+            Particle::OneOf(types) => types.iter().any(|id| self.is_finite[id.index()]),
+            Particle::Sequence(items) | Particle::All(items) => items.iter().all(|item| self.can_complete(item)),
+            Particle::Choice(items) => items.iter().any(|item| self.can_complete(item)),
+            Particle::Repeat { item, min, .. } => *min == 0 || self.can_complete(item),
+        }
+    }
+
+    /// The first child that keeps the particle from being completed, if it is declared.
+    fn obstacle(&self, particle: &Particle) -> Option<TypeId> {
+        match particle {
+            Particle::OneOf(types) => types.first().copied(),
+            Particle::Sequence(items) | Particle::All(items) | Particle::Choice(items) => {
+                self.obstacle(items.iter().find(|item| !self.can_complete(item))?)
+            }
+            Particle::Repeat { item, .. } => self.obstacle(item),
+        }
+    }
+
+    /// If false, no search is needed to rule the type out.
+    pub fn is_reachable(&self, id: TypeId) -> bool {
+        self.depth(id).is_some()
+    }
+
+    pub fn depth(&self, id: TypeId) -> Option<u32> {
+        self.depths[id.index()]
+    }
+
+    fn has_ids(&self) -> bool {
+        let holds_id = |element: &ElementType| {
+            element.attributes.iter().any(|attribute| attribute.domain.id_role() == IdRole::Id)
+                || matches!(&element.content, Content::Text { domain, .. } if domain.id_role() == IdRole::Id)
+        };
+        self.grammar
+            .type_ids()
+            .any(|id| self.is_reachable(id) && self.is_finite[id.index()] && holds_id(&self.grammar[id]))
+    }
+
+    /// For a type that the schema alone rules out.
+    pub fn of_element(&self, id: TypeId) -> String {
+        let element = &self.grammar[id];
+        let reference = element.attributes.iter().find(|it| it.is_always_present() && refers(it));
+        if !self.is_reachable(id) {
+            "no content model leads to it from the root".to_owned()
+        } else if let Some(cause) = valueless(element) {
+            cause
+        } else if let Some(particle) = element.content.particle().filter(|particle| !self.can_complete(particle)) {
+            match self.obstacle(particle) {
+                Some(child) if child == id => "it must contain itself, without end".to_owned(),
+                Some(child) => format!("it must contain `{}`, which can never be completed", self.grammar[child].label),
+                None => "its content needs an element or a type that the schema does not provide".to_owned(),
+            }
+        } else if let Some(attribute) = reference.filter(|_| !self.has_ids()) {
+            format!("its attribute `{}` must refer to an ID, and no element can have one", attribute.name)
+        } else {
+            "each place that allows it needs something that no valid document can hold".to_owned()
+        }
+    }
+
+    /// For an attribute that the schema alone rules out, on an element that can occur.
+    pub fn of_attribute(&self, attribute: &Attribute) -> String {
+        if attribute.domain.is_empty() {
+            no_value(attribute)
+        } else if refers(attribute) {
+            "there can be no ID for it to refer to".to_owned()
+        } else {
+            "only a variant of the element that can never occur has it".to_owned()
+        }
+    }
+
+    /// For a path from the root that selects nothing in any valid document.
+    pub fn of_path(&self, path: &Expr) -> String {
+        let steps = if let Expr::Path(Start::Root, steps) = path { &steps[..] } else { &[] };
+        let named = |step: &Step| match &step.test {
+            NodeTest::Name { namespace, local } => Some(QName::new(namespace, local, "")),
+            _ => None,
+        };
+        let mut previous: Option<(QName, Vec<TypeId>)> = None;
+        for step in steps {
+            if let NodeTest::Namespace(namespace) = &step.test
+                && !self.grammar.types.iter().any(|element| may_use(element, namespace))
+            {
+                return format!("the schema declares nothing in the namespace {namespace}");
+            }
+            let Some((name, outer)) = named(step).map(|name| (name, previous.take())) else {
+                previous = None;
+                continue;
+            };
+            let place =
+                if name.namespace.is_empty() { String::new() } else { format!(" in the namespace {}", name.namespace) };
+            if step.axis == Axis::Attribute {
+                let has = |id: TypeId| {
+                    self.grammar[id].other_attributes.is_some()
+                        || self.grammar[id].attributes.iter().any(|it| it.name.same_as(&name))
+                };
+                match outer {
+                    _ if !self.grammar.type_ids().any(has) => {
+                        return format!("the schema declares no attribute `{name}`{place}");
+                    }
+                    Some((element, types)) if !types.iter().any(|&id| has(id)) => {
+                        return format!("`{element}` has no attribute `{name}`");
+                    }
+                    _ => continue,
+                }
+            }
+            let fits = |id: &TypeId| match &self.grammar[*id].name {
+                TypeName::One(declared) => declared.same_as(&name),
+                TypeName::Any(names) => names.contains(&name),
+            };
+            let types: Vec<TypeId> = self.grammar.type_ids().filter(fits).collect();
+            match (types.as_slice(), outer) {
+                ([], _) => return format!("the schema declares no element `{name}`{place}"),
+                (&[only], _) if !self.is_reachable(only) || !self.is_finite[only.index()] => {
+                    return format!("`{name}` can never occur: {}", self.of_element(only));
+                }
+                (_, Some((parent, outer)))
+                    if step.axis == Axis::Child
+                        && !outer.iter().flat_map(|&id| self.children(id)).any(|id| fits(&id)) =>
+                {
+                    return format!("`{name}` cannot be a child of `{parent}`");
+                }
+                _ => previous = Some((name, types)),
+            }
+        }
+        if steps.iter().any(|step| !step.predicates.is_empty()) {
+            "no valid document has such a node for which the predicates hold".to_owned()
+        } else {
+            "no valid document has such a node".to_owned()
+        }
+    }
+}
+
+fn may_use(element: &ElementType, namespace: &str) -> bool {
+    let TypeName::One(own) = &element.name else { return true };
+    let mut names = element.attributes.iter().map(|attribute| &attribute.name).chain([own]);
+    element.other_attributes.is_some() || names.any(|name| &*name.namespace == namespace)
+}
+
+fn refers(attribute: &Attribute) -> bool {
+    matches!(attribute.domain.id_role(), IdRole::Ref | IdRole::Refs)
+}
+
+fn no_value(attribute: &Attribute) -> String {
+    match attribute.domain.simple_type() {
+        Some(_) => format!("no value is {}", attribute.domain.name()),
+        None => {
+            "the DTD declares no unparsed entity for it to name, so a document would have to declare its own".to_owned()
+        }
+    }
+}
+
+/// Why a value that the element needs cannot be had.
+fn valueless(element: &ElementType) -> Option<String> {
+    match (element.attributes.iter().find(|it| it.required && it.domain.is_empty()), &element.content) {
+        (Some(attribute), _) => {
+            Some(format!("it needs the attribute `{}`, and {}", attribute.name, no_value(attribute)))
+        }
+        (_, Content::Text { domain, default: None }) if domain.is_empty() => {
+            Some(format!("no text is {}", domain.name()))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,83 @@
+//! Asks whether one more goal can be met, with a fixed allowance of work.
+
+use std::sync::Arc;
+
+use crate::analysis::core::core;
+use crate::analysis::find::{Answer, find};
+use crate::core::{Bounds, Draft, Expr, Goal, Problem, Rule, RuleKind};
+use crate::solve::Settings;
+use crate::source::{Error, ErrorKind, Result};
+
+/// Each round has four times the work of the last, and the first some tens of milliseconds for each engine.
+const ROUNDS: u32 = 3;
+
+pub enum Probed {
+    Found(String, Draft),
+    /// With the spec's rules that are to blame, by index.
+    Impossible(Vec<usize>),
+    Unknown(String),
+}
+
+pub struct Prober<'a> {
+    pub problem: &'a Problem,
+    pub settings: Settings,
+}
+
+pub fn goal(kind: RuleKind, holds: bool) -> Goal {
+    Goal { rule: Arc::new(Rule::new("the question", kind)), holds }
+}
+
+impl<'a> Prober<'a> {
+    pub fn new(problem: &'a Problem, settings: &Settings) -> Self {
+        Self {
+            problem,
+            settings: Settings { any_size: true, rounds: Some(ROUNDS), progress: None, ..settings.clone() },
+        }
+    }
+
+    /// Whether a document of the spec makes the condition true.
+    pub fn reach(&self, condition: &Expr) -> Result<Probed> {
+        self.ask(&[], Some(goal(RuleKind::Require(condition.clone()), true)))
+    }
+
+    /// Whether a document meets the added goal and all the spec's rules but some.
+    pub fn ask(&self, left_out: &[usize], added: Option<Goal>) -> Result<Probed> {
+        let kept: Vec<usize> = (0..self.problem.goals.len()).filter(|index| !left_out.contains(index)).collect();
+        let mut problem = self.problem.restricted_to(&kept);
+        problem.goals.extend(added);
+        let probed = self.settings.stop.check().map_err(Error::from).and_then(|()| {
+            Ok(match find(&problem, &self.settings)? {
+                Answer::Found { document, draft, .. } => Probed::Found(document.text, draft),
+                Answer::Impossible(_) if kept.is_empty() => Probed::Impossible(Vec::new()),
+                Answer::Impossible(refutation) => {
+                    let blamed = core(&problem, Bounds::default(), &refutation, &self.settings)?.goals;
+                    Probed::Impossible(blamed.into_iter().filter_map(|index| kept.get(index).copied()).collect())
+                }
+                Answer::NoneWithin(..) => {
+                    Probed::Unknown("the small documents that were searched do not settle it".to_owned())
+                }
+                Answer::Unknown(reason) => Probed::Unknown(reason),
+            })
+        });
+        probed.or_else(|error| match error.kind() {
+            ErrorKind::Stopped | ErrorKind::Limit => Ok(Probed::Unknown(error.message().to_owned())),
+            _ => Err(error),
+        })
+    }
+
+    /// Such as "the rules `a` and `b`".
+    pub fn rules_in_words(&self, rules: &[usize]) -> String {
+        let names: Vec<String> =
+            rules.iter().map(|&index| format!("`{}`", self.problem.goals[index].rule.name)).collect();
+        match names.as_slice() {
+            [] => "the schema".to_owned(),
+            [only] => format!("the rule {only}"),
+            [others @ .., last] => format!("the rules {} and {last}", others.join(", ")),
+        }
+    }
+
+    /// Why something is impossible: the rules to blame, or else what the schema alone has against it.
+    pub fn reason(&self, blamed: &[usize], of_schema: impl FnOnce() -> String) -> String {
+        if blamed.is_empty() { of_schema() } else { format!("it is ruled out by {}", self.rules_in_words(blamed)) }
+    }
+}

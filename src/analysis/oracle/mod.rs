@@ -1,0 +1,142 @@
+//! Pits each engine, on each solver, against brute force on random small specs.
+//!
+//! Every witness passes the checker anyway. What can still go wrong is a refusal or a claim of "smallest", and one
+//! small document disproves either. `XWITNESS_SEEDS=first..end` runs other seeds than the usual few.
+
+mod counting;
+mod documents;
+mod inference;
+mod proofs;
+mod specs;
+
+use std::ops::Range;
+
+use self::documents::Universe;
+use self::specs::{Flavour, Random};
+use super::core::core;
+use super::find::{Answer, find};
+use crate::core::{Bounds, Problem};
+use crate::solve::{Settings, Solver};
+
+const RULE_SETS_PER_SCHEMA: usize = 12;
+
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(text) = std::env::var("XWITNESS_SEEDS") else { return usual };
+    let (first, end) = text.split_once("..").unwrap();
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn solvers() -> Vec<Solver> {
+    let mut solvers = vec![Solver::default(), Solver::Varisat];
+    solvers.dedup();
+    solvers
+}
+
+/// Calls `check` with each random problem, its text, and the size of its smallest document in the universe.
+fn for_problems(usual: Range<u64>, flavour: Flavour, mut check: impl FnMut(&Problem, &str, Option<u64>, &Universe)) {
+    for seed in seeds(usual) {
+        let mut random = Random::new(seed, flavour);
+        let universe = Universe::new(random.schema(), flavour);
+        for _ in 0..RULE_SETS_PER_SCHEMA {
+            let (problem, text) = universe.problem(&random.goals(), random.depth_bound());
+            check(&problem, &format!("seed {seed}\n{text}"), universe.smallest(&problem), &universe);
+        }
+    }
+}
+
+/// Asserts that the answer agrees with brute force, and returns whether it is certain.
+fn agrees(problem: &Problem, settings: &Settings, smallest: Option<u64>, text: &str) -> bool {
+    let answer = find(problem, settings).unwrap();
+    let context = format!("{:?} on {:?}, smallest {smallest:?}: {text}\n{answer:?}", settings.only, settings.solver);
+    match answer {
+        Answer::Found { document, smallest: is_proved, .. } => {
+            assert!(!is_proved || smallest.is_none_or(|size| document.elements <= size), "{context}");
+            is_proved
+        }
+        Answer::Impossible(_) => {
+            assert!(smallest.is_none(), "{context}");
+            true
+        }
+        Answer::NoneWithin(bounds, _) => {
+            assert!(smallest.is_none_or(|size| bounds.elements.is_some_and(|most| size > most)), "{context}");
+            true
+        }
+        Answer::Unknown(_) => false,
+    }
+}
+
+fn settings(only: Option<&'static str>, solver: Solver) -> Settings {
+    Settings { only, solver, rounds: Some(2), ..Settings::default() }
+}
+
+fn bounded(problem: &Problem, universe: &Universe) -> Problem {
+    Problem { bounds: Bounds { elements: Some(universe.most_elements), ..problem.bounds }, ..problem.clone() }
+}
+
+/// No engine contradicts brute force. Where the flavour is encoded exactly, open slots also always decide.
+fn engines_agree(usual: Range<u64>, flavour: Flavour) {
+    for_problems(usual, flavour, |problem, text, smallest, universe| {
+        let is_decided = agrees(problem, &settings(Some("shape"), Solver::default()), smallest, text);
+        assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
+        for engine in ["count", "infer", "focus"] {
+            agrees(problem, &settings(Some(engine), Solver::default()), smallest, text);
+        }
+        for solver in solvers() {
+            agrees(problem, &settings(Some("finite"), solver), smallest, text);
+            for engine in ["open", "bounded"] {
+                let is_decided = agrees(&bounded(problem, universe), &settings(Some(engine), solver), smallest, text);
+                assert!(is_decided || !flavour.is_exact(), "{engine} is undecided: {text}");
+            }
+        }
+        let is_decided = agrees(&bounded(problem, universe), &settings(None, Solver::default()), smallest, text);
+        assert!(is_decided || !flavour.is_exact(), "the engines together are undecided: {text}");
+    });
+}
+
+#[test]
+fn navigation() {
+    engines_agree(0..8, Flavour::Navigation);
+}
+
+#[test]
+fn keys_and_joins() {
+    engines_agree(0..8, Flavour::Joins);
+}
+
+#[test]
+fn references() {
+    engines_agree(0..4, Flavour::References);
+}
+
+#[test]
+fn numbers() {
+    engines_agree(0..3, Flavour::Numbers);
+}
+
+#[test]
+fn text() {
+    engines_agree(0..3, Flavour::Text);
+}
+
+#[test]
+fn cores_conflict_and_are_minimal() {
+    let mut checked = 0;
+    for_problems(0..6, Flavour::Joins, |problem, text, _, universe| {
+        let (problem, settings) = (bounded(problem, universe), Settings::default());
+        let (bounds, refutation) = match find(&problem, &settings).unwrap() {
+            Answer::Impossible(refutation) => (Bounds::default(), refutation),
+            Answer::NoneWithin(bounds, refutation) => (bounds, refutation),
+            _ => return,
+        };
+        let core = core(&problem, bounds, &refutation, &settings).unwrap();
+        let problem = Problem { bounds, ..problem };
+        assert_eq!(universe.smallest(&problem.restricted_to(&core.goals)), None, "{text}");
+        for left_out in core.goals.iter().filter(|_| core.is_minimal) {
+            let others: Vec<usize> = core.goals.iter().copied().filter(|goal| goal != left_out).collect();
+            let answer = find(&problem.restricted_to(&others), &settings).unwrap();
+            assert!(matches!(answer, Answer::Found { .. }), "goal {left_out} is not needed: {text}");
+            checked += 1;
+        }
+    });
+    assert!(checked > 10);
+}

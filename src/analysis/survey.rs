@@ -1,0 +1,49 @@
+//! What is known of each part of a spec: the document that uses it, or why none does.
+
+use crate::frontend::MatchPattern;
+use crate::source::Span;
+
+#[derive(Default)]
+pub struct Survey {
+    pub items: Vec<Item>,
+    /// The name and the text of each document.
+    pub documents: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub kind: ItemKind,
+    /// The label of the element that it is or belongs to. Empty for a pattern or a rule.
+    pub element: String,
+    /// The attribute, the value, the child's label, the pattern or the rule's name. Empty for an element.
+    pub name: String,
+    pub span: Option<Span>,
+    pub status: Status,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ItemKind {
+    Element,
+    Attribute,
+    Value,
+    Child,
+    Pattern,
+    Rule,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// With the index of a document that shows it.
+    Covered(usize),
+    /// At every size, for this reason.
+    Impossible(String),
+    Unknown(String),
+}
+
+impl Item {
+    pub fn of_pattern(pattern: &MatchPattern, status: Status) -> Self {
+        let (name, span) = (pattern.text.clone(), Some(pattern.span.clone()));
+        Self { kind: ItemKind::Pattern, element: String::new(), name, span, status }
+    }
+}

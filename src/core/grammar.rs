@@ -1,0 +1,197 @@
+//! The typed tree grammar that DTDs and XSDs both lower to.
+//!
+//! A document is valid when its elements can be given types that fit, its IDs differ and its IDREFs
+//! resolve. Several types may share a name: `rename`, local declarations, and each `xsi:type` or `xsi:nil`
+//! variant of a declaration (which has that attribute as a required, fixed one).
+
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::{NameSet, QName};
+use crate::datatypes::Domain;
+use crate::source::Span;
+
+/// Ends the label of an `xsi:nil` variant, which comes soon after the type whose label it extends.
+pub const NIL_LABEL: &str = "[xsi:nil]";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TypeId(pub u32);
+
+impl TypeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SchemaLanguage {
+    /// No schema: any document is allowed.
+    None,
+    Dtd,
+    Xsd,
+}
+
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    pub language: SchemaLanguage,
+    pub types: Vec<ElementType>,
+    /// The types that the root element may have.
+    pub roots: Vec<TypeId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ElementType {
+    /// What messages call it: the declared name, which `rename` does not change.
+    pub label: String,
+    pub name: TypeName,
+    /// Without namespace declarations, which are no attributes to XPath.
+    pub attributes: Vec<Attribute>,
+    pub other_attributes: Option<AttributeWildcard>,
+    /// The `xmlns` attributes that a DTD declares here. Under a DTD, no others may be written.
+    pub namespace_declarations: Vec<NamespaceDeclaration>,
+    pub content: Content,
+    pub span: Option<Span>,
+    /// Legal but not what the schema's author had in mind, such as an `xs:string` element with an `xsi:type`.
+    /// Searches must consider it. Generators, coverage and reports pass it over.
+    pub is_incidental: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeName {
+    One(QName),
+    Any(NameSet),
+}
+
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    pub name: QName,
+    /// Narrowed to the one value if the attribute is fixed.
+    pub domain: Domain,
+    /// Whether it must be written.
+    pub required: bool,
+    /// Supplied when it is not written, so rules always see such an attribute.
+    pub default: Option<String>,
+    pub span: Option<Span>,
+}
+
+/// Attributes beyond the declared ones, all optional.
+#[derive(Clone, Debug)]
+pub struct AttributeWildcard {
+    /// Global declarations that the wildcard admits and checks.
+    pub declared: Arc<[Attribute]>,
+    /// Names that may have any value. `None` for a strict wildcard.
+    pub unchecked: Option<NameSet>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamespaceDeclaration {
+    /// Empty for `xmlns` itself.
+    pub prefix: Arc<str>,
+    /// The namespace to write.
+    pub namespace: Arc<str>,
+    pub domain: Domain,
+    pub required: bool,
+    /// Whether a parser that reads the DTD supplies it.
+    pub defaulted: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    /// Nothing at all.
+    Empty,
+    /// Text and no elements. An XSD default makes an empty element valid, with that typed value.
+    Text { domain: Domain, default: Option<String> },
+    /// Elements, with only white space between them.
+    Elements(Particle),
+    /// Elements, with any text between them.
+    Mixed(Particle),
+}
+
+/// A content model over types. An empty sequence matches nothing but emptiness; an empty choice, nothing.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Particle {
+    /// One element, of any of these types. Long lists are shared between content models.
+    OneOf(Arc<[TypeId]>),
+    Sequence(Vec<Particle>),
+    Choice(Vec<Particle>),
+    /// Each member in any order. A member is a `OneOf`, or an optional one.
+    All(Vec<Particle>),
+    Repeat {
+        item: Box<Particle>,
+        min: u32,
+        max: Option<u32>,
+    },
+}
+
+impl Grammar {
+    /// The grammar of all documents.
+    pub fn unconstrained() -> Self {
+        let item = Box::new(Particle::OneOf(Arc::new([TypeId(0)])));
+        let any = ElementType {
+            label: "*".to_owned(),
+            name: TypeName::Any(NameSet::all()),
+            attributes: Vec::new(),
+            other_attributes: Some(AttributeWildcard { declared: Arc::new([]), unchecked: Some(NameSet::all()) }),
+            namespace_declarations: Vec::new(),
+            content: Content::Mixed(Particle::Repeat { item, min: 0, max: None }),
+            span: None,
+            is_incidental: false,
+        };
+        Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)] }
+    }
+
+    /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
+    pub fn has_simple_type(&self, id: TypeId) -> bool {
+        let label = self[id].label.trim_end_matches(NIL_LABEL);
+        let plain = self.types[..=id.index()].iter().rfind(|earlier| earlier.label == label);
+        plain.is_some_and(|plain| matches!(plain.content, Content::Text { .. }))
+    }
+
+    pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
+        (0..self.types.len() as u32).map(TypeId)
+    }
+}
+
+impl Index<TypeId> for Grammar {
+    type Output = ElementType;
+
+    fn index(&self, id: TypeId) -> &ElementType {
+        &self.types[id.index()]
+    }
+}
+
+impl ElementType {
+    /// Its label, without what marks an `xsi:type` or `xsi:nil` variant.
+    pub fn declared_label(&self) -> &str {
+        self.label.split('[').next().unwrap_or_default()
+    }
+}
+
+impl Attribute {
+    /// Whether every element of the type has it, once defaults are supplied.
+    pub fn is_always_present(&self) -> bool {
+        self.required || self.default.is_some()
+    }
+}
+
+impl Content {
+    pub fn particle(&self) -> Option<&Particle> {
+        match self {
+            Self::Elements(particle) | Self::Mixed(particle) => Some(particle),
+            Self::Empty | Self::Text { .. } => None,
+        }
+    }
+}
+
+impl Particle {
+    /// Visits every mention of a type, in order.
+    pub fn for_each_type(&self, visit: &mut impl FnMut(TypeId)) {
+        match self {
+            Self::OneOf(types) => types.iter().copied().for_each(visit),
+            Self::Sequence(items) | Self::Choice(items) | Self::All(items) => {
+                items.iter().for_each(|item| item.for_each_type(visit));
+            }
+            Self::Repeat { item, .. } => item.for_each_type(visit),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Derivation by restriction: reading facets, and the constraints on them in Part 2, section 4.3.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::{Bound, Enumeration, Facets, Primitive, Scope, SimpleType, Value, Variety, WhiteSpace};
+use crate::datatypes::chars::collapse;
+use crate::datatypes::{Comparison, Pattern};
+
+/// A facet as a schema writes it.
+pub struct Facet<'a> {
+    pub name: &'a str,
+    pub value: &'a str,
+    pub fixed: bool,
+    pub scope: Scope<'a>,
+}
+
+impl SimpleType {
+    /// The error gives the index of the facet at fault, and the cause in words.
+    pub fn restrict(&self, written: &[Facet]) -> Result<Arc<Self>, (usize, String)> {
+        let mut facets = self.facets.clone();
+        let (mut patterns, mut listed, mut seen) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, facet) in written.iter().enumerate() {
+            let fault = |cause| (index, cause);
+            let (name, text) = (facet.name, facet.value);
+            if !self.has_facet(name) {
+                return Err(fault(format!("the facet `{name}` does not apply to the base type")));
+            }
+            match name {
+                "pattern" => patterns.push(Pattern::xsd(text).map_err(|cause| fault(format!("bad pattern: {cause}")))?),
+                "enumeration" => {
+                    let unfit = || fault(format!("the enumerated `{text}` is not a value of the base type"));
+                    listed.push(self.listed(text, Some(facet.scope)).ok_or_else(unfit)?);
+                }
+                _ => {
+                    let side = name.trim_end_matches("Inclusive").trim_end_matches("Exclusive");
+                    if let Some((_, earlier)) = seen.iter().find(|(other, _)| *other == side) {
+                        return Err(fault(format!("`{name}` cannot follow `{earlier}` in one restriction")));
+                    }
+                    seen.push((side, name));
+                    let text = collapse(text);
+                    self.narrow(&mut facets, name, &text).map_err(fault)?;
+                    facets.check_consistent().map_err(fault)?;
+                    facets.frozen.extend(facet.fixed.then(|| (name.to_owned(), text.into_owned())));
+                }
+            }
+        }
+        facets.patterns.extend((!patterns.is_empty()).then_some(patterns));
+        if !listed.is_empty() {
+            facets.enumeration = Some(Enumeration::new(listed));
+        }
+        Ok(Self::new(self.variety.clone(), facets))
+    }
+
+    /// Only the spellings of one value. Nothing, if it is none of this type's.
+    pub fn fix(&self, text: &str, scope: Option<Scope>) -> Arc<Self> {
+        let enumeration = Some(Enumeration::new(self.listed(text, scope).into_iter().collect()));
+        Self::new(self.variety.clone(), Facets { enumeration, ..self.facets.clone() })
+    }
+
+    fn listed(&self, text: &str, scope: Option<Scope>) -> Option<(String, Value)> {
+        let (text, value) = (self.normalize(text), self.value(text, scope)?);
+        // A prefix can be declared on any element, and a default namespace cannot.
+        let needs_prefix =
+            matches!(&value, Value::Name(_, namespace, _) if !namespace.is_empty() && !text.contains(':'));
+        Some((if needs_prefix { format!("q:{}", text.trim()) } else { text.into_owned() }, value))
+    }
+
+    fn has_facet(&self, name: &str) -> bool {
+        let primitive = self.primitive();
+        match name {
+            "pattern" => true,
+            "enumeration" => primitive != Some(Primitive::Boolean),
+            _ if matches!(self.variety, Variety::Union(_)) => false,
+            "whiteSpace" => true,
+            "length" | "minLength" | "maxLength" => primitive.is_none_or(|it| it.length("").is_some() || it.is_name()),
+            "totalDigits" | "fractionDigits" => primitive == Some(Primitive::Decimal),
+            _ => primitive.is_some_and(Primitive::is_ordered),
+        }
+    }
+
+    fn narrow(&self, facets: &mut Facets, name: &str, text: &str) -> Result<(), String> {
+        let base = &self.facets;
+        let count = || {
+            let digits = text.strip_prefix('+').unwrap_or(text);
+            let is_count = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+            is_count
+                .then(|| digits.parse().unwrap_or(u64::MAX))
+                .ok_or(format!("`{name}` must be a whole number, not `{text}`"))
+        };
+        let widens = |limit: Option<u64>, count: u64| limit.is_some_and(|limit| count > limit);
+        let unchanged =
+            |fixed: &str| fixed == text || fixed.parse::<f64>().is_ok_and(|number| text.parse() == Ok(number));
+        if let Some((_, fixed)) = base.frozen.iter().find(|(frozen, fixed)| frozen == name && !unchanged(fixed)) {
+            return Err(format!("the base type fixes `{name}` at {fixed}"));
+        }
+        let is_wider = match name {
+            "whiteSpace" => {
+                facets.white_space = match text {
+                    "preserve" => WhiteSpace::Preserve,
+                    "replace" => WhiteSpace::Replace,
+                    "collapse" => WhiteSpace::Collapse,
+                    _ => return Err(format!("`whiteSpace` must be preserve, replace or collapse, not `{text}`")),
+                };
+                facets.white_space < base.white_space
+            }
+            "length" | "minLength" | "maxLength" => {
+                let count = count()?;
+                if name != "maxLength" {
+                    facets.min_length = facets.min_length.max(count);
+                }
+                if name != "minLength" {
+                    facets.max_length = Some(facets.max_length.map_or(count, |most| most.min(count)));
+                }
+                (name != "maxLength" && count < base.min_length)
+                    || (name != "minLength" && widens(base.max_length, count))
+            }
+            "totalDigits" if count()? == 0 => return Err("`totalDigits` must be at least 1".to_owned()),
+            "totalDigits" => widens(base.total_digits, *facets.total_digits.insert(count()?)),
+            "fractionDigits" => widens(base.fraction_digits, *facets.fraction_digits.insert(count()?)),
+            _ => {
+                let bound = self.bound(name, text)?;
+                let same_side = base.bounds.iter().filter(|other| other.is_lower() == bound.is_lower());
+                let mut comparable = same_side.filter(|other| other.value.compare(&bound.value).is_some());
+                let is_wider = comparable
+                    .any(|other| !other.admits(&bound.value) && (bound.is_inclusive() || other.value != bound.value));
+                facets.add_bound(bound);
+                is_wider
+            }
+        };
+        if is_wider { Err(format!("`{name}` of {text} allows more than the base type does")) } else { Ok(()) }
+    }
+
+    fn bound(&self, name: &str, text: &str) -> Result<Bound, String> {
+        let comparison = match name {
+            "minInclusive" => Comparison::GreaterOrEqual,
+            "minExclusive" => Comparison::Greater,
+            "maxInclusive" => Comparison::LessOrEqual,
+            _ => Comparison::Less,
+        };
+        let is_spelled = self.facets.lexical.as_ref().is_some_and(|pattern| pattern.is_match(text));
+        let value = self.primitive().filter(|_| is_spelled).and_then(|primitive| primitive.value(text, &|_| None));
+        let value = value.ok_or_else(|| format!("the `{name}` of `{text}` is not a value of the base type"))?;
+        Ok(Bound { comparison, text: text.to_owned(), value })
+    }
+}
+
+impl Facets {
+    /// The new bound must not be wider than one that it can be compared with.
+    pub(super) fn add_bound(&mut self, bound: Bound) {
+        self.bounds.retain(|old| old.is_lower() != bound.is_lower() || old.value.compare(&bound.value).is_none());
+        self.bounds.push(bound);
+    }
+
+    fn check_consistent(&self) -> Result<(), String> {
+        if let Some(most) = self.max_length.filter(|&most| most < self.min_length) {
+            return Err(format!("the least length, {}, is more than the greatest, {most}", self.min_length));
+        }
+        if let (Some(total), Some(fraction)) = (self.total_digits, self.fraction_digits)
+            && fraction > total
+        {
+            return Err(format!("`fractionDigits` of {fraction} is more than `totalDigits` of {total}"));
+        }
+        if let (Some(lower), Some(upper)) = (self.lower(), self.upper())
+            && lower.value.compare(&upper.value) == Some(Ordering::Greater)
+        {
+            return Err(format!("the lower bound, {}, is above the upper bound, {}", lower.text, upper.text));
+        }
+        Ok(())
+    }
+}

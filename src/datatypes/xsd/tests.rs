@@ -1,0 +1,173 @@
+//! Simple types against known answers, and their languages, counts and members against `accepts`.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::{BUILT_IN, Facet, SimpleType, built_in};
+use crate::datatypes::{Comparison, Domain, Language};
+
+/// From `base facet=value ...`, where the base may be `item*` for a list or `a+b` for a union.
+fn try_type(recipe: &str) -> Result<Arc<SimpleType>, String> {
+    let mut words = recipe.split(' ');
+    let base = words.next().unwrap();
+    let base = match (base.strip_suffix('*'), base.split_once('+')) {
+        (Some(item), _) => SimpleType::list(&built_in(item).unwrap())?,
+        (_, Some((left, right))) => SimpleType::union(vec![built_in(left).unwrap(), built_in(right).unwrap()]),
+        _ => built_in(base).unwrap(),
+    };
+    let scope = |prefix: &str| (prefix == "p").then(|| Arc::from("urn:p"));
+    let facets: Vec<Facet> = words
+        .map(|word| word.split_once('=').unwrap())
+        .map(|(name, value)| Facet { name, value, fixed: false, scope: &scope })
+        .collect();
+    base.restrict(&facets).map_err(|(_, cause)| cause)
+}
+
+fn domain(recipe: &str) -> Domain {
+    Domain::xsd(recipe, try_type(recipe).unwrap())
+}
+
+/// Each type with its number of values, some texts that it accepts, and some that it does not.
+const CASES: &[(&str, Option<u64>, &str, &str)] = &[
+    ("boolean", Some(2), "1| true ", "True|"),
+    ("boolean pattern=[a-z]{4}", Some(1), "true", "1|false"),
+    ("unsignedByte", Some(256), "255|+007", "256|-1|1.0"),
+    ("int", Some(1 << 32), "-2147483648|+5", "2147483648"),
+    (r"integer pattern=\d*7 minInclusive=1000 maxInclusive=1010", Some(11), "1007|01007", "1008|7"),
+    (r"integer pattern=\d{2}", Some(100), "07", "7"),
+    (r"integer pattern=\d{2} enumeration=1 enumeration=100", Some(1), "01", "1|100"),
+    ("integer minExclusive=1 maxExclusive=2", Some(0), "", "1|2"),
+    ("decimal fractionDigits=2 minExclusive=0.98 maxExclusive=1", Some(1), "0.99|.990", "0.995|1"),
+    ("decimal totalDigits=2", Some(199 + 2 * (81 + 99)), "99|-9.9|0.05|010.0", "100|0.005|10.5"),
+    ("double minExclusive=0 maxInclusive=1", Some(1f64.to_bits()), "1|1e-5|+.5", "0|NaN|INF|1.1"),
+    ("float minInclusive=0.1 maxInclusive=0.1", Some(1), "0.1|0.100000001", "0.10000001"),
+    ("double enumeration=1.5 enumeration=INF", Some(2), "15e-1|INF", "2"),
+    ("string pattern=(ab)+ length=5", Some(0), "", "abab"),
+    ("string pattern=[ab]*a[ab]{40}", None, "", "ab"),
+    ("string minLength=3 maxLength=2048", None, "abc|   ", "ab"),
+    ("token enumeration=a enumeration=b", Some(2), " a\n", "a b"),
+    ("normalizedString pattern=a.b", Some(1_112_030), "a\tb", " a b"),
+    ("hexBinary length=1", Some(256), "fF", "F|FFFF"),
+    ("base64Binary length=1", Some(256), "AQ==|A Q = =", "AR==|AQE="),
+    ("anyURI", None, "|a b|http://x/y#z", "%|a#b#c|:a"),
+    (
+        "date minExclusive=2024-02-28 maxExclusive=2024-03-01",
+        Some(3 * 366 * 1684),
+        "2024-02-29",
+        "2024-02-28|2024-03-01",
+    ),
+    (r"date pattern=.{10} minInclusive=2023-02-27 maxInclusive=2023-03-01", Some(3), "2023-02-28", "2023-02-29"),
+    (
+        "dateTime minInclusive=1950-01-01T00:00:00Z maxExclusive=1950-01-01T00:00:01Z",
+        None,
+        "1949-12-31T23:00:00.5-01:00",
+        "1950-01-01T00:00:00",
+    ),
+    ("dateTime pattern=.*Z", None, "2020-01-01T24:00:00Z", "0000-01-01T00:00:00Z"),
+    ("time maxExclusive=00:00:02", None, "00:00:01.5", "00:00:02"),
+    ("gYear maxInclusive=1500", None, "-0044", "1501|10000"),
+    ("duration minExclusive=P1Y maxExclusive=P13M", None, "P1Y1D|P380D", "P365D|P366D|P12M"),
+    ("duration maxExclusive=-PT1S", None, "-P1D", "PT0S"),
+    ("QName enumeration=p:a", Some(1), "p:a|q:a|a", "p:b"),
+    (r"NMTOKENS pattern=\d+ enumeration=1 enumeration=2", Some(2), "1", "3|1 2"),
+    ("boolean* length=2", Some(4), "1  false", "1|1 1 1"),
+    ("date* minLength=2", None, "2020-01-01 2020-01-01", "2020-01-01"),
+    ("byte+unsignedByte", Some(384), "-128|255", "256"),
+    ("int+NCName enumeration=1 enumeration=a", Some(2), "01| a", "2|b"),
+    ("int+NCName pattern=[a-c1]", Some(4), "1|c", "2"),
+];
+
+#[test]
+fn known_texts_and_counts() {
+    for &(recipe, count, accepted, refused) in CASES {
+        let domain = domain(recipe);
+        for text in accepted.split('|').filter(|_| !accepted.is_empty()) {
+            assert!(domain.accepts(text) && domain.language().contains(text), "{recipe}: {text:?}");
+        }
+        refused.split('|').for_each(|text| assert!(!domain.accepts(text), "{recipe}: {text:?}"));
+        assert_eq!(domain.count(), count, "{recipe}");
+        assert_eq!(domain.is_empty(), count == Some(0), "{recipe}");
+    }
+}
+
+#[test]
+fn members_samples_and_edges_agree_with_accepts() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let built_ins = BUILT_IN.iter().map(|(name, _)| *name).filter(|name| !name.starts_with("ENTIT"));
+    for recipe in CASES.iter().map(|case| case.0).chain(built_ins) {
+        let domain = domain(recipe);
+        let members: Vec<String> = domain.members().take(400).collect();
+        let values: HashSet<_> = members.iter().map(|text| domain.typed(text).unwrap()).collect();
+        assert_eq!(values.len(), members.len(), "{recipe}");
+        assert!(domain.count().is_none_or(|count| count >= members.len() as u64), "{recipe}");
+        assert_eq!(members.is_empty(), domain.is_empty(), "{recipe}");
+        assert_eq!(domain.boundaries().is_empty(), domain.is_empty(), "{recipe}");
+        let samples: Vec<String> = (0..20).filter_map(|_| domain.sample(&mut rng)).collect();
+        assert_eq!(samples.len(), if members.is_empty() { 0 } else { 20 }, "{recipe}");
+        for text in members.iter().chain(&samples).chain(&domain.boundaries()) {
+            assert!(domain.accepts(text) && domain.language().contains(text), "{recipe}: {text:?}");
+        }
+    }
+}
+
+#[test]
+fn members_are_plain_and_complete() {
+    let first = |recipe| domain(recipe).members().next().unwrap();
+    assert_eq!(["int", "date", "boolean", "duration", "IDREFS"].map(first), ["0", "2000-01-01", "true", "P1D", "a"]);
+    assert_eq!(domain("byte").members().count(), 256);
+    assert_eq!(domain("byte+unsignedByte").members().count(), 384);
+    let above = Language::number(Comparison::Greater, 100.0);
+    assert_eq!(domain("decimal fractionDigits=2").members_in(&above).next().unwrap(), "101");
+    assert_eq!(
+        domain("date minInclusive=2020-06-01").members_in(&Language::containing("-05-")).next().unwrap(),
+        "2021-05-01"
+    );
+    assert_eq!(domain("int").members_in(&Language::starting_with(" 4")).next().unwrap(), " 4");
+}
+
+#[test]
+fn edges_are_at_the_limits() {
+    let range = domain("decimal fractionDigits=2 minExclusive=1 maxInclusive=5");
+    assert_eq!(range.boundaries(), ["1.01", "5", "4.99"]);
+    assert!(["1", "5.01"].iter().all(|miss| range.near_misses().iter().any(|text| text == miss)));
+    assert_eq!(domain("string minLength=1 maxLength=3").boundaries(), ["x", "xxx"]);
+    assert_eq!(domain("string minLength=1 maxLength=3").near_misses(), ["", "xxxx"]);
+    assert!(domain("string").near_misses().is_empty());
+}
+
+#[test]
+fn values_are_compared_by_type() {
+    let same = |left: (&str, &str), right: (&str, &str)| {
+        domain(left.0).typed(left.1).unwrap() == domain(right.0).typed(right.1).unwrap()
+    };
+    assert!(same(("int", "+01"), ("decimal", "1.0")));
+    assert!(same(("token", " a "), ("string", "a")));
+    assert!(same(("dateTime", "2020-01-01T01:00:00+01:00"), ("dateTime", "2019-12-31T24:00:00Z")));
+    assert!(same(("duration", "P1DT1M"), ("duration", "PT24H60.0S")));
+    assert!(!same(("float", "1"), ("double", "1")) && !same(("anyURI", "a"), ("string", "a")));
+    let shared = |left, right| domain(left).count_shared(&domain(right));
+    assert_eq!(shared("positiveInteger", "negativeInteger"), Some(0));
+    assert_eq!(shared("byte", "unsignedByte"), Some(128));
+    assert_eq!(shared("int", "string"), Some(0));
+    assert_eq!(shared("string pattern=[a-c]", "token enumeration=c enumeration=d"), Some(1));
+    assert_eq!(shared("NCName", "string"), None);
+}
+
+#[test]
+fn bad_facets_are_explained() {
+    for (recipe, cause) in [
+        ("int maxLength=1", "does not apply"),
+        ("byte maxInclusive=200", "allows more"),
+        ("int minInclusive=5 maxInclusive=4", "above the upper"),
+        ("int minInclusive=5 minExclusive=4", "cannot follow"),
+        ("int enumeration=x", "not a value"),
+        ("token whiteSpace=preserve", "allows more"),
+        ("string length=-1", "whole number"),
+        ("NMTOKENS*", "cannot be lists"),
+    ] {
+        assert!(try_type(recipe).unwrap_err().contains(cause), "{recipe}");
+    }
+}

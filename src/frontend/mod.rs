@@ -1,0 +1,15 @@
+//! Reads each input language, and lowers it: schemas become a grammar, and statements become rules.
+
+mod dtd;
+mod schema;
+mod spec;
+mod vocabulary;
+mod xpath;
+mod xsd;
+mod xslt;
+
+pub use spec::Spec;
+pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
+#[cfg(fuzzing)]
+pub use xpath::lower::Scope;
+pub use xslt::MatchPattern;

@@ -1,0 +1,201 @@
+//! Assembles a spec from its file, its schema and what the caller adds.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::syntax::{Body, RuleLine, SchemaLine, SpecFile};
+use crate::core::Rule;
+use crate::frontend::Spec;
+use crate::frontend::schema::{FileKind, Schema, SchemaReader};
+use crate::frontend::xpath::lower::meaning;
+use crate::frontend::xpath::syntax::XPath;
+use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
+use crate::xml::{Access, Resolver, XSI_NAMESPACE, chars};
+
+/// What `validate` calls a fault against the schema, so that no rule can have this name.
+pub const SCHEMA_NAME: &str = "schema";
+
+/// What a caller adds to a spec file.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
+pub struct Additions {
+    /// Takes the place of the spec's own.
+    pub root: Option<String>,
+    pub catalogs: Vec<PathBuf>,
+    pub namespaces: Vec<(String, String)>,
+    pub require: Vec<String>,
+    pub forbid: Vec<String>,
+    pub rules: Vec<String>,
+    /// Whether documents may name any file in their DOCTYPE and entities.
+    pub allow_external_entities: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// A DTD needs a root, given or inferred.
+    Search,
+    /// Any element may be the root unless one is given.
+    Validate,
+}
+
+impl Spec {
+    /// Reads a spec file, a DTD, an XSD or a document with a DOCTYPE.
+    pub fn load(path: &Path, additions: &Additions, purpose: Purpose, stop: &Stop) -> Result<Self> {
+        Self::from_source(&Source::read(path)?, path, additions, purpose, stop)
+    }
+
+    /// As `load`, as if the file at `path` held this text.
+    pub fn from_source(
+        source: &Arc<Source>,
+        path: &Path,
+        additions: &Additions,
+        purpose: Purpose,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let kind = FileKind::of(path, &source.text);
+        let file = if kind == FileKind::Spec { SpecFile::parse(source)? } else { SpecFile::default() };
+        let resolver = resolver(&file, path, additions)?;
+        let mut prefixes = user_prefixes(&file, additions)?;
+        let root = additions.root.as_ref().map(|name| Span::whole(&Source::new("--root", name))).or(file.root.clone());
+        if let Some(root) = root.as_ref().filter(|root| !chars::is_name(root.text())) {
+            return Err(meaning("the root must be the name of an element", root));
+        }
+        let is_trusted = kind != FileKind::Document || additions.allow_external_entities;
+        let access = if is_trusted { Access::Any } else { Access::Nearby };
+        let (renames, root) = (&file.renames, root.as_ref());
+        let spec_text = Some(&source.text).filter(|_| kind == FileKind::Spec);
+        let mut texts = additions.require.iter().chain(&additions.forbid).chain(&additions.rules).chain(spec_text);
+        let names_xsi =
+            texts.any(|text| text.contains("xsi:")) || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
+        let reader =
+            SchemaReader { names_xsi, root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
+        let schema = match (&file.schema, kind) {
+            (Some(line), _) => {
+                named_schema(line, path, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
+            }
+            (None, FileKind::Spec) => reader.without_schema()?,
+            (None, _) => reader.read(source, path)?,
+        };
+        prefixes.extend(schema.prefixes);
+        prefixes.extend(schema.grammar.prefixes());
+        if schema.xsd.is_some() && !names_xsi {
+            // The grammar leaves out some uses of these attributes, so a later query must not ask about them.
+            prefixes.retain(|(_, namespace)| &**namespace != XSI_NAMESPACE);
+        }
+        let (doctype_faults, warnings) = match (kind, purpose) {
+            (FileKind::Document, Purpose::Validate) => (schema.warnings, Vec::new()),
+            _ => (Vec::new(), schema.warnings),
+        };
+        let mut spec = Self {
+            suits_any_purpose: kind != FileKind::Document && (root.is_some() || schema.dtd.is_none()),
+            vocabulary: Default::default(),
+            grammar: Arc::new(schema.grammar),
+            rules: schema.rules.into_iter().map(Arc::new).collect(),
+            warnings,
+            prefixes,
+            resolver,
+            dtd: schema.dtd,
+            xsd: schema.xsd,
+            doctype: schema.doctype.filter(|_| file.renames.is_empty()),
+            own_document: (kind == FileKind::Document).then(|| Arc::clone(source)),
+            doctype_faults,
+            path: path.to_owned(),
+            allow_external_entities: additions.allow_external_entities,
+        };
+        spec.add_rules(&file, additions, stop)?;
+        if kind == FileKind::Spec && source.text.trim().is_empty() && spec.rules.is_empty() {
+            spec.warnings.push(meaning("the spec is empty, so it allows any document", &Span::whole(source)));
+        }
+        Ok(spec)
+    }
+
+    fn add_rules(&mut self, file: &SpecFile, additions: &Additions, stop: &Stop) -> Result<()> {
+        let added = added_rules(additions)?;
+        if file.rules.is_empty() && added.is_empty() {
+            return Ok(());
+        }
+        let mut scope = self.scope();
+        let mut rules: Vec<Rule> = Vec::new();
+        let (mut counted, mut line_number) = (0, 1);
+        for line in &file.rules {
+            stop.check()?;
+            let Span { source, range } = &line.span;
+            line_number += source.text[counted..range.start].matches('\n').count();
+            counted = range.start;
+            rules.push(scope.rule(line, || format!("{}:{line_number}", source.name))?);
+        }
+        for line in &added {
+            rules.push(scope.rule(line, || format!("{} {}", line.span.source.name, line.span.text()))?);
+        }
+        let mut names: FxHashSet<&str> = self.rules.iter().map(|rule| rule.name.as_str()).collect();
+        for name in file.rules.iter().chain(&added).filter_map(|line| line.name.as_ref()) {
+            if name.text() == SCHEMA_NAME {
+                return Err(meaning("a rule cannot be named `schema`, which stands for the schema in reports", name));
+            } else if !names.insert(name.text()) {
+                return Err(meaning(format!("two rules are named `{}`", name.text()), name));
+            }
+        }
+        let warnings = scope.warnings;
+        self.warnings.extend(warnings);
+        self.rules.extend(rules.into_iter().map(Arc::new));
+        Ok(())
+    }
+}
+
+fn resolver(file: &SpecFile, path: &Path, additions: &Additions) -> Result<Resolver> {
+    let mut resolver = Resolver::new();
+    additions.catalogs.iter().try_for_each(|catalog| resolver.add_catalog(catalog))?;
+    for catalog in &file.catalogs {
+        let added = Resolver::default().location(&catalog.text, path).and_then(|found| resolver.add_catalog(&found));
+        added.map_err(|error| error.at(catalog.span.clone()))?;
+    }
+    Ok(resolver)
+}
+
+/// The caller's bindings come first, so that they win.
+fn user_prefixes(file: &SpecFile, additions: &Additions) -> Result<Vec<(Arc<str>, Arc<str>)>> {
+    let mut prefixes = Vec::new();
+    for (prefix, namespace) in &additions.namespaces {
+        if !chars::is_ncname(prefix) || namespace.is_empty() {
+            return Err(Error::new(
+                ErrorKind::Meaning,
+                format!("`{prefix}={namespace}` does not bind a prefix to a URI"),
+            ));
+        }
+        prefixes.push((prefix.as_str().into(), namespace.as_str().into()));
+    }
+    for (index, (prefix, namespace)) in file.namespaces.iter().enumerate() {
+        let earlier = file.namespaces[..index].iter().find(|(other, _)| other.text() == prefix.text());
+        if earlier.is_some_and(|(_, other)| other.text != namespace.text) {
+            return Err(meaning(format!("the prefix `{}` is bound twice", prefix.text()), prefix));
+        } else if namespace.text.is_empty() {
+            return Err(meaning("a prefix cannot be bound to the empty string", &namespace.span));
+        }
+        prefixes.push((prefix.text().into(), namespace.text.as_str().into()));
+    }
+    Ok(prefixes)
+}
+
+fn named_schema(line: &SchemaLine, spec_path: &Path, reader: &SchemaReader) -> Result<Schema> {
+    let identifier = line.identifier.text.as_str();
+    let (public, system) = if line.is_public { (Some(identifier), None) } else { (None, Some(identifier)) };
+    let path = reader.resolver.entity(public, system, spec_path)?.path;
+    let mut schema = reader.read(&Source::read(&path)?, &path)?;
+    if line.is_public {
+        schema.doctype = schema.doctype.map(|tail| tail.replacen("SYSTEM", &format!("PUBLIC \"{identifier}\""), 1));
+    }
+    Ok(schema)
+}
+
+fn added_rules(additions: &Additions) -> Result<Vec<RuleLine>> {
+    let condition = |flag: &str, text: &str, body: fn(XPath) -> Body| {
+        let span = Span::whole(&Source::new(flag, text));
+        Ok(RuleLine { name: None, body: body(XPath::parse(&span)?), within: None, span })
+    };
+    let required = additions.require.iter().map(|text| condition("--require", text, Body::Require));
+    let forbidden = additions.forbid.iter().map(|text| condition("--forbid", text, Body::Forbid));
+    let rules = additions.rules.iter().map(|text| RuleLine::parse(&Source::new("--rule", text)));
+    required.chain(forbidden).chain(rules).collect()
+}

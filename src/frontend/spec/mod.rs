@@ -1,0 +1,104 @@
+//! A spec after lowering, and the lowering of further text against it.
+
+pub mod load;
+mod rule;
+mod syntax;
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
+
+use super::spec::syntax::RuleLine;
+use super::vocabulary::Vocabulary;
+use super::xpath::lower::Scope;
+use super::xpath::syntax::XPath;
+use super::xsd::{Detail, Xsd, XsiTypes};
+use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName};
+use crate::source::{Error, Result, Source, Span, Stop};
+use crate::xml::dtd::Dtd;
+use crate::xml::{self, Access, Resolver, Subset};
+
+pub struct Spec {
+    pub grammar: Arc<Grammar>,
+    /// The schema's identity constraints, then the file's rules, then the caller's.
+    pub rules: Vec<Arc<Rule>>,
+    pub warnings: Vec<Error>,
+    /// When validating a document that is its own spec: the faults of its DTD, which make it invalid.
+    pub doctype_faults: Vec<Error>,
+    /// Whether loading it for the other purpose would give the same.
+    pub suits_any_purpose: bool,
+    /// The user's bindings, then the schema's.
+    pub prefixes: Vec<(Arc<str>, Arc<str>)>,
+    pub resolver: Resolver,
+    /// What follows the root's name in a DOCTYPE. Only a DTD without `rename` has one.
+    pub doctype: Option<String>,
+    pub path: PathBuf,
+    /// The spec's text, if it is a document.
+    pub own_document: Option<Arc<Source>>,
+    /// The DTD by which documents are read.
+    pub dtd: Option<Dtd>,
+    pub xsd: Option<Xsd>,
+    pub vocabulary: OnceLock<Vocabulary>,
+    pub allow_external_entities: bool,
+}
+
+impl Spec {
+    /// Asks for a document that satisfies every rule. Goals are in the order of `rules`.
+    pub fn problem(&self, bounds: Bounds) -> Problem {
+        let goals = self.rules.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
+        Problem { grammar: Arc::clone(&self.grammar), goals, bounds }
+    }
+
+    /// As `problem` without bounds, to check a document that has `xsi:type` or `xsi:nil` attributes. An XSD's
+    /// grammar then gains the variants that searches do without.
+    pub fn problem_allowing(&self, used: XsiTypes, stop: &Stop) -> Result<Problem> {
+        let mut problem = self.problem(Bounds::default());
+        let Some(xsd) = &self.xsd else { return Ok(problem) };
+        let (mut grammar, rules) = xsd.lower(&Detail::Used(used), stop)?;
+        let name = |grammar: &Grammar, id: TypeId| match &grammar[id].name {
+            TypeName::One(name) => Some(name.clone()),
+            TypeName::Any(_) => None,
+        };
+        let roots: FxHashSet<_> = self.grammar.roots.iter().map(|&id| name(&self.grammar, id)).collect();
+        grammar.roots = grammar.roots.iter().copied().filter(|&id| roots.contains(&name(&grammar, id))).collect();
+        problem.grammar = Arc::new(grammar);
+        problem.goals.iter_mut().zip(rules).for_each(|(goal, rule)| goal.rule = Arc::new(rule));
+        Ok(problem)
+    }
+
+    /// Names as the spec's own rules see them. For other bindings, there is `Scope::new`.
+    pub fn scope(&self) -> Scope<'_> {
+        Scope::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)))
+    }
+
+    /// Lowers XPath that must select nodes, and gives its warnings too. Messages call the text `label`.
+    pub fn query(&self, label: &str, text: &str) -> Result<(Expr, Vec<Error>)> {
+        let mut scope = self.scope();
+        let expr = scope.nodes(&XPath::parse(&Span::whole(&Source::new(label, text)))?)?;
+        Ok((expr, scope.warnings))
+    }
+
+    /// Lowers a rule, and gives its warnings too. Without a name of its own, it is named by its text.
+    pub fn rule(&self, label: &str, text: &str) -> Result<(Rule, Vec<Error>)> {
+        let mut scope = self.scope();
+        let line = RuleLine::parse(&Source::new(label, text))?;
+        let rule = scope.rule(&line, || line.span.text().to_owned())?;
+        Ok((rule, scope.warnings))
+    }
+
+    /// How to read `source`, a document at `path`, in order to check it against this spec.
+    pub fn reading<'a>(&'a self, source: &Arc<Source>, path: &'a Path, stop: &'a Stop) -> xml::Options<'a> {
+        let (access, subset) = match &self.dtd {
+            _ if self.is_own_document(source) => (Access::Nearby, Subset::Required),
+            Some(dtd) => (Access::Catalogued, Subset::Replaced(dtd)),
+            None => (Access::Catalogued, Subset::IfAvailable),
+        };
+        let access = if self.allow_external_entities { Access::Any } else { access };
+        xml::Options { path, resolver: &self.resolver, access, subset, stop }
+    }
+
+    pub fn is_own_document(&self, source: &Arc<Source>) -> bool {
+        self.own_document.as_ref().is_some_and(|own| Arc::ptr_eq(own, source))
+    }
+}

@@ -1,0 +1,96 @@
+//! Element declarations and their substitution groups.
+
+use super::builder::Builder;
+use super::components::{ANY_TYPE, Body, ElementDeclaration};
+use super::node::Node;
+use crate::source::{Error, ErrorKind, Result};
+use crate::xml::chars;
+
+const HEAD: &str = "substitutionGroup";
+
+impl<'a> Builder<'a> {
+    pub fn declare_global_elements(&mut self, nodes: impl Iterator<Item = Node<'a>> + Clone) -> Result<()> {
+        self.numbers.extend(nodes.clone().enumerate().map(|(index, node)| (node.address(), index)));
+        nodes.clone().try_for_each(|node| self.declare_element(node).map(drop))?;
+        for (index, node) in nodes.enumerate() {
+            if let Some(head) = self.head_of(node)? {
+                self.components.elements[self.numbers[&head.address()]].members.push(index);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn element_in_content(&mut self, node: Node<'a>) -> Result<usize> {
+        match node.token("ref") {
+            Some(_) => Ok(self.numbers[&self.symbols.referred("element", node, "ref")?.address()]),
+            None => self.declare_element(node),
+        }
+    }
+
+    fn head_of(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+        match node.token(HEAD) {
+            Some(heads) if chars::tokens(heads).count() > 1 => {
+                Err(node
+                    .fault(HEAD, "a `substitutionGroup` with several heads belongs to XSD 1.1, which is not supported"))
+            }
+            Some(_) => self.symbols.referred("element", node, HEAD).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    /// Its own type, or else that of its head.
+    fn element_type(&mut self, node: Node<'a>) -> Result<usize> {
+        let inherited = match self.head_of(node)? {
+            Some(head) => self.inside(node, |this| this.element_type(head))?,
+            None => ANY_TYPE,
+        };
+        Ok(self.type_of(node, "type")?.unwrap_or(inherited))
+    }
+
+    fn declare_element(&mut self, node: Node<'a>) -> Result<usize> {
+        let (namespace, local) = node.declared_name("elementFormDefault")?;
+        let declaration = ElementDeclaration {
+            name: self.components.prefixes.element_name(namespace, local),
+            is_global: node.is_global(),
+            type_index: self.element_type(node)?,
+            is_nillable: node.flag("nillable")?,
+            is_abstract: node.flag("abstract")?,
+            blocked: node.methods("block")?,
+            value: node.value_constraint()?,
+            members: Vec::new(),
+            span: node.element.span.clone(),
+        };
+        self.components.elements.push(declaration);
+        self.element_nodes.push(node);
+        Ok(self.element_nodes.len() - 1)
+    }
+
+    /// What can be checked only once all types are defined.
+    pub fn check_elements(&self) -> Result<()> {
+        let components = &self.components;
+        for (element, node) in components.elements.iter().zip(&self.element_nodes) {
+            for &member in &element.members {
+                let fault = |cause: &str| {
+                    let (name, head) = (&components.elements[member].name, &element.name);
+                    Err(self.element_nodes[member]
+                        .fault(HEAD, format!("`{name}` cannot substitute for `{head}`: {cause}")))
+                };
+                match components.derivation(components.elements[member].type_index, element.type_index) {
+                    None => return fault("its type is not derived from the head's"),
+                    Some((methods, _)) if methods.meets(node.methods("final")?) => return fault("the head is final"),
+                    Some(_) => {}
+                }
+            }
+            let Some(value) = &element.value else { continue };
+            let message = match &components.types[element.type_index].body {
+                Body::Text(domain) if value.apply(domain).is_none() => {
+                    format!("`{}` is not a value of {}", value.text, domain.describe())
+                }
+                body if matches!(body, Body::Text(_)) || body.is_free_text() => continue,
+                _ => format!("`{}` cannot hold text alone, so it cannot have a default or fixed value", element.name),
+            };
+            return Err(Error::new(ErrorKind::Meaning, message).at(value.span.clone()));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,325 @@
+//! Turns components into a grammar: a type for each element declaration and each `xsi:type` or `xsi:nil` variant.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::builder::built_in_number;
+use super::components::{self, ANY_TYPE, Body, Components, Process, SKIPPED, Term, Wildcard};
+use super::retyping::{Detail, Retypings};
+use crate::core::{
+    Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NameSet, NamespaceDeclaration, Namespaces,
+    Particle, QName, SchemaLanguage, TypeId, TypeName,
+};
+use crate::datatypes::Domain;
+use crate::source::{Result, Stop, limits};
+use crate::xml::XSI_NAMESPACE;
+
+/// One way for an element to be valid.
+#[derive(Clone)]
+struct Variant {
+    name: TypeName,
+    declaration: Option<usize>,
+    /// `None` if there is no way: the declaration has a type only so that its name is known.
+    type_index: Option<usize>,
+    names_type: bool,
+    is_nil: bool,
+    is_incidental: bool,
+}
+
+struct Lowering<'a> {
+    components: &'a Components,
+    detail: &'a Detail,
+    retypings: Retypings<'a>,
+    variants: Vec<Variant>,
+    types_of: Vec<Vec<TypeId>>,
+    groups: FxHashMap<usize, Arc<[TypeId]>>,
+    wildcards: Vec<(Wildcard, Arc<[TypeId]>)>,
+    attribute_wildcards: Vec<(Wildcard, AttributeWildcard)>,
+    /// The `xsi:type` attribute that names each type.
+    naming: FxHashMap<usize, Attribute>,
+    /// `xsi:nil`, as false and as true.
+    nil: [Attribute; 2],
+}
+
+pub struct Lowered {
+    /// Its roots are all global elements.
+    pub grammar: Grammar,
+    /// By element declaration.
+    pub types_of: Vec<Vec<TypeId>>,
+    /// The types of the elements that wildcards skip.
+    pub skipped: Arc<[TypeId]>,
+}
+
+pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<Lowered> {
+    let (variants, types_of, groups, wildcards, attribute_wildcards, naming) = Default::default();
+    let nil = [false, true].map(|is_nil| {
+        let attribute = xsi_attribute(components, "nil", "boolean");
+        Attribute { domain: attribute.domain.fixed(&is_nil.to_string()), required: is_nil, ..attribute }
+    });
+    let retypings = Retypings::new(components, detail);
+    let mut lowering = Lowering {
+        components,
+        detail,
+        retypings,
+        variants,
+        types_of,
+        groups,
+        wildcards,
+        attribute_wildcards,
+        naming,
+        nil,
+    };
+    for index in 0..components.elements.len() {
+        stop.check()?;
+        lowering.add_declaration(index)?;
+    }
+    let mut types = Vec::with_capacity(lowering.variants.len());
+    while let Some(variant) = lowering.variants.get(types.len()).cloned() {
+        stop.check()?;
+        types.push(lowering.element_type(variant)?);
+    }
+    let roots = components.global_elements().flat_map(|(index, _)| &lowering.types_of[index]).copied().collect();
+    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots };
+    let skipped = grammar.type_ids().filter(|id| lowering.variants[id.index()].type_index == Some(SKIPPED)).collect();
+    Ok(Lowered { grammar, types_of: lowering.types_of, skipped })
+}
+
+fn xsi_attribute(components: &Components, local: &str, type_name: &str) -> Attribute {
+    let domain = match built_in_number(type_name).map(|index| &components.types[index].body) {
+        Some(Body::Text(domain)) => domain.clone(),
+        _ => Domain::any(),
+    };
+    Attribute {
+        name: components.prefixes.name(XSI_NAMESPACE, local),
+        domain,
+        required: false,
+        default: None,
+        span: None,
+    }
+}
+
+impl Lowering<'_> {
+    fn add(&mut self, variant: Variant) -> Result<TypeId> {
+        limits::XSD_TYPES.check(self.variants.len() as u64 + 1)?;
+        self.variants.push(variant);
+        Ok(TypeId(self.variants.len() as u32 - 1))
+    }
+
+    fn add_declaration(&mut self, index: usize) -> Result<()> {
+        let element = &self.components.elements[index];
+        let declared = &self.components.types[element.type_index];
+        let name = TypeName::One(element.name.clone());
+        let plain = Variant {
+            name,
+            declaration: Some(index),
+            type_index: Some(element.type_index),
+            names_type: false,
+            is_nil: false,
+            is_incidental: false,
+        };
+        let mut variants = Vec::new();
+        if !element.is_abstract {
+            variants.extend((!declared.is_abstract).then(|| plain.clone()));
+            let retypings = self.retypings.of(element.type_index, Some(&element.name.local)).into_iter();
+            variants.extend(retypings.filter(|it| !it.methods.meets(element.blocked.with(declared.blocked))).map(
+                |it| Variant {
+                    type_index: Some(it.type_index),
+                    names_type: true,
+                    is_incidental: it.is_incidental,
+                    ..plain.clone()
+                },
+            ));
+        }
+        if element.is_nillable && !element.value.as_ref().is_some_and(|value| value.is_fixed) {
+            variants.extend(variants.clone().into_iter().map(|variant| Variant { is_nil: true, ..variant }));
+        }
+        if variants.is_empty() {
+            variants.push(Variant { type_index: None, is_incidental: element.is_abstract, ..plain });
+        }
+        let types = variants.into_iter().map(|variant| self.add(variant)).collect::<Result<_>>();
+        self.types_of.push(types.map_err(|error| error.at(element.span.clone()))?);
+        Ok(())
+    }
+
+    fn element_type(&mut self, variant: Variant) -> Result<ElementType> {
+        let components = self.components;
+        let element = variant.declaration.map(|index| &components.elements[index]);
+        let mut lowered = ElementType {
+            label: element.map_or_else(|| "*".to_owned(), |element| element.name.to_string()),
+            name: variant.name,
+            attributes: Vec::new(),
+            other_attributes: None,
+            namespace_declarations: Vec::new(),
+            content: Content::Elements(Particle::Choice(Vec::new())),
+            span: element.map(|element| element.span.clone()),
+            is_incidental: variant.is_incidental,
+        };
+        let Some(type_index) = variant.type_index else { return Ok(lowered) };
+        let definition = &components.types[type_index];
+        if let Some(name) = definition.name.as_ref().filter(|_| variant.names_type) {
+            lowered.label += &format!("[xsi:type={name}]");
+            lowered.attributes.push(self.naming(type_index, name));
+            if !name.prefix.is_empty() {
+                let (prefix, namespace) = (Arc::clone(&name.prefix), Arc::clone(&name.namespace));
+                let domain = Domain::any();
+                lowered.namespace_declarations.push(NamespaceDeclaration {
+                    prefix,
+                    namespace,
+                    domain,
+                    required: true,
+                    defaulted: false,
+                });
+            }
+        }
+        if variant.is_nil {
+            lowered.label += NIL_LABEL;
+            lowered.attributes.push(self.nil[1].clone());
+        } else if *self.detail != Detail::Lean && type_index != SKIPPED {
+            match element {
+                Some(element) => lowered.attributes.extend(element.is_nillable.then(|| self.nil[0].clone())),
+                None => lowered.attributes.push(xsi_attribute(components, "nil", "boolean")),
+            }
+        }
+        if *self.detail == Detail::Full && type_index != SKIPPED {
+            lowered.attributes.extend(
+                ["schemaLocation", "noNamespaceSchemaLocation"].map(|local| xsi_attribute(components, local, "string")),
+            );
+        }
+        lowered.attributes.extend(definition.attributes.iter().map(|declared| declared.attribute.clone()));
+        lowered.other_attributes = match &definition.wildcard {
+            Some(_) if type_index == SKIPPED => {
+                Some(AttributeWildcard { declared: Arc::new([]), unchecked: Some(NameSet::all()) })
+            }
+            wildcard => wildcard.as_ref().map(|wildcard| self.other_attributes(wildcard, &definition.attributes)),
+        };
+        let value = element.and_then(|element| element.value.as_ref());
+        lowered.content = match (&definition.body, value) {
+            _ if variant.is_nil => Content::Empty,
+            (Body::Text(domain), _) => match value.map(|value| (value, value.apply(domain))) {
+                Some((value, Some(domain))) => Content::Text { domain, default: Some(value.text.clone()) },
+                Some((value, None)) if value.is_fixed => lowered.content,
+                _ => Content::Text { domain: domain.clone(), default: None },
+            },
+            (body, Some(value)) if value.is_fixed && body.is_free_text() => {
+                Content::Text { domain: Domain::any().fixed(&value.text), default: Some(value.text.clone()) }
+            }
+            (_, Some(value)) if value.is_fixed => lowered.content,
+            (Body::Empty, _) => Content::Empty,
+            (Body::Elements { particle, is_mixed: true }, _) => Content::Mixed(self.particle(particle)?),
+            (Body::Elements { particle, .. }, _) => Content::Elements(self.particle(particle)?),
+        };
+        Ok(lowered)
+    }
+
+    fn naming(&mut self, type_index: usize, name: &QName) -> Attribute {
+        let build = || {
+            let attribute = xsi_attribute(self.components, "type", "QName");
+            let domain = attribute.domain.fixed_in(&name.to_string(), Some(&|_| Some(Arc::clone(&name.namespace))));
+            Attribute { domain, required: true, ..attribute }
+        };
+        self.naming.entry(type_index).or_insert_with(build).clone()
+    }
+
+    fn other_attributes(&mut self, wildcard: &Wildcard, own: &[components::AttributeUse]) -> AttributeWildcard {
+        let known =
+            self.attribute_wildcards.iter().find(|(known, _)| known == wildcard).map(|(_, lowered)| lowered.clone());
+        let mut lowered = known.unwrap_or_else(|| {
+            let admitted = self
+                .components
+                .attributes
+                .iter()
+                .filter(|it| wildcard.process != Process::Skip && wildcard.namespaces.contains(&it.name.namespace));
+            // A default is supplied only for an attribute that the type itself declares.
+            let declared: Arc<[Attribute]> = admitted.map(|it| Attribute { default: None, ..it.clone() }).collect();
+            let reserved = ["type", "nil"].map(|local| self.components.prefixes.name(XSI_NAMESPACE, local));
+            let except = declared.iter().map(|it| it.name.clone()).chain(reserved).collect();
+            let unchecked = (wildcard.process != Process::Strict)
+                .then(|| NameSet { namespaces: wildcard.namespaces.clone(), except });
+            self.attribute_wildcards.push((
+                wildcard.clone(),
+                AttributeWildcard { declared: Arc::clone(&declared), unchecked: unchecked.clone() },
+            ));
+            AttributeWildcard { declared, unchecked }
+        });
+        let is_own = |global: &Attribute| own.iter().any(|it| it.attribute.name == global.name);
+        if lowered.declared.iter().any(is_own) {
+            lowered.declared = lowered.declared.iter().filter(|it| !is_own(it)).cloned().collect();
+        }
+        lowered
+    }
+
+    fn particle(&mut self, particle: &components::Particle) -> Result<Particle> {
+        let mut items = Vec::new();
+        for item in particle.term.items() {
+            match (&*particle.term, self.particle(item)?) {
+                (Term::Sequence(_), Particle::Sequence(inner)) | (Term::Choice(_), Particle::Choice(inner)) => {
+                    items.extend(inner)
+                }
+                (_, item) => items.push(item),
+            }
+        }
+        let once = match &*particle.term {
+            Term::Element(head) => Particle::OneOf(self.group(*head)),
+            Term::Any(wildcard) => Particle::OneOf(self.admitted(wildcard)?),
+            _ if items.len() == 1 => items.remove(0),
+            Term::Sequence(_) => Particle::Sequence(items),
+            Term::Choice(_) => Particle::Choice(items),
+            Term::All(_) => Particle::All(items),
+        };
+        Ok(match (particle.min, particle.max) {
+            (1, Some(1)) => once,
+            (min, max) => Particle::Repeat { item: Box::new(once), min, max },
+        })
+    }
+
+    fn concrete(&self, declarations: impl Iterator<Item = usize>) -> Vec<TypeId> {
+        let concrete = declarations.filter(|&index| !self.components.elements[index].is_abstract);
+        concrete.flat_map(|index| &self.types_of[index]).copied().collect()
+    }
+
+    fn group(&mut self, head: usize) -> Arc<[TypeId]> {
+        if !self.groups.contains_key(&head) {
+            self.groups.insert(head, self.concrete(self.components.substitutes(head).into_iter()).into());
+        }
+        Arc::clone(&self.groups[&head])
+    }
+
+    fn admitted(&mut self, wildcard: &Wildcard) -> Result<Arc<[TypeId]>> {
+        if let Some((_, types)) = self.wildcards.iter().find(|(known, _)| known == wildcard) {
+            return Ok(Arc::clone(types));
+        }
+        let is_checked =
+            |name: &QName| wildcard.process != Process::Skip && wildcard.namespaces.contains(&name.namespace);
+        let declared: Vec<_> =
+            self.components.global_elements().filter(|(_, element)| is_checked(&element.name)).collect();
+        let mut types = self.concrete(declared.iter().map(|&(index, _)| index));
+        let except = declared.iter().map(|(_, element)| element.name.clone()).collect();
+        let name = TypeName::Any(NameSet { namespaces: wildcard.namespaces.clone(), except });
+        let type_index = Some(if wildcard.process == Process::Skip { SKIPPED } else { ANY_TYPE });
+        let undeclared =
+            Variant { name, declaration: None, type_index, names_type: false, is_nil: false, is_incidental: false };
+        if wildcard.namespaces != Namespaces::Only(Vec::new()) {
+            if wildcard.process != Process::Strict {
+                types.push(self.add(undeclared.clone())?);
+            }
+            // The standard lets `xsi:type` stand in for a declaration under a strict wildcard too, and libxml2 does not.
+            if wildcard.process == Process::Lax
+                || (wildcard.process == Process::Strict && matches!(self.detail, Detail::Used(_)))
+            {
+                for retyping in self.retypings.of(ANY_TYPE, None) {
+                    let type_index = Some(retyping.type_index);
+                    types.push(self.add(Variant {
+                        type_index,
+                        names_type: true,
+                        is_incidental: true,
+                        ..undeclared.clone()
+                    })?);
+                }
+            }
+        }
+        let types: Arc<[TypeId]> = types.into();
+        self.wildcards.push((wildcard.clone(), Arc::clone(&types)));
+        Ok(types)
+    }
+}

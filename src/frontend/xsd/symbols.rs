@@ -1,0 +1,107 @@
+//! The global definitions of a schema by name, with redefinitions applied.
+
+use rustc_hash::FxHashMap;
+
+use super::node::{Address, Name, Node};
+use super::syntax::{Document, XSD_NAMESPACE, namespace_in_words};
+use crate::datatypes::xsd::BUILT_IN;
+use crate::source::{Error, Result};
+use crate::xml::Element;
+
+const LATER_TYPES: [&str; 5] = ["anyAtomicType", "dateTimeStamp", "dayTimeDuration", "yearMonthDuration", "error"];
+
+#[derive(Default)]
+pub struct Symbols<'a> {
+    /// In the order of the documents. Those that are redefined stay, without a name.
+    pub definitions: Vec<Node<'a>>,
+    named: FxHashMap<(&'a str, Name<'a>), Node<'a>>,
+    /// For each redefinition, what it replaced.
+    replaced: FxHashMap<Address, Node<'a>>,
+}
+
+/// Simple and complex types share their names. Each other kind has its own.
+fn key(node: Node<'_>) -> (&str, Name<'_>) {
+    let space = match node.kind() {
+        "simpleType" | "complexType" => "type",
+        other => other,
+    };
+    (space, (&node.document.target, node.token("name").unwrap_or_default()))
+}
+
+fn definitions_in<'a>(parent: &'a Element, document: &'a Document) -> impl Iterator<Item = Node<'a>> {
+    let nodes = parent.children.iter().map(move |element| Node { element, document, owner: element });
+    nodes.filter(|node| node.token("name").is_some())
+}
+
+impl<'a> Symbols<'a> {
+    pub fn new(documents: &'a [Document]) -> Result<Self> {
+        let mut symbols = Self::default();
+        for node in documents.iter().flat_map(|document| definitions_in(&document.root, document)) {
+            let (space, (_, local)) = key(node);
+            match symbols.named.get(&key(node)) {
+                Some(first)
+                    if !std::ptr::eq(first.document, node.document)
+                        && (first.document.is_second_import || node.document.is_second_import) => {}
+                Some(first) => {
+                    let error = node.fault("name", format!("the {space} `{local}` is defined twice"));
+                    return Err(error.with_help(format!("the first is at {}", first.element.span)));
+                }
+                None => {
+                    symbols.named.insert(key(node), node);
+                    symbols.definitions.push(node);
+                }
+            }
+        }
+        // A redefined document comes after the one that redefines it, and may have redefinitions of its own.
+        for document in documents.iter().rev() {
+            let blocks = document.root.children.iter().filter(|child| &*child.name.local == "redefine");
+            for node in blocks.flat_map(|block| definitions_in(block, document)) {
+                let (space, (_, local)) = key(node);
+                let missing = || node.fault("name", format!("there is no {space} `{local}` to redefine"));
+                symbols.replaced.insert(node.address(), symbols.named.insert(key(node), node).ok_or_else(missing)?);
+                symbols.definitions.push(node);
+            }
+        }
+        Ok(symbols)
+    }
+
+    /// Whether its name still stands for it.
+    pub fn is_named(&self, node: Node) -> bool {
+        node.is_global() && self.named.get(&key(node)).is_some_and(|named| named.address() == node.address())
+    }
+
+    /// The definition that a name, written in this attribute, refers to.
+    pub fn find(&self, space: &'a str, name: Name<'a>, from: Node<'a>, attribute: &str) -> Result<Node<'a>> {
+        let owner = Node { element: from.owner, ..from };
+        let replaced = self
+            .replaced
+            .get(&owner.address())
+            .filter(|_| matches!(attribute, "base" | "ref") && key(owner) == (space, name));
+        replaced
+            .or_else(|| self.named.get(&(space, name)))
+            .copied()
+            .ok_or_else(|| self.unknown(space, name, from, attribute))
+    }
+
+    /// The definition that the attribute names.
+    pub fn referred(&self, space: &'a str, from: Node<'a>, attribute: &str) -> Result<Node<'a>> {
+        self.find(space, from.expand(attribute, from.token(attribute).unwrap_or_default())?, from, attribute)
+    }
+
+    fn unknown(&self, space: &str, (namespace, local): Name, from: Node, attribute: &str) -> Error {
+        if namespace == XSD_NAMESPACE && LATER_TYPES.contains(&local) {
+            return from.fault(attribute, format!("the type `xs:{local}` belongs to XSD 1.1, which is not supported"));
+        }
+        let error = from
+            .fault(attribute, format!("the schema defines no {space} `{local}` in {}", namespace_in_words(namespace)));
+        let built_in = BUILT_IN.iter().filter(|_| space == "type").map(|&(name, _)| (XSD_NAMESPACE, name));
+        let known = self.definitions.iter().map(|&node| key(node)).filter(|(other, _)| *other == space);
+        let known: Vec<Name> = known.map(|(_, name)| name).chain(built_in).collect();
+        match known.iter().find(|(_, other)| *other == local) {
+            Some((other, _)) => error.with_help(format!("there is one in {}", namespace_in_words(other))),
+            None => {
+                error.suggesting(local, known.iter().filter(|(other, _)| *other == namespace).map(|&(_, name)| name))
+            }
+        }
+    }
+}

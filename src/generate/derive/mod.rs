@@ -1,0 +1,158 @@
+//! Random changes to a tree that keep every content model satisfied. Rules and references are left to `mend`.
+
+mod adopt;
+mod content;
+mod expand;
+mod place;
+mod remove;
+
+use std::sync::Arc;
+
+use super::dice::Dice;
+use super::plan::{PartId, Plan, Shape};
+use super::tree::{Kind, NodeId, Tree};
+use super::values::{Dealer, ValueStyle};
+use crate::core::{SchemaLanguage, TypeId, TypeName};
+use crate::source::Stop;
+
+/// Recursion goes this many levels past the deepest place that the schema has without it.
+const EXTRA_DEPTH: u32 = 4;
+const LEAST_SOFT_DEPTH: u32 = 8;
+/// A wildcard's unchecked elements say little about the schema.
+const APPEAL_OF_WILDCARDS: f32 = 0.25;
+const LEAST_APPEAL: f32 = 0.01;
+
+pub struct Builder<'a> {
+    pub plan: &'a Plan,
+    pub tree: Tree,
+    pub dice: Dice,
+    pub dealer: Dealer,
+    pub stop: &'a Stop,
+    /// How likely an optional part is, in this document. With zero, there are no optional attributes either.
+    pub richness: f64,
+    /// Nothing optional is added to an element this deep.
+    soft_depth: u8,
+    /// How many elements the derivation under way may add beyond those that it must.
+    spare: u64,
+    /// Derivation is cut short at a tree of this size.
+    limit: u64,
+    /// How many elements are being derived inside one another.
+    nesting: u32,
+    /// Whether it spends all of its spare elements.
+    is_hungry: bool,
+    /// The element that it made for the type that was asked for.
+    placed: Option<NodeId>,
+    /// By type: how welcome it is, from 0 to 1. Types that repairs keep taking out lose their appeal.
+    appeal: Vec<f32>,
+    has_dislikes: bool,
+    /// The types of the elements that repairs have taken out since `learn`.
+    dropped: Vec<TypeId>,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(plan: &'a Arc<Plan>, style: ValueStyle, mut dice: Dice, limit: u64, stop: &'a Stop) -> Self {
+        let deepest = plan.reachable.last().map_or(0, |&id| plan[id].depth);
+        let soft_depth = u64::from((deepest + EXTRA_DEPTH).max(LEAST_SOFT_DEPTH));
+        let grammar = plan.grammar();
+        let is_wildcard = |name| matches!(name, &TypeName::Any(_)) && grammar.language != SchemaLanguage::None;
+        let appeal: Vec<f32> = grammar
+            .types
+            .iter()
+            .map(|found| if is_wildcard(&found.name) { APPEAL_OF_WILDCARDS } else { 1.0 })
+            .collect();
+        Self {
+            plan,
+            tree: Tree::new(plan),
+            dealer: Dealer::new(style, &mut dice),
+            richness: 0.25 + 0.45 * dice.fraction(),
+            dice,
+            stop,
+            soft_depth: soft_depth.min(plan.problem.bounds.depth.unwrap_or(u64::MAX)).min(u8::MAX.into()) as u8,
+            spare: 0,
+            limit,
+            nesting: 0,
+            is_hungry: false,
+            placed: None,
+            has_dislikes: appeal.iter().any(|&appeal| appeal < 1.0),
+            appeal,
+            dropped: Vec::new(),
+        }
+    }
+
+    /// Starts again with a small tree whose root can reach about `size` elements, and holds `wanted` if it can.
+    pub fn start(&mut self, size: u64, wanted: Option<TypeId>) {
+        let plan = self.plan;
+        let mut roots = plan.roots.clone();
+        let mut prefer = |is_good: &dyn Fn(TypeId) -> bool| {
+            if roots.iter().any(|&id| is_good(id)) {
+                roots.retain(|&id| is_good(id));
+            }
+        };
+        if let Some(wanted) = wanted.filter(|_| plan.roots.len() > 1) {
+            let distances = plan.distances_to(wanted);
+            prefer(&|id| id == wanted || distances[id.index()] != super::plan::FAR);
+        }
+        prefer(&|id| plan[id].least <= size);
+        prefer(&|id| plan[id].most >= size);
+        self.tree = Tree::new(&Arc::clone(&self.tree.plan));
+        if let Some(&root) = self.dice.pick(&roots) {
+            self.spare = size.saturating_sub(plan[root].least).min(400) / 3;
+            let element = self.tree.insert(Kind::Element, root.0, 0, NodeId::DOCUMENT, None);
+            self.fill(element, self.richness);
+        }
+    }
+
+    /// Makes less of the types that repairs took out, in proportion to how many were made since `mark`.
+    pub fn learn(&mut self, mark: NodeId) {
+        let mut dropped = std::mem::take(&mut self.dropped);
+        dropped.sort_unstable();
+        for same in dropped.chunk_by(|one, other| one == other) {
+            let elements = &self.tree.by_type[same[0].index()];
+            let made = elements.len() - elements.partition_point(|&element| element < mark);
+            let survival = 1.0 - same.len() as f32 / (made.max(same.len()) + 1) as f32;
+            let appeal = &mut self.appeal[same[0].index()];
+            *appeal = (*appeal * survival).max(LEAST_APPEAL);
+            self.has_dislikes = true;
+        }
+    }
+
+    /// After repairs have failed: rules out about half of the types that were made since `mark`.
+    pub fn suspect(&mut self, mark: NodeId) {
+        let tree = &self.tree;
+        let mut made = tree.present_types.clone();
+        made.retain(|id| tree.by_type[id.index()].last().is_some_and(|&newest| newest >= mark));
+        self.dice.shuffle(&mut made);
+        made.iter().take(made.len().div_ceil(2)).for_each(|id| self.appeal[id.index()] = 0.0);
+        self.has_dislikes = true;
+    }
+
+    /// Undoes `suspect`.
+    pub fn pardon(&mut self) {
+        self.appeal.iter_mut().filter(|appeal| **appeal == 0.0).for_each(|appeal| *appeal = 1.0);
+    }
+
+    /// Gives every type back some appeal, for when nothing that could be added has any.
+    fn relent(&mut self) {
+        self.appeal.iter_mut().for_each(|appeal| *appeal = (*appeal * 2.0).min(1.0));
+    }
+
+    fn likes_type(&mut self, id: TypeId) -> bool {
+        !self.has_dislikes || self.dice.chance(self.appeal[id.index()].into())
+    }
+
+    /// Decides, by the appeal of what it would bring, whether to use a part that could be left out.
+    fn likes(&mut self, part: PartId) -> bool {
+        let parts = &self.plan.parts;
+        match &parts[part].shape {
+            Shape::Leaf { favoured, .. } if !self.has_dislikes => !favoured.is_empty(),
+            Shape::Leaf { favoured, .. } => self.dice.pick(favoured).is_some_and(|&id| self.likes_type(id)),
+            Shape::Sequence(items) => items.iter().all(|&item| parts[item].least == 0 || self.likes(item)),
+            Shape::Choice(items) => self.dice.pick(items).is_some_and(|&item| self.likes(item)),
+            Shape::Optional(item) | Shape::Repeat { item, .. } => self.likes(*item),
+        }
+    }
+
+    fn is_too_deep(&self, node: NodeId) -> bool {
+        self.soft_depth != u8::MAX && self.tree[node].depth >= self.soft_depth
+    }
+}

@@ -1,0 +1,177 @@
+//! The things that a document can be asked to hold, and how to get a small document that holds them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::generator::{Generator, HELPING_ROUNDS};
+use super::plan::{Plan, SlotId};
+use super::repair::Mender;
+use super::tree::{NodeId, Tree};
+use crate::analysis::core::core;
+use crate::analysis::find::Answer;
+use crate::analysis::judge::Checked;
+use crate::core::{Axis, Expr, Goal, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeId};
+use crate::datatypes::Comparison;
+use crate::solve::Settings;
+use crate::source::{Result, Stop};
+
+/// The elements that are tried as hosts before a new one is made.
+const HOSTS: usize = 3;
+const ATTEMPTS: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Item {
+    Element(TypeId),
+    /// The parent, and the child.
+    Child(TypeId, TypeId),
+    Attribute(TypeId, SlotId),
+    /// Of an attribute or of the text.
+    Value(TypeId, SlotId, Arc<str>),
+    /// A condition at the document node.
+    Target(Arc<Expr>),
+}
+
+/// What the solver says of a document with some items.
+pub enum Ruling {
+    Found(Box<Tree>, Checked),
+    Impossible(String),
+    Unknown(String),
+}
+
+/// The values that stand for an item, and so must not be used for another.
+pub type Pinned = FxHashSet<NodeId>;
+
+impl Item {
+    /// The type of the element that it is, or is part of.
+    pub fn owner(&self) -> Option<TypeId> {
+        match self {
+            Self::Element(id) | Self::Child(id, _) | Self::Attribute(id, _) | Self::Value(id, ..) => Some(*id),
+            Self::Target(_) => None,
+        }
+    }
+
+    /// True of just the documents that hold it.
+    pub fn condition(&self, plan: &Plan) -> Expr {
+        let step = |axis, test| Step { axis, test, predicates: Vec::new() };
+        let typed = |axis, id: &TypeId| step(axis, NodeTest::Types(Arc::new([*id])));
+        let holder = |id: &TypeId, slot: &SlotId| {
+            let name = &plan.slots[*slot].name;
+            let test = NodeTest::Name { namespace: name.namespace.clone(), local: name.local.clone() };
+            Vec::from_iter((plan[*id].text != Some(*slot)).then(|| step(Axis::Attribute, test)))
+        };
+        let (id, below) = match self {
+            Self::Target(condition) => return Expr::clone(condition),
+            Self::Element(id) => (id, None),
+            Self::Child(id, child) => (id, Some(Expr::Path(Start::Context, vec![typed(Axis::Child, child)]))),
+            Self::Attribute(id, slot) => (id, Some(Expr::Path(Start::Context, holder(id, slot)))),
+            Self::Value(id, slot, value) => {
+                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::Literal(value.to_string()));
+                (id, Some(Expr::Compare(Comparison::Equal, path.into(), value.into())))
+            }
+        };
+        Expr::Path(Start::Root, vec![Step { predicates: Vec::from_iter(below), ..typed(Axis::Descendant, id) }])
+    }
+
+    /// Adds it to the mender's tree, whatever the rules say. Only if it `may_displace` does other content give way.
+    pub fn plant(&self, mender: &mut Mender, pinned: &mut Pinned, may_displace: bool) -> bool {
+        let Some(id) = self.owner() else { return matches!(self, Self::Target(condition) if mender.attain(condition)) };
+        let builder = &mut mender.builder;
+        builder.allow(0);
+        let elements = builder.tree.by_type[id.index()].iter().rev().copied();
+        let hosts: Vec<NodeId> = elements.filter(|&element| !builder.tree[element].is_removed).take(HOSTS).collect();
+        let mut add_to = |builder: &mut super::derive::Builder, host: NodeId, may_displace: bool| match self {
+            Self::Child(_, child) => {
+                builder.tree.child_elements(host).any(|found| builder.tree.type_id(found) == *child)
+                    || builder.insert_child(host, *child, may_displace).is_some()
+            }
+            Self::Attribute(_, slot) | Self::Value(_, slot, _) => {
+                let is_text = builder.plan[id].text == Some(*slot);
+                let holder = if is_text { builder.ensure_text(host) } else { builder.ensure_attribute(host, *slot) };
+                let holder = holder.filter(|&holder| pinned.insert(holder));
+                if let (Some(holder), Self::Value(.., value)) = (holder, self) {
+                    builder.tree.set_value(holder, value);
+                }
+                holder.is_some()
+            }
+            Self::Element(_) | Self::Target(_) => true,
+        };
+        hosts.iter().any(|&host| add_to(builder, host, false))
+            || builder.plant(NodeId::DOCUMENT, id, may_displace).is_some_and(|host| add_to(builder, host, true))
+            || (may_displace && hosts.iter().any(|&host| !builder.tree[host].is_removed && add_to(builder, host, true)))
+    }
+}
+
+impl Generator {
+    /// Tries to leave the mender with a small tree that satisfies the rules and holds the items.
+    pub(super) fn show(&self, mender: &mut Mender, items: &[Item]) -> Result<bool> {
+        let conditions: Vec<Expr> = items.iter().map(|item| item.condition(&self.plan)).collect();
+        for attempt in 0..ATTEMPTS {
+            // Where the rules are hard to satisfy, the last attempt starts from a tree that does.
+            if attempt + 1 < ATTEMPTS {
+                mender.builder.start(0, items.first().and_then(Item::owner));
+            } else {
+                mender.builder.tree = self.fallback.clone();
+            }
+            let mut pinned = Pinned::default();
+            if items.iter().enumerate().all(|(index, item)| item.plant(mender, &mut pinned, index == 0))
+                && mender.settle_all()?
+                && conditions.iter().all(|condition| mender.holds(condition))
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Asks the solver for a document with all of the items.
+    pub(super) fn rule_on(&self, items: &[Item], stop: &Stop) -> Result<Ruling> {
+        let mut problem = self.plan.problem.clone();
+        problem.goals.extend(items.iter().map(|item| Goal {
+            rule: Arc::new(Rule::new("the item", RuleKind::Require(item.condition(&self.plan)))),
+            holds: true,
+        }));
+        let answer = self.ask(&problem, HELPING_ROUNDS + 1, stop)?;
+        if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.plan.problem.goals.len(), stop)? {
+            let within = if is_bounded { " within the bounds" } else { "" };
+            let culprit = if names.is_empty() { "the schema".to_owned() } else { names.join(", ") };
+            return Ok(Ruling::Impossible(format!("ruled out{within} by {culprit}")));
+        }
+        Ok(match answer {
+            Answer::Found { draft, document, .. } if let Some(tree) = Tree::adopt(&self.plan, &draft) => {
+                Ruling::Found(Box::new(tree), document)
+            }
+            other => Ruling::Unknown(why_unknown(other)),
+        })
+    }
+
+    /// If the answer is a refusal that covers the problem's own bounds: the rules in its core, among the first
+    /// `rules` goals that must hold, and whether it rests on those bounds.
+    pub(super) fn blame(
+        &self,
+        problem: &Problem,
+        answer: &Answer,
+        rules: usize,
+        stop: &Stop,
+    ) -> Result<Option<(Vec<String>, bool)>> {
+        let (bounds, refutation) = match answer {
+            Answer::Impossible(refutation) => (<_>::default(), refutation),
+            Answer::NoneWithin(bounds, refutation) if *bounds == problem.bounds => (*bounds, refutation),
+            _ => return Ok(None),
+        };
+        let settings = Settings { stop: stop.clone(), ..self.settings.clone() };
+        let goals = if rules == 0 { Vec::new() } else { core(problem, bounds, refutation, &settings)?.goals };
+        let blamed = goals.into_iter().filter(|&goal| goal < rules && problem.goals[goal].holds);
+        Ok(Some((blamed.map(|goal| problem.goals[goal].rule.name.clone()).collect(), !bounds.is_unbounded())))
+    }
+}
+
+pub fn why_unknown(answer: Answer) -> String {
+    match answer {
+        Answer::Unknown(reason) => reason,
+        Answer::NoneWithin(crate::core::Bounds { elements: Some(most), .. }, _) => {
+            format!("there is none of up to {most} elements")
+        }
+        _ => "the search found nothing".to_owned(),
+    }
+}

@@ -1,0 +1,37 @@
+//! Documents in volume: random growth to a size, local repair for the rules, and the solver for what is hard.
+//!
+//! Growth and repair may miss documents, so every negative verdict here is the solver's.
+
+mod dice;
+
+mod plan;
+mod values;
+
+mod navigate;
+mod tree;
+
+mod derive;
+mod query;
+
+mod repair;
+
+mod generator;
+mod respell;
+mod sizing;
+
+mod inventory;
+mod item;
+
+mod cover;
+mod faults;
+mod shrink;
+mod violate;
+
+pub use cover::{CoverRequest, Target};
+pub use dice::Dice;
+pub use faults::Fault;
+pub use generator::{Drawer, Generator, Request};
+pub use respell::{File, Syntax};
+pub use sizing::is_near;
+pub use values::ValueStyle;
+pub use violate::Breach;

@@ -1,0 +1,121 @@
+//! The places in a schema that hold a value: each attribute of each type, and its text.
+
+use std::ops::{Index, Range};
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::TypePlan;
+use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeName};
+use crate::datatypes::{Domain, IdRole};
+use crate::document::Visibility;
+use crate::generate::values::Source;
+
+pub type SlotId = u32;
+
+pub struct Slot {
+    /// For text, the element's.
+    pub name: QName,
+    /// The element's local name.
+    pub owner: Arc<str>,
+    pub domain: Domain,
+    pub role: IdRole,
+    /// Whether the tree must hold it: it is required, or rules would see its default.
+    pub is_needed: bool,
+    pub default: Option<String>,
+    pub source: OnceLock<Source>,
+}
+
+pub struct Slots {
+    all: Vec<Slot>,
+    visibility: Visibility,
+    /// By the address of the wildcard's list.
+    of_wildcards: FxHashMap<usize, Range<SlotId>>,
+}
+
+impl Index<SlotId> for Slots {
+    type Output = Slot;
+
+    fn index(&self, id: SlotId) -> &Slot {
+        &self.all[id as usize]
+    }
+}
+
+impl Slot {
+    fn new(name: QName, owner: &Arc<str>, domain: Domain) -> Self {
+        let (owner, role) = (Arc::clone(owner), domain.id_role());
+        Self { name, owner, domain, role, is_needed: false, default: None, source: OnceLock::new() }
+    }
+
+    pub fn is_reference(&self) -> bool {
+        matches!(self.role, IdRole::Ref | IdRole::Refs)
+    }
+
+    /// Whether it takes any string, as far as a quick look can tell.
+    pub fn is_plain_text(&self) -> bool {
+        self.domain.identity() == Domain::any().identity()
+            || ["xs:string", "xs:token", "xs:normalizedString"].contains(&self.domain.name())
+    }
+
+    /// Whether some value can be written. An `xs:ENTITY` has values, but they need a DTD.
+    pub fn has_values(&self) -> bool {
+        let is_odd = self.role == IdRole::None && self.domain.simple_type().is_some_and(|simple| simple.has_meaning());
+        if is_odd { self.domain.members().next().is_some() } else { !self.domain.is_empty() }
+    }
+}
+
+impl Slots {
+    /// For what has a name of its own and any value: an unchecked attribute, a comment or an instruction.
+    pub const FREE: SlotId = 0;
+
+    pub fn new(problem: &Problem) -> Self {
+        let all = vec![Slot::new(QName::default(), &Arc::default(), Domain::any())];
+        Self { all, visibility: Visibility::of(problem), of_wildcards: FxHashMap::default() }
+    }
+
+    /// Gives the slots of the type's own attributes, of its wildcard's, and of its text.
+    pub fn add(&mut self, declared: &ElementType) -> (Range<SlotId>, Range<SlotId>, Option<SlotId>) {
+        let name = if let TypeName::One(name) = &declared.name { name.clone() } else { QName::new("", "item", "") };
+        let attributes = self.add_attributes(&declared.attributes, &name.local);
+        let others = declared.other_attributes.as_ref().map_or(0..0, |wildcard| {
+            let address = wildcard.declared.as_ptr() as usize;
+            let known = self.of_wildcards.get(&address).cloned();
+            let slots = known.unwrap_or_else(|| self.add_attributes(&wildcard.declared, &"item".into()));
+            self.of_wildcards.insert(address, slots.clone());
+            slots
+        });
+        let text = match &declared.content {
+            Content::Text { domain, default } => Some(Slot {
+                is_needed: true,
+                default: default.clone(),
+                ..Slot::new(name.clone(), &name.local, domain.clone())
+            }),
+            Content::Mixed(_) => Some(Slot::new(name.clone(), &name.local, Domain::any())),
+            Content::Empty | Content::Elements(_) => None,
+        };
+        let text_slot = text.is_some().then_some(self.all.len() as SlotId);
+        self.all.extend(text);
+        (attributes, others, text_slot)
+    }
+
+    fn add_attributes(&mut self, attributes: &[Attribute], owner: &Arc<str>) -> Range<SlotId> {
+        let first = self.all.len() as SlotId;
+        self.all.extend(attributes.iter().map(|attribute| Slot {
+            is_needed: attribute.required || (attribute.default.is_some() && self.visibility.sees(attribute)),
+            default: attribute.default.clone(),
+            ..Slot::new(attribute.name.clone(), owner, attribute.domain.clone())
+        }));
+        first..self.all.len() as SlotId
+    }
+
+    /// Whether every type that `can_fill` refuses is certain to have no valid element.
+    pub fn are_judged_exactly(&self) -> bool {
+        self.all.iter().all(|slot| !slot.is_needed || slot.has_values() || slot.domain.is_empty())
+    }
+
+    /// Whether each value that the type needs can be had.
+    pub fn can_fill(&self, planned: &TypePlan) -> bool {
+        let mut slots = planned.attributes.clone().chain(planned.text).map(|id| &self[id]);
+        slots.all(|slot| !slot.is_needed || slot.default.is_some() || slot.has_values())
+    }
+}

@@ -1,0 +1,93 @@
+//! For each rule, finds a valid document that breaks it and no other.
+
+use super::dice::Dice;
+use super::generator::{Drawer, Generator, HELPING_ROUNDS};
+use super::item::why_unknown;
+use super::values::ValueStyle;
+use crate::analysis::find::Answer;
+use crate::analysis::judge::hints;
+use crate::core::{Problem, TypeId};
+use crate::source::{ErrorKind, Result};
+
+/// The solver's allowance, once growth has failed too.
+const THOROUGH_ROUNDS: u32 = 4;
+const ATTEMPTS: u64 = 24;
+
+/// What became of an attempt to break one thing.
+pub enum Breach {
+    /// The document's text, and what is wrong with it.
+    Found {
+        text: String,
+        how: String,
+    },
+    /// With the rules that imply it, and whether that was shown only within the bounds.
+    Implied {
+        by: Vec<String>,
+        is_bounded: bool,
+    },
+    Unknown(String),
+}
+
+impl Drawer<'_> {
+    /// `goal` is the rule's index. A thorough search is for a rule that a quick one left unknown, as it does if time
+    /// runs out.
+    pub fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
+        let mut problem = self.generator.plan.problem.clone();
+        problem.goals[goal].holds = false;
+        self.search(&problem, goal, seed, is_thorough).or_else(|error| match error.kind() {
+            ErrorKind::Stopped => Ok(Breach::Unknown(error.message().to_owned())),
+            _ => Err(error),
+        })
+    }
+
+    fn search(&mut self, problem: &Problem, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
+        let (generator, stop) = (self.generator, self.stop);
+        let answer = generator.ask(problem, if is_thorough { THOROUGH_ROUNDS } else { HELPING_ROUNDS }, stop)?;
+        if let Some((by, is_bounded)) = generator.blame(problem, &answer, problem.goals.len(), stop)? {
+            return Ok(Breach::Implied { by, is_bounded });
+        }
+        let breach = match &answer {
+            Answer::Found { document, draft, .. } => self.confirm(document.text.clone(), &hints(draft), goal)?,
+            _ if is_thorough => None,
+            _ => self.break_by_growth(problem, goal, seed)?,
+        };
+        Ok(breach.unwrap_or_else(|| Breach::Unknown(why_unknown(answer))))
+    }
+
+    /// Grows documents under the other rules, and pushes each against this one.
+    fn break_by_growth(&mut self, problem: &Problem, goal: usize, seed: u64) -> Result<Option<Breach>> {
+        let others = Generator::unproven(problem, &self.generator.settings, self.stop)?;
+        for attempt in 0..ATTEMPTS {
+            let size = self.generator.fallback.size + 5 * attempt;
+            let mut mender = others.mender(ValueStyle::Plausible, Dice::new(seed, attempt), size, self.stop);
+            mender.builder.start(size, None);
+            mender.builder.expand(size, 0)?;
+            if !mender.settle_all()? {
+                continue;
+            }
+            mender.breach(&problem.goals[goal].rule);
+            if mender.settle_all()? {
+                let tree = &mender.builder.tree;
+                if let Some(breach) = self.confirm(self.examiner.write(tree)?, &tree.hints(), goal)? {
+                    return Ok(Some(breach));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Has the checker say that the text breaks this rule and nothing else.
+    fn confirm(&mut self, text: String, hints: &[TypeId], goal: usize) -> Result<Option<Breach>> {
+        let Err(rejection) = self.examiner.judge_text(text, hints)? else { return Ok(None) };
+        let prefix = format!("it breaks {}: ", self.generator.plan.problem.goals[goal].rule.name);
+        Ok(match &rejection.goals[..] {
+            [(only, cause)] if *only == goal && rejection.schema.is_empty() && !rejection.is_out_of_bounds => {
+                Some(Breach::Found {
+                    how: cause.strip_prefix(&prefix).unwrap_or(cause).to_owned(),
+                    text: rejection.text,
+                })
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! The shape engine: a tree automaton that is exact for navigation, at every size.
+//!
+//! Joins and keys are relaxed, so it may admit too many documents. Its refusals and its lower bound on size always
+//! hold, and its smallest tree either is a witness or seeds the SAT engine.
+
+mod bracket;
+mod certificate;
+mod conditions;
+mod construction;
+mod engine;
+mod formula;
+mod labels;
+mod obligations;
+mod paths;
+mod positions;
+mod rules;
+mod search;
+
+pub use bracket::Bracket;
+pub use certificate::Certificate;
+pub use conditions::{At, Translator, selects_at_most_one};
+pub use construction::{Automaton, Goal, GoalId, Production};
+pub use engine::{AutomatonEngine, Plan};
+pub use formula::Formula;
+use search::Search;

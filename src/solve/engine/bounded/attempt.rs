@@ -1,0 +1,173 @@
+//! Searches one frame: for the smallest witness in it, or for the proof that it holds none.
+
+use serde::{Deserialize, Serialize};
+
+use super::encode::{Encoder, Mode};
+use super::frame::Frame;
+use crate::datatypes::number_to_string;
+use crate::solve::cnf::{Circuit, Lit, Session, WeightBound};
+use crate::solve::effort::{Effort, Work};
+use crate::solve::portfolio::Portfolio;
+use crate::solve::preprocess::Universe;
+use crate::solve::tree::Tree;
+use crate::source::limits;
+
+/// How often a narrow encoding is solved again without values that did not work.
+const MOST_EXCLUSIONS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub enum Outline<'t> {
+    /// With a bound on size, if there is one from the start.
+    Skeleton(&'t Tree, Option<u64>),
+    Open(u64),
+}
+
+pub enum Attempt {
+    /// The frame holds no witness; or none of at most so many elements.
+    Refuted(Option<u64>),
+    /// The portfolio needs nothing more.
+    Settled,
+    /// A candidate was neither confirmed nor ruled out, for this reason.
+    Undecided(String),
+}
+
+/// A frame with the goals encoded, and what is needed to bound its size.
+pub struct Encoding<'w> {
+    pub encoder: Encoder<'w>,
+    /// For each goal, the literal that says it is met. They are not asserted yet.
+    pub goals: Vec<Lit>,
+    weights: Option<WeightBound>,
+    bound: Option<u64>,
+}
+
+/// Names a complete frame, so that its formula can be built again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", tag = "frame")]
+pub enum CompleteFrame {
+    /// The grammar unfolded, up to a size if the refusal needs a bound.
+    Unfolded {
+        elements: Option<u64>,
+    },
+    Open {
+        elements: u64,
+    },
+    /// The subtree of one element that a goal needs, unfolded. It covers every size.
+    Focus {
+        goal: usize,
+        element: usize,
+    },
+}
+
+impl<'w> Encoding<'w> {
+    pub fn new(universe: &'w Universe<'w>, outline: Outline, mode: Mode, effort: &mut Effort) -> Work<Self> {
+        let mut circuit = Circuit::new();
+        let frame = match outline {
+            Outline::Skeleton(sketch, _) => Frame::skeleton(universe, sketch, &mut circuit, effort)?,
+            Outline::Open(elements) => Frame::open(universe, elements, &mut circuit, effort)?,
+        };
+        let mut encoder = Encoder::new(universe, frame, circuit, mode);
+        let goals = encoder.encode_goals(effort)?;
+        let mut encoding = Self { encoder, goals, weights: None, bound: None };
+        if let Outline::Skeleton(_, Some(most)) = outline {
+            encoding.bound_size(universe, most, effort)?;
+        }
+        Ok(encoding)
+    }
+
+    pub fn asserting_goals(mut self) -> Self {
+        self.goals.iter().for_each(|&goal| self.encoder.circuit.require(goal));
+        self
+    }
+
+    /// Bounds may only fall.
+    fn bound_size(&mut self, universe: &Universe, most: u64, effort: &mut Effort) -> Work<()> {
+        let Encoder { frame, circuit, .. } = &mut self.encoder;
+        self.bound = Some(most);
+        self.weights
+            .get_or_insert_with(|| WeightBound::new(&frame.weights(universe, circuit), most))
+            .require_at_most(most, circuit, effort)
+    }
+
+    /// Offers ever smaller trees to the portfolio, until there is none or the judge rejects one.
+    fn descend(
+        &mut self,
+        universe: &Universe,
+        session: &mut Session,
+        is_narrow: bool,
+        portfolio: &mut Portfolio,
+        effort: &mut Effort,
+    ) -> Work<Attempt> {
+        let mut exclusions = 0;
+        while !portfolio.is_settled() {
+            if !session.solve(&self.encoder.circuit, &[], effort)? {
+                return Ok(Attempt::Refuted(self.bound));
+            }
+            let size = self.encoder.size_of_model(session);
+            let most = portfolio.ceiling().min(limits::OUTPUT_ELEMENTS.most);
+            if size > most {
+                self.bound_size(universe, most, effort)?;
+                continue;
+            }
+            match self.encoder.decode(session) {
+                Ok(tree) if portfolio.offer(&tree)? => effort.spend(size as usize * 100)?,
+                Err(value) if is_narrow && exclusions < MOST_EXCLUSIONS => {
+                    exclusions += 1;
+                    self.encoder.exclude(value);
+                    continue;
+                }
+                // Doubles round where fractions do not, and other numbers may fare better.
+                Ok(_) if is_narrow && exclusions < MOST_EXCLUSIONS && self.encoder.exclude_numbers(session) => {
+                    exclusions += 1;
+                    continue;
+                }
+                decoded => return Ok(Attempt::Undecided(self.doubt(decoded.is_ok(), size))),
+            }
+            if !portfolio.is_settled() {
+                self.bound_size(universe, portfolio.ceiling(), effort)?;
+            }
+        }
+        Ok(Attempt::Settled)
+    }
+
+    fn doubt(&self, was_judged: bool, size: u64) -> String {
+        match &self.encoder.inexact {
+            Some(what) => {
+                format!("the solver has no exact encoding for {what}, and a search by samples found no document")
+            }
+            None if was_judged => format!(
+                "the checker rejected the solver's document of {size} elements: \
+                 either no value could be found for some datatype or ID, or this is a bug in xwitness"
+            ),
+            None => "no string was found that fits all that is asked of one value".to_owned(),
+        }
+    }
+}
+
+/// Whole numbers first, then quarters, on which doubles compute exactly, and then decimals finer than any constant.
+fn narrow_modes(universe: &Universe) -> Vec<Mode> {
+    let narrow = |scale, respells_numbers| Mode::Narrow { scale, respells_numbers };
+    if universe.sorts.iter().all(|sort| !sort.is_numeric) {
+        return vec![narrow(1, true)];
+    }
+    let decimals = |number: &f64| number_to_string(*number).split_once('.').map_or(0, |parts| parts.1.len());
+    let finest = universe.mentions.numbers.iter().map(decimals).max().unwrap_or(0).clamp(1, 7) as u32;
+    vec![narrow(1, false), narrow(4, false), narrow(10_u32.pow(finest + 1), true)]
+}
+
+pub fn attempt(universe: &Universe, outline: Outline, portfolio: &mut Portfolio, effort: &mut Effort) -> Work<Attempt> {
+    let mut relaxed = Encoding::new(universe, outline, Mode::Relaxed, effort)?.asserting_goals();
+    let mut session = Session::new(portfolio.settings.solver);
+    let mut result = relaxed.descend(universe, &mut session, false, portfolio, effort)?;
+    for mode in narrow_modes(universe) {
+        if !matches!(result, Attempt::Undecided(_)) {
+            break;
+        }
+        let before = portfolio.best_size();
+        let mut narrow = Encoding::new(universe, outline, mode, effort)?.asserting_goals();
+        narrow.descend(universe, &mut Session::new(portfolio.settings.solver), true, portfolio, effort)?;
+        if portfolio.best_size() != before {
+            result = relaxed.descend(universe, &mut session, false, portfolio, effort)?;
+        }
+    }
+    Ok(result)
+}

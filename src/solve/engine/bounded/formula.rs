@@ -1,0 +1,157 @@
+//! The formula of a complete frame, built again: to export it, to prove it unsatisfiable, or to find a core.
+
+use std::io::{self, Write};
+
+use super::attempt::{CompleteFrame, Encoding, Outline};
+use super::encode::Mode;
+use super::engines::MOST_SLOTS;
+use super::focus::{foci, problem_of};
+use super::frame::unfold;
+use crate::solve::cnf::{Circuit, Lit, Session, refute};
+use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::preprocess::Universe;
+use crate::solve::settings::Solver;
+use crate::solve::tree::Tree;
+use crate::source::{Error, ErrorKind, limits};
+
+/// A relaxed encoding: if it has no model, the frame holds no witness.
+pub struct FrameFormula {
+    circuit: Circuit,
+    inexact: Option<String>,
+}
+
+impl CompleteFrame {
+    /// The largest size that it covers. `None` is every size.
+    pub fn elements(self) -> Option<u64> {
+        match self {
+            Self::Unfolded { elements } => elements,
+            Self::Open { elements } => Some(elements),
+            Self::Focus { .. } => None,
+        }
+    }
+
+    /// The frame for a bound. Without one, there is a frame only if the unfolding is finite.
+    pub fn covering(universe: &Universe, elements: Option<u64>) -> Option<Self> {
+        elements.map_or_else(
+            || unfold(universe, None, MOST_SLOTS).map(|_| Self::Unfolded { elements }),
+            |elements| Some(Self::for_size(universe, elements).0),
+        )
+    }
+
+    /// Unfolding gives the easier formula, as long as it is not far larger than open slots.
+    pub(super) fn for_size(universe: &Universe, elements: u64) -> (Self, Option<Tree>) {
+        let most = elements.saturating_mul(elements).saturating_mul(2).min(MOST_SLOTS as u64);
+        match unfold(universe, Some(elements), most as usize) {
+            Some(sketch) => (Self::Unfolded { elements: Some(elements) }, Some(sketch)),
+            None => (Self::Open { elements }, None),
+        }
+    }
+
+    fn encode<'w>(self, universe: &'w Universe<'w>, effort: &mut Effort) -> Work<Encoding<'w>> {
+        match self {
+            Self::Open { elements: 0 } | Self::Focus { .. } => Err(incomplete().into()),
+            Self::Open { elements } => {
+                limits::CNF_LITERALS.check(elements.saturating_pow(3))?;
+                Encoding::new(universe, Outline::Open(elements), Mode::Relaxed, effort)
+            }
+            Self::Unfolded { elements } => {
+                let sketch = unfold(universe, elements, MOST_SLOTS).ok_or_else(incomplete)?;
+                Encoding::new(universe, Outline::Skeleton(&sketch, elements), Mode::Relaxed, effort)
+            }
+        }
+    }
+
+    /// Whether a refusal of this frame is one of every document within its bound.
+    pub fn is_complete(self, universe: &Universe) -> bool {
+        universe.narrowed.is_none() && !(universe.has_misc() && matches!(self, Self::Open { .. }))
+    }
+
+    /// The same universe gives the same formula only if nothing else has used it.
+    pub fn formula(self, universe: &Universe, effort: &mut Effort) -> Work<FrameFormula> {
+        if let Self::Focus { goal, element } = self {
+            let focus = universe
+                .problem
+                .goals
+                .get(goal)
+                .and_then(|goal| foci(goal).into_iter().nth(element))
+                .ok_or_else(incomplete)?;
+            let problem = problem_of(universe, focus);
+            let part = Universe::without_references(&problem, effort.stop())?;
+            return if part.narrowed.is_some() {
+                Err(incomplete().into())
+            } else {
+                Self::Unfolded { elements: None }.formula(&part, effort)
+            };
+        }
+        let encoder = self.encode(universe, effort)?.asserting_goals().encoder;
+        Ok(FrameFormula { circuit: encoder.circuit, inexact: encoder.inexact })
+    }
+
+    /// Goals that the frame refutes together, and whether it refutes no part of them.
+    /// `None` if it does not refute them.
+    pub fn core(self, universe: &Universe, solver: Solver, effort: &mut Effort) -> Work<Option<(Vec<usize>, bool)>> {
+        if let Self::Focus { goal, .. } = self {
+            return Ok(Some((vec![goal], false)));
+        }
+        let Encoding { mut encoder, goals, .. } = self.encode(universe, effort)?;
+        let is_exact = encoder.inexact.is_none();
+        let selectors: Vec<Lit> = goals.iter().map(|_| encoder.circuit.fresh()).collect();
+        selectors.iter().zip(&goals).for_each(|(&selector, &goal)| encoder.circuit.implies(&[selector], goal));
+        let mut session = Session::new(solver);
+        let (mut needed, mut candidates, mut left_out) = (Vec::new(), (0..goals.len()).collect::<Vec<_>>(), None);
+        loop {
+            let assumptions: Vec<Lit> = candidates.iter().map(|&goal| selectors[goal]).collect();
+            match (session.solve(&encoder.circuit, &assumptions, effort), left_out) {
+                (Ok(true), None) => return Ok(None),
+                (Ok(true), Some(goal)) => {
+                    needed.push(goal);
+                    encoder.circuit.require(selectors[goal]);
+                }
+                (Ok(false), _) => {
+                    let (kept, dropped): (Vec<usize>, Vec<usize>) =
+                        candidates.iter().partition(|&&goal| session.has_failed(selectors[goal]));
+                    dropped.into_iter().chain(left_out).for_each(|goal| encoder.circuit.require(!selectors[goal]));
+                    candidates = kept;
+                }
+                (Err(Halt::Failed(error)), _) if error.kind() != ErrorKind::Stopped => return Err(error.into()),
+                (Err(_), _) => break,
+            }
+            left_out = candidates.pop();
+            if left_out.is_none() {
+                needed.sort_unstable();
+                return Ok(Some((needed, is_exact)));
+            }
+        }
+        needed.extend(candidates.into_iter().chain(left_out));
+        needed.sort_unstable();
+        Ok(Some((needed, false)))
+    }
+}
+
+fn incomplete() -> Error {
+    Error::new(ErrorKind::Meaning, "that frame does not hold every document of this spec")
+}
+
+impl FrameFormula {
+    pub(super) fn has_model(&self, solver: Solver, effort: &mut Effort) -> Work<bool> {
+        Session::new(solver).solve(&self.circuit, &[], effort)
+    }
+
+    pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
+        self.circuit.clauses()
+    }
+
+    pub fn write_dimacs(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.circuit.write_dimacs(out)
+    }
+
+    /// The first thing that the formula relaxes. Without one, each model is a witness.
+    pub fn relaxes(&self) -> Option<&str> {
+        self.inexact.as_deref()
+    }
+
+    /// An LRAT proof, or `None` if the formula has a model.
+    pub fn refute(&self, solver: Solver, effort: &mut Effort) -> Work<Option<String>> {
+        refute(&self.circuit, solver, effort)
+    }
+}

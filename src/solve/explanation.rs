@@ -1,0 +1,120 @@
+//! What a refusal rests on, as data for an explanation.
+
+use super::effort::Effort;
+use super::engine::inference::{Line, kinds_at};
+use super::engine::parikh::{Argument, Encoding};
+use super::outcome::Refutation;
+use super::theory::integer::Search;
+
+use super::preprocess::{Form, KindId, NEVER, Universe};
+use crate::core::{Bounds, Expr, Particle, Problem, RuleKind, Start, TypeId};
+use crate::source::{Result, Stop};
+
+pub enum Explanation {
+    Counting(Box<Argument>),
+    Inference(Vec<Line>),
+    /// Types from a root downwards. Each needs the next, and the last needs one of them again or can hold nothing.
+    Endless(Vec<TypeId>),
+    /// A goal asks for nodes at this path, where the schema has none.
+    Absent {
+        goal: usize,
+        path: Expr,
+    },
+    /// No arrangement of elements meets the goals, whatever the values.
+    Shape,
+    /// All documents were tried that the rules can tell apart, or that are within the bounds.
+    Exhaustion,
+}
+
+fn endless(universe: &Universe) -> Option<Vec<TypeId>> {
+    let grammar = &universe.problem.grammar;
+    let mut is_possible = vec![false; grammar.types.len()];
+    for (index, kind) in universe.kinds.iter().enumerate() {
+        if let Form::Element(id) = kind.form {
+            is_possible[id.index()] |= universe.least().of_kind(KindId(index as u32)) != NEVER;
+        }
+    }
+    let mut chain = Vec::new();
+    let mut next =
+        grammar.roots.first().copied().filter(|_| grammar.roots.iter().all(|root| !is_possible[root.index()]));
+    while let Some(id) = next.take() {
+        let is_new = !chain.contains(&id);
+        chain.push(id);
+        if let Some(particle) = grammar[id].content.particle().filter(|_| is_new) {
+            next = needed(particle, &is_possible);
+        }
+    }
+    Some(chain).filter(|chain| !chain.is_empty())
+}
+
+/// An impossible type that keeps the content from being completed.
+fn needed(particle: &Particle, is_possible: &[bool]) -> Option<TypeId> {
+    use Particle::{All, Choice, OneOf, Repeat, Sequence};
+    match particle {
+        OneOf(types) => types.first().copied().filter(|_| types.iter().all(|id| !is_possible[id.index()])),
+        Sequence(items) | All(items) => items.iter().find_map(|item| needed(item, is_possible)),
+        Choice(items) => {
+            items.iter().map(|item| needed(item, is_possible)).collect::<Option<Vec<_>>>()?.first().copied()
+        }
+        Repeat { item, min, .. } => needed(item, is_possible).filter(|_| *min > 0),
+    }
+}
+
+/// The paths that these goals need to select something.
+fn required_paths<'p>(problem: &'p Problem, goals: &[usize]) -> Vec<(usize, &'p Expr)> {
+    let mut paths = Vec::new();
+    for &index in goals {
+        let goal = &problem.goals[index];
+        if let (None, kind @ (RuleKind::Require(condition) | RuleKind::Forbid(condition))) =
+            (&goal.rule.within, &goal.rule.kind)
+        {
+            let parts = condition.conjuncts(matches!(kind, RuleKind::Require(_)) == goal.holds).into_iter();
+            paths.extend(
+                parts.filter(|part| part.1 && matches!(part.0, Expr::Path(Start::Root, _))).map(|part| (index, part.0)),
+            );
+        }
+    }
+    paths
+}
+
+fn of_shape(problem: &Problem, goals: &[usize], stop: &Stop) -> Result<Explanation> {
+    let paths = required_paths(problem, goals);
+    if paths.is_empty() && !goals.is_empty() {
+        return Ok(Explanation::Shape);
+    }
+    let universe = Universe::new(problem, stop)?;
+    let absent = paths.into_iter().find_map(|(goal, path)| {
+        let Expr::Path(_, steps) = path else { return None };
+        let mut prefixes = (1..=steps.len()).map(|length| Expr::ROOT.with_steps(&steps[..length]));
+        prefixes
+            .find(|prefix| kinds_at(&universe, prefix).is_some_and(|kinds| kinds.is_empty()))
+            .map(|path| Explanation::Absent { goal, path })
+    });
+    Ok(endless(&universe).map(Explanation::Endless).or(absent).unwrap_or(Explanation::Shape))
+}
+
+impl Explanation {
+    /// `blamed` are goals that conflict, and `claim` has the bounds of the verdict.
+    pub fn of(
+        problem: &Problem,
+        refutation: &Refutation,
+        blamed: &[usize],
+        claim: Bounds,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let effort = &mut Effort::unlimited(stop);
+        Ok(match refutation {
+            Refutation::Sat { .. } => Self::Exhaustion,
+            Refutation::Shape(_) => of_shape(problem, blamed, stop)?,
+            Refutation::Inference(derivation) => {
+                Self::Inference(derivation.lines(&Universe::new(problem, stop)?, effort)?.unwrap_or_default())
+            }
+            Refutation::Count(plan) => {
+                let (universe, mut search) = (Universe::new(problem, stop)?, Search::default());
+                let encoding = Encoding::new(&universe, *plan, effort)?;
+                search.run(&encoding.books.system, claim.elements.unwrap_or(NEVER), effort)?;
+                Self::Counting(Box::new(encoding.argument(&search.certificate())))
+            }
+        })
+    }
+}

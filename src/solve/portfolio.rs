@@ -1,0 +1,164 @@
+//! What the engines have learnt about one problem, shared between their turns.
+
+use super::effort::{Effort, Work};
+use super::finish::finish;
+use super::outcome::{Judge, Outcome, Refutation};
+use super::preprocess::{NEVER, Universe};
+use super::settings::Settings;
+use super::tree::Tree;
+use crate::core::{Bounds, Draft};
+use crate::source::Result;
+
+/// A way of searching that works in turns.
+pub trait Engine {
+    /// Works until the effort is spent (`Halt::Spent`), the portfolio is settled, or there is nothing to do.
+    fn take_turn(&mut self, portfolio: &mut Portfolio, effort: &mut Effort) -> Work<Turn>;
+
+    /// Once there is a witness: whether this round is worth spending on a smaller one, or on showing that there is none.
+    fn can_shrink(&self, _portfolio: &Portfolio, round: u32) -> bool {
+        round <= 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    /// It would like a larger share in the next round.
+    Waiting,
+    /// More work would not help it.
+    Exhausted,
+}
+
+pub struct Portfolio<'a> {
+    pub settings: &'a Settings,
+    universe: &'a Universe<'a>,
+    judge: Judge<'a>,
+    /// No document within the depth bound has fewer elements, for this reason.
+    lower: Option<(u64, Refutation)>,
+    best: Option<(u64, Draft)>,
+    /// Trees that meet some of the goals, to grow skeletons from, and how often they have changed.
+    seeds: Vec<Tree>,
+    seed_version: u32,
+    /// The goals that the last candidate missed.
+    pub missed: Vec<usize>,
+    /// Why a candidate could be neither confirmed nor ruled out.
+    doubt: Option<String>,
+    /// What else stood in the way, for a search that ends without an answer.
+    obstacle: Option<String>,
+}
+
+impl<'a> Portfolio<'a> {
+    pub fn new(universe: &'a Universe<'a>, settings: &'a Settings, judge: Judge<'a>) -> Self {
+        Self {
+            settings,
+            universe,
+            judge,
+            lower: None,
+            best: None,
+            seeds: Vec::new(),
+            seed_version: 0,
+            missed: Vec::new(),
+            doubt: None,
+            obstacle: None,
+        }
+    }
+
+    pub fn report(&self, activity: &str) {
+        if let Some(progress) = &self.settings.progress {
+            progress(activity);
+        }
+    }
+
+    pub fn lower_bound(&self) -> u64 {
+        self.lower.as_ref().map_or(1, |lower| lower.0)
+    }
+
+    pub fn best_size(&self) -> Option<u64> {
+        self.best.as_ref().map(|best| best.0)
+    }
+
+    /// The most elements that a document worth finding can have.
+    pub fn ceiling(&self) -> u64 {
+        self.best_size()
+            .map(|size| size - 1)
+            .or(self.universe.problem.bounds.elements)
+            .unwrap_or(NEVER - 1)
+            .min(NEVER - 1)
+    }
+
+    pub fn is_settled(&self) -> bool {
+        self.lower_bound() > self.ceiling() || (self.best.is_some() && self.settings.any_size)
+    }
+
+    pub fn is_in_doubt(&self) -> bool {
+        self.doubt.is_some()
+    }
+
+    /// Records that no document has fewer than `size` elements. `NEVER` means that there is none.
+    pub fn raise(&mut self, size: u64, refutation: Refutation) {
+        if self.lower.is_none() || size > self.lower_bound() {
+            self.lower = Some((size, refutation));
+        }
+    }
+
+    /// Finishes the tree and asks the judge. Returns whether it is a witness.
+    pub fn offer(&mut self, tree: &Tree) -> Result<bool> {
+        self.offer_draft(finish(self.universe, tree))
+    }
+
+    pub fn offer_draft(&mut self, draft: Draft) -> Result<bool> {
+        let verdict = (self.judge)(&draft)?;
+        let is_witness = verdict.is_ok();
+        self.missed = verdict.err().unwrap_or_default();
+        if is_witness && self.best_size().is_none_or(|best| draft.size() < best) {
+            self.best = Some((draft.size(), draft));
+        }
+        Ok(is_witness)
+    }
+
+    pub fn seeds(&self) -> (&[Tree], u32) {
+        (&self.seeds, self.seed_version)
+    }
+
+    /// Replaces the seeds by a tree that comes closer to a witness.
+    pub fn set_seed(&mut self, tree: Tree) {
+        self.seeds.clear();
+        self.add_seed(tree);
+    }
+
+    pub fn add_seed(&mut self, tree: Tree) {
+        self.seeds.push(tree);
+        self.seed_version += 1;
+    }
+
+    pub fn doubt(&mut self, reason: String) {
+        self.doubt.get_or_insert(reason);
+    }
+
+    pub fn note_obstacle(&mut self, reason: String) {
+        self.obstacle.get_or_insert(reason);
+    }
+
+    /// The verdict so far. `ending` says why the search is over, and `may_bound` whether an unbounded search may
+    /// report the bound that it reached.
+    pub fn into_outcome(self, ending: &str, may_bound: bool) -> Outcome {
+        let (bounds, lower) = (self.universe.problem.bounds, self.lower_bound());
+        let is_settled = lower > self.ceiling();
+        if let Some((_, draft)) = self.best {
+            return Outcome::Found { draft, smallest: is_settled && self.universe.narrowed.is_none() };
+        }
+        if let Some(reason) = self.universe.narrowed {
+            return Outcome::Unknown(format!("no document was found, but the search is incomplete where {reason}"));
+        }
+        let ending = self.obstacle.map_or(ending.to_owned(), |obstacle| format!("{ending}; {obstacle}"));
+        match (self.lower, self.doubt) {
+            (Some((NEVER, refutation)), _) if !refutation.assumes_depth_bound() => Outcome::Impossible(refutation),
+            (Some((_, refutation)), _) if is_settled => Outcome::NoneWithin(bounds, refutation),
+            (_, Some(doubt)) => Outcome::Unknown(doubt),
+            (Some((2.., refutation)), None) if may_bound && bounds.is_unbounded() => {
+                Outcome::NoneWithin(Bounds { elements: Some(lower - 1), depth: None }, refutation)
+            }
+            _ if lower > 1 => Outcome::Unknown(format!("{ending}; no document has fewer than {lower} elements")),
+            _ => Outcome::Unknown(ending),
+        }
+    }
+}

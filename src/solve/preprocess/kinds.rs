@@ -1,0 +1,374 @@
+//! Closes the grammar: every node that a rule could tell apart gets a kind with one name.
+//!
+//! Wildcards become a few stand-in names. Text, comments and instructions become leaves, but only if rules name them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::content::{Contents, State};
+use super::mentions::Mentions;
+use crate::core::{
+    Attribute, Content, ElementType, Grammar, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName,
+};
+use crate::datatypes::{Domain, IdRole};
+use crate::solve::intern::Interner;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct KindId(pub u32);
+
+impl KindId {
+    pub const DOCUMENT: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Which value of a node is meant: its string value, or the attribute of one expanded name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Key(pub u32);
+
+impl Key {
+    pub const TEXT: Self = Self(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Document,
+    Element(TypeId),
+    Text,
+    Comment,
+    Instruction,
+}
+
+#[derive(Clone, Debug)]
+pub struct Kind {
+    pub form: Form,
+    pub name: QName,
+    /// The string value first, then the attributes that some rule might select.
+    pub fields: Vec<Field>,
+    /// Whether it may hold text that is no node of its own.
+    pub holds_text: bool,
+    pub content: State,
+    /// Whether an attribute that is not among the fields can carry an ID, or must carry a reference.
+    pub hidden_id: bool,
+    pub hidden_reference: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub key: Key,
+    pub name: QName,
+    pub domain: Domain,
+    /// An XSD default makes the empty string valid too.
+    pub or_empty: bool,
+    pub always: bool,
+    /// Whether some rule can select it.
+    pub seen: bool,
+    /// The classes that its value may be in. `None` if no rule reads the value.
+    pub range: Option<super::RangeId>,
+}
+
+impl Kind {
+    pub fn is_element(&self) -> bool {
+        matches!(self.form, Form::Element(_))
+    }
+
+    /// What it adds to a document's size.
+    pub fn weight(&self) -> u64 {
+        self.is_element().into()
+    }
+
+    pub fn field(&self, key: Key) -> Option<&Field> {
+        self.fields.iter().find(|field| field.key == key)
+    }
+
+    pub fn attributes(&self) -> &[Field] {
+        &self.fields[1..]
+    }
+
+    /// Whether it passes the test of a step on any axis but `attribute`.
+    pub fn passes(&self, test: &NodeTest) -> bool {
+        match (test, self.form) {
+            (NodeTest::Node, _) | (NodeTest::Text, Form::Text) | (NodeTest::Comment, Form::Comment) => true,
+            (NodeTest::Instruction(target), Form::Instruction) => target.as_ref().is_none_or(|t| *t == self.name.local),
+            (NodeTest::Types(types), Form::Element(id)) => types.contains(&id),
+            (_, Form::Element(_)) => name_passes(&self.name, test),
+            _ => false,
+        }
+    }
+
+    pub fn can_carry_id(&self) -> bool {
+        self.hidden_id || self.fields.iter().any(|field| field.domain.id_role() == IdRole::Id)
+    }
+}
+
+impl Field {
+    fn new(key: Key, name: QName, domain: Domain, always: bool) -> Self {
+        Self { key, name, domain, or_empty: false, always, seen: false, range: None }
+    }
+
+    pub fn is_reference(&self) -> bool {
+        matches!(self.domain.id_role(), IdRole::Ref | IdRole::Refs)
+    }
+
+    pub fn accepts(&self, text: &str) -> bool {
+        (self.or_empty && text.is_empty()) || self.domain.accepts(text)
+    }
+}
+
+/// Whether a name passes a test, on the axis whose principal nodes have such names.
+pub fn name_passes(name: &QName, test: &NodeTest) -> bool {
+    match test {
+        NodeTest::Name { namespace, local } => name.local == *local && name.namespace == *namespace,
+        NodeTest::Namespace(namespace) => name.namespace == *namespace,
+        NodeTest::Any | NodeTest::Node => true,
+        _ => false,
+    }
+}
+
+/// The closed grammar.
+pub struct Closed {
+    pub kinds: Vec<Kind>,
+    pub contents: Contents,
+    /// The name of each key.
+    pub keys: Vec<QName>,
+    pub has_element_wildcard: bool,
+    pub has_attribute_wildcard: bool,
+}
+
+struct Closer<'a> {
+    grammar: &'a Grammar,
+    mentions: &'a Mentions,
+    kinds: Vec<Kind>,
+    contents: Contents,
+    keys: Interner<QName>,
+    by_type: Vec<Vec<KindId>>,
+    /// Shared lists of types, by address, are translated once.
+    lists: FxHashMap<*const TypeId, State>,
+    any: Domain,
+    empty: Domain,
+    /// A comment or an instruction, where rules name them.
+    misc: State,
+    has_attribute_wildcard: bool,
+}
+
+pub fn close(grammar: &Grammar, mentions: &Mentions) -> Closed {
+    let mut closer = Closer {
+        grammar,
+        mentions,
+        kinds: Vec::new(),
+        contents: Contents::new(),
+        keys: Interner::default(),
+        by_type: Vec::new(),
+        lists: FxHashMap::default(),
+        any: Domain::any(),
+        empty: Domain::one_of(vec![String::new()]),
+        misc: State::NOTHING,
+        has_attribute_wildcard: false,
+    };
+    closer.keys.intern(QName::default());
+    closer.add(Form::Document, QName::default(), closer.any.clone());
+    grammar.type_ids().for_each(|id| closer.declare(id));
+    closer.declare_misc();
+    let free_text = closer.text_leaf(closer.any.clone());
+    grammar.type_ids().for_each(|id| closer.define(id, free_text));
+    let gap = closer.gap(State::NOTHING);
+    let root = closer.contents.one_of(closer.kinds_of(&grammar.roots));
+    closer.kinds[0].content = closer.contents.sequence(vec![gap, root, gap]);
+    Closed {
+        has_element_wildcard: grammar.types.iter().any(|declared| matches!(declared.name, TypeName::Any(_))),
+        has_attribute_wildcard: closer.has_attribute_wildcard,
+        keys: closer.keys.values().to_vec(),
+        kinds: closer.kinds,
+        contents: closer.contents,
+    }
+}
+
+impl Closer<'_> {
+    fn add(&mut self, form: Form, name: QName, domain: Domain) -> KindId {
+        let fields = vec![Field::new(Key::TEXT, self.keys[0].clone(), domain, true)];
+        let holds_text = matches!(form, Form::Text | Form::Comment | Form::Instruction);
+        let content = State::EMPTY;
+        self.kinds.push(Kind { form, name, fields, holds_text, content, hidden_id: false, hidden_reference: false });
+        KindId(self.kinds.len() as u32 - 1)
+    }
+
+    fn declare(&mut self, id: TypeId) {
+        let names = match &self.grammar[id].name {
+            TypeName::One(name) => vec![name.clone()],
+            TypeName::Any(wildcard) => self.mentions.stand_ins(wildcard, &self.mentions.elements, 1),
+        };
+        let kinds = names.into_iter().map(|name| self.add(Form::Element(id), name, self.any.clone())).collect();
+        self.by_type.push(kinds);
+    }
+
+    fn declare_misc(&mut self) {
+        let mut kinds = Vec::new();
+        if self.mentions.comments {
+            kinds.push(self.add(Form::Comment, QName::default(), self.any.clone()));
+        }
+        let mut targets: Vec<Arc<str>> = self.mentions.instructions.iter().filter(|t| !t.is_empty()).cloned().collect();
+        if !self.mentions.instructions.is_empty() {
+            targets.push(format!("x{}", targets.concat()).into());
+        }
+        for target in targets {
+            kinds.push(self.add(Form::Instruction, QName::new("", &target, ""), self.any.clone()));
+        }
+        self.misc = self.contents.one_of(kinds);
+    }
+
+    fn text_leaf(&mut self, domain: Domain) -> State {
+        if !self.mentions.text_nodes {
+            return State::NOTHING;
+        }
+        let leaf = self.add(Form::Text, QName::default(), domain);
+        self.contents.one_of(vec![leaf])
+    }
+
+    /// What may stand between two elements. Two text nodes never touch.
+    fn gap(&self, text: State) -> State {
+        let text = self.contents.repeat(text, 0, Some(1));
+        self.contents.then(text, self.contents.repeat(self.contents.then(self.misc, text), 0, None))
+    }
+
+    fn kinds_of(&self, types: &[TypeId]) -> Vec<KindId> {
+        types.iter().flat_map(|id| &self.by_type[id.index()]).copied().collect()
+    }
+
+    fn define(&mut self, id: TypeId, free_text: State) {
+        let declared = &self.grammar[id];
+        let mut text = self.kinds[0].fields[0].clone();
+        let mut content = match &declared.content {
+            Content::Empty => {
+                text.domain = self.empty.clone();
+                if self.grammar.language == SchemaLanguage::Dtd { State::EMPTY } else { self.gap(State::NOTHING) }
+            }
+            Content::Text { domain, default } => {
+                (text.domain, text.or_empty) = (domain.clone(), default.is_some());
+                self.text_content(&text, free_text)
+            }
+            Content::Elements(particle) => self.interleaved(particle, self.gap(State::NOTHING)),
+            Content::Mixed(particle) => self.interleaved(particle, self.gap(free_text)),
+        };
+        let mut fields = vec![text];
+        let (mut hidden_id, mut hidden_reference) = (false, false);
+        for attribute in self.attributes_of(declared) {
+            let role = attribute.domain.id_role();
+            if attribute.required && attribute.domain.is_empty() {
+                content = State::NOTHING;
+            } else if self.may_select(&attribute.name) || (role == IdRole::Id && self.mentions.uses_id) {
+                let can_be_written = attribute.is_always_present() || !attribute.domain.is_empty();
+                fields.extend(
+                    can_be_written
+                        .then(|| self.field(&attribute.name, &attribute.domain, attribute.is_always_present())),
+                );
+            } else {
+                hidden_id |= role == IdRole::Id;
+                hidden_reference |= matches!(role, IdRole::Ref | IdRole::Refs) && attribute.is_always_present();
+            }
+        }
+        self.add_unchecked_attributes(declared, &mut fields);
+        let has_text = matches!(declared.content, Content::Text { .. } | Content::Mixed(_));
+        for kind in &self.by_type[id.index()] {
+            let kind = &mut self.kinds[kind.index()];
+            kind.fields.clone_from(&fields);
+            (kind.content, kind.hidden_id, kind.hidden_reference) = (content, hidden_id, hidden_reference);
+            kind.holds_text = has_text && !self.mentions.text_nodes;
+        }
+    }
+
+    fn attributes_of<'t>(&self, declared: &'t ElementType) -> impl Iterator<Item = &'t Attribute> + use<'t> {
+        let admitted = declared.other_attributes.iter().flat_map(|wildcard| wildcard.declared.iter());
+        let is_new = |other: &&Attribute| !declared.attributes.iter().any(|own| own.name.same_as(&other.name));
+        declared.attributes.iter().chain(admitted.filter(is_new))
+    }
+
+    fn add_unchecked_attributes(&mut self, declared: &ElementType, fields: &mut Vec<Field>) {
+        let Some(wildcard) = declared.other_attributes.as_ref().and_then(|other| other.unchecked.as_ref()) else {
+            return;
+        };
+        self.has_attribute_wildcard = true;
+        let counted =
+            self.mentions.numbers.iter().filter(|&&n| n < 16.0).fold(0.0, |most: f64, &n| most.max(n)) as usize;
+        let fresh = match self.mentions.attribute_wildcards {
+            0 => 0,
+            steps if self.mentions.relates_nodes => steps + counted + 1,
+            steps => steps,
+        };
+        for name in self.mentions.stand_ins(wildcard, &self.mentions.attributes, fresh) {
+            if self.may_select(&name) && !fields.iter().any(|field| field.name.same_as(&name)) {
+                fields.push(self.field(&name, &self.any.clone(), false));
+            }
+        }
+    }
+
+    fn may_select(&self, name: &QName) -> bool {
+        self.mentions.attribute_wildcards > 0
+            || self
+                .mentions
+                .attributes
+                .iter()
+                .any(|(namespace, local)| name.local == *local && name.namespace == *namespace)
+    }
+
+    fn field(&mut self, name: &QName, domain: &Domain, always: bool) -> Field {
+        let key = Key(self.keys.intern(QName { prefix: Arc::default(), ..name.clone() }));
+        Field::new(key, name.clone(), domain.clone(), always)
+    }
+
+    fn text_content(&mut self, text: &Field, free_text: State) -> State {
+        let may_be_empty = text.accepts("");
+        if !may_be_empty && text.domain.is_empty() {
+            State::NOTHING
+        } else if self.misc != State::NOTHING || !self.mentions.text_nodes {
+            self.gap(free_text)
+        } else {
+            let leaf = self.text_leaf(text.domain.clone());
+            self.contents.repeat(leaf, (!may_be_empty).into(), Some(1))
+        }
+    }
+
+    fn interleaved(&mut self, particle: &Particle, gap: State) -> State {
+        let elements = self.particle(particle, gap);
+        self.contents.then(gap, elements)
+    }
+
+    fn particle(&mut self, particle: &Particle, gap: State) -> State {
+        let mut each = |items: &[Particle]| items.iter().map(|item| self.particle(item, gap)).collect();
+        match particle {
+            Particle::OneOf(types) => {
+                let one = match self.lists.get(&types.as_ptr()) {
+                    Some(&known) => known,
+                    None => self.contents.one_of(self.kinds_of(types)),
+                };
+                self.lists.insert(types.as_ptr(), one);
+                self.contents.then(one, gap)
+            }
+            Particle::Choice(items) => {
+                let (mut kinds, mut states) = (Vec::new(), Vec::new());
+                for item in items {
+                    match item {
+                        Particle::OneOf(types) => kinds.extend(types.iter().flat_map(|id| &self.by_type[id.index()])),
+                        _ => states.push(self.particle(item, gap)),
+                    }
+                }
+                states.push(self.contents.then(self.contents.one_of(kinds), gap));
+                if let [only] = states[..] { only } else { self.contents.choice(states) }
+            }
+            Particle::Sequence(items) => {
+                let states = each(items);
+                self.contents.sequence(states)
+            }
+            Particle::All(items) => {
+                let states = each(items);
+                self.contents.all(states)
+            }
+            Particle::Repeat { item, min, max } => {
+                let item = self.particle(item, gap);
+                self.contents.repeat(item, *min, *max)
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! What the rules name, read from their text alone: it decides which nodes the engines must tell apart.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::core::{Axis, Expr, Function, NameSet, Namespaces, NodeTest, Problem, QName, RuleKind, Step, ValueKind};
+use crate::xml::XML_NAMESPACE;
+
+#[derive(Debug, Default)]
+pub struct Mentions {
+    /// Expanded names, as namespace and local part.
+    pub elements: BTreeSet<(Arc<str>, Arc<str>)>,
+    pub attributes: BTreeSet<(Arc<str>, Arc<str>)>,
+    /// What `prefix:*` and the name functions are compared with.
+    namespaces: BTreeSet<Arc<str>>,
+    locals: BTreeSet<Arc<str>>,
+    /// How many steps select attributes without naming them.
+    pub attribute_wildcards: usize,
+    pub text_nodes: bool,
+    pub comments: bool,
+    /// The targets that rules name. The empty one stands for any other.
+    pub instructions: BTreeSet<Arc<str>>,
+    pub uses_id: bool,
+    /// Some name function is used for more than a comparison with a literal.
+    pub computes_with_names: bool,
+    /// Some rule counts nodes or relates one value to another.
+    pub relates_nodes: bool,
+    /// The string literals, as raw material for sample values.
+    pub literals: BTreeSet<String>,
+    pub numbers: Vec<f64>,
+}
+
+/// Whether the step is a `//` whose own nodes matter only as parents of the next step's.
+pub fn is_passage(steps: &[Step], index: usize) -> bool {
+    let step = &steps[index];
+    step.axis == Axis::DescendantOrSelf
+        && step.test == NodeTest::Node
+        && step.predicates.is_empty()
+        && steps
+            .get(index + 1)
+            .is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute))
+}
+
+pub fn is_name_function(function: Function) -> bool {
+    matches!(function, Function::Name | Function::LocalName | Function::NamespaceUri)
+}
+
+impl Mentions {
+    pub fn of(problem: &Problem) -> Self {
+        let mut mentions = Self::default();
+        let mut unexplained_names = 0;
+        for goal in &problem.goals {
+            mentions.relates_nodes |= !matches!(goal.rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_));
+            for expression in goal.rule.expressions() {
+                expression.walk(&mut |expr| unexplained_names += mentions.note(expr));
+            }
+        }
+        mentions.computes_with_names = unexplained_names > 0;
+        mentions
+    }
+
+    /// Returns 1 for a call of a name function, and -1 for a comparison that accounts for one.
+    fn note(&mut self, expr: &Expr) -> i32 {
+        match expr {
+            Expr::Path(_, steps) => {
+                (0..steps.len()).filter(|&i| !is_passage(steps, i)).for_each(|i| self.step(&steps[i]))
+            }
+            Expr::Literal(text) => drop(self.literals.insert(text.clone())),
+            Expr::Number(number) => self.numbers.push(number.0),
+            Expr::Filter(..) => self.relates_nodes = true,
+            Expr::Call(Function::Id, _) => (self.uses_id, self.relates_nodes) = (true, true),
+            Expr::Call(Function::Count | Function::Sum, _) => self.relates_nodes = true,
+            Expr::Call(Function::Lang, _) => drop(self.attributes.insert((XML_NAMESPACE.into(), "lang".into()))),
+            Expr::Call(function, _) if is_name_function(*function) => return 1,
+            Expr::Compare(comparison, left, right) => {
+                let is_constant = |side: &Expr| matches!(side, Expr::Literal(_) | Expr::Number(_));
+                self.relates_nodes |= !is_constant(left) && !is_constant(right);
+                if let (Expr::Call(function, _), Expr::Literal(text)) | (Expr::Literal(text), Expr::Call(function, _)) =
+                    (&**left, &**right)
+                    && is_name_function(*function)
+                    && comparison.is_equality()
+                    && (*function == Function::NamespaceUri || !text.contains(':'))
+                {
+                    let names =
+                        if *function == Function::NamespaceUri { &mut self.namespaces } else { &mut self.locals };
+                    names.insert(text.as_str().into());
+                    // `name()` also tells prefixes apart, which the stand-ins for wildcards do not vary.
+                    return if *function == Function::Name && !self.namespaces.is_empty() { 0 } else { -1 };
+                }
+            }
+            _ => {}
+        }
+        0
+    }
+
+    fn step(&mut self, step: &Step) {
+        let on_attributes = step.axis == Axis::Attribute;
+        match &step.test {
+            NodeTest::Name { namespace, local } => {
+                let names = if on_attributes { &mut self.attributes } else { &mut self.elements };
+                names.insert((Arc::clone(namespace), Arc::clone(local)));
+            }
+            NodeTest::Namespace(namespace) => drop(self.namespaces.insert(Arc::clone(namespace))),
+            NodeTest::Any | NodeTest::Types(_) => {}
+            NodeTest::Node => {
+                use Axis::*;
+                self.text_nodes |=
+                    !matches!(step.axis, Parent | Ancestor | AncestorOrSelf | Itself | Attribute | Namespace);
+            }
+            NodeTest::Text => self.text_nodes = true,
+            NodeTest::Comment => self.comments = true,
+            NodeTest::Instruction(target) => drop(self.instructions.insert(target.clone().unwrap_or_default())),
+        }
+        if on_attributes && matches!(step.test, NodeTest::Any | NodeTest::Node | NodeTest::Namespace(_)) {
+            self.attribute_wildcards += 1;
+        }
+        self.relates_nodes |=
+            on_attributes && step.predicates.iter().any(|p| p.is_positional() || p.kind() == ValueKind::Strings);
+    }
+
+    /// Names that stand for all of a wildcard: those the rules name, and `fresh` others in each namespace that
+    /// the rules tell apart.
+    pub fn stand_ins(&self, wildcard: &NameSet, named: &BTreeSet<(Arc<str>, Arc<str>)>, fresh: usize) -> Vec<QName> {
+        let unlisted = (0..).map(|n| Arc::from(if n == 0 { String::new() } else { format!("urn:example:{n}") }));
+        let allowed: Box<dyn Iterator<Item = Arc<str>>> = match &wildcard.namespaces {
+            Namespaces::Only(listed) => Box::new(listed.iter().cloned()),
+            Namespaces::AllBut(_) => Box::new(unlisted.filter(|namespace| wildcard.namespaces.contains(namespace))),
+        };
+        // With a local name to look for, a second namespace lets it differ from every name test.
+        let spare = allowed
+            .filter(|namespace| !self.namespaces.contains(namespace))
+            .take(1 + usize::from(!self.locals.is_empty()));
+        let namespaces = spare.chain(self.namespaces.iter().filter(|n| wildcard.namespaces.contains(n)).cloned());
+        let mut names = Vec::new();
+        for namespace in namespaces {
+            let others = (0..).map(|n| if n == 0 { "x".to_owned() } else { format!("x{n}") });
+            let unnamed = others.map(|local| stand_in(&namespace, &local)).filter(|name| {
+                wildcard.contains(name)
+                    && !self.locals.contains(&name.local)
+                    && !named.contains(&(name.namespace.clone(), name.local.clone()))
+            });
+            names.extend(unnamed.take(fresh));
+            names.extend(
+                self.locals.iter().filter(|local| is_plain_name(local)).map(|local| stand_in(&namespace, local)),
+            );
+        }
+        for (namespace, local) in named {
+            let name = stand_in(namespace, local);
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names.retain(|name| wildcard.contains(name));
+        names
+    }
+}
+
+fn is_plain_name(text: &str) -> bool {
+    !text.contains(':') && crate::datatypes::Domain::dtd_id().accepts(text)
+}
+
+/// The writer chooses a prefix where a name in a namespace has none.
+fn stand_in(namespace: &str, local: &str) -> QName {
+    QName::new(namespace, local, if namespace == XML_NAMESPACE { "xml" } else { "" })
+}

@@ -1,0 +1,189 @@
+//! A problem as the engines see it: kinds of nodes, their content automata, and classes of values.
+//!
+//! What no rule can see is cut to its cheapest form. That keeps both the verdict and the smallest size, unless
+//! `narrowed` says otherwise.
+
+mod content;
+mod family;
+mod interval;
+mod kinds;
+mod mentions;
+mod predicate;
+mod prune;
+mod relevance;
+mod sizes;
+mod sort;
+mod sorting;
+
+use std::ops::Index;
+
+pub use content::{Contents, KindSet, Regex, State};
+pub use family::Family;
+pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
+pub use mentions::{Mentions, is_name_function};
+pub use predicate::{Check, Predicate, Test, constant_number, constant_string, is_sequence};
+pub use relevance::ANY_DEPTH;
+pub use sizes::{Measure, NEVER, Sizes, add};
+pub use sort::{Class, Sort};
+pub use sorting::{Range, RangeId};
+
+use self::relevance::{Relevance, Viewer};
+use crate::core::{Content, Function, Problem, QName, SchemaLanguage};
+use crate::source::{Result, Stop};
+use crate::xml::XML_NAMESPACE;
+
+pub struct Universe<'p> {
+    pub problem: &'p Problem,
+    pub mentions: Mentions,
+    pub kinds: Vec<Kind>,
+    /// The expanded name of each key.
+    pub keys: Vec<QName>,
+    pub contents: Contents,
+    pub family: Family,
+    pub sorts: Vec<Sort>,
+    pub ranges: Vec<Range>,
+    /// Whether some step can select the kind, or one of its attributes.
+    pub seen: Vec<bool>,
+    /// The greatest depth at which a subtree of the kind can matter, if it can at all.
+    pub reach: Vec<Option<u32>>,
+    /// Whether some document may have a reference that needs an ID.
+    pub has_references: bool,
+    /// Whether all that lies inside the fields of keys is seen, so that subtrees can be compared exactly.
+    pub compares_subtrees: bool,
+    /// Why some documents are missing from this universe, if any are. Then no refusal is valid.
+    pub narrowed: Option<&'static str>,
+    sizes: Sizes,
+}
+
+impl<'p> Universe<'p> {
+    pub fn new(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        Self::build(problem, true, stop)
+    }
+
+    /// For a part of a document, whose references need not resolve within it.
+    pub fn without_references(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        Self::build(problem, false, stop)
+    }
+
+    fn build(problem: &'p Problem, resolves_references: bool, stop: &Stop) -> Result<Self> {
+        let mut mentions = Mentions::of(problem);
+        let (mut closed, mut family, mut relevance) = Self::survey(problem, &mentions, stop)?;
+        let compares_subtrees = !relevance.in_subtrees.is_empty() && !relevance.has_large_subtrees;
+        if compares_subtrees {
+            let is_mixed = |kind: &KindId| match closed.kinds[kind.index()].form {
+                Form::Element(id) => matches!(problem.grammar[id].content, Content::Mixed(_)),
+                _ => false,
+            };
+            mentions.text_nodes |= relevance.in_subtrees.iter().any(is_mixed);
+            mentions.attribute_wildcards += 1;
+            (closed, family, relevance) = Self::survey(problem, &mentions, stop)?;
+        }
+        let narrowed = if closed.has_element_wildcard && (compares_subtrees || mentions.computes_with_names) {
+            Some("rules compare or compute with the names that a wildcard allows")
+        } else if closed.has_attribute_wildcard
+            && mentions.attribute_wildcards > 0
+            && (mentions.relates_nodes || mentions.computes_with_names)
+        {
+            Some("rules count or join the attributes that a wildcard allows")
+        } else {
+            None
+        };
+        let mut universe = Self {
+            problem,
+            sizes: Sizes::plain(&closed.contents, &closed.kinds, &family.order),
+            seen: vec![false; closed.kinds.len()],
+            reach: vec![None; closed.kinds.len()],
+            kinds: closed.kinds,
+            keys: closed.keys,
+            contents: closed.contents,
+            mentions,
+            family,
+            sorts: Vec::new(),
+            ranges: Vec::new(),
+            has_references: resolves_references,
+            compares_subtrees,
+            narrowed,
+        };
+        universe.sort_values(&relevance, stop)?;
+        universe.prune(&relevance);
+        Ok(universe)
+    }
+
+    fn survey(problem: &Problem, mentions: &Mentions, stop: &Stop) -> Result<(kinds::Closed, Family, Relevance)> {
+        let closed = kinds::close(&problem.grammar, mentions);
+        let family = Family::of(&closed.kinds, &closed.contents);
+        let mut viewer = Viewer::new(&closed.kinds, &family);
+        for goal in &problem.goals {
+            stop.check()?;
+            viewer.rule(&goal.rule);
+        }
+        let relevance = viewer.relevance;
+        Ok((closed, family, relevance))
+    }
+
+    /// The least sizes of subtrees and of content.
+    pub fn least(&self) -> Measure<'_> {
+        Measure { contents: &self.contents, plain: &self.sizes, holding: None }
+    }
+
+    /// The table behind [`Self::least_holding`], for subtrees that hold one of the wanted kinds.
+    pub fn sizes_holding(&self, wanted: impl Fn(KindId) -> bool) -> Sizes {
+        Sizes::holding(self.least(), &self.kinds, &self.family.order, wanted)
+    }
+
+    pub fn least_holding<'a>(&'a self, sizes: &'a Sizes) -> Measure<'a> {
+        Measure { holding: Some(sizes), ..self.least() }
+    }
+
+    /// Whether a subtree of this kind, at this depth, can hold anything that matters.
+    pub fn is_live(&self, kind: KindId, depth: u32) -> bool {
+        self.reach[kind.index()].is_some_and(|reach| depth <= reach)
+    }
+
+    /// The key of an attribute name, if some kind has such a field.
+    pub fn key_named(&self, namespace: &str, local: &str) -> Option<Key> {
+        self.keys
+            .iter()
+            .position(|name| *name.namespace == *namespace && *name.local == *local)
+            .map(|at| Key(at as u32))
+    }
+
+    /// What a name function gives for a name, and whether every valid document agrees. Only a DTD fixes prefixes.
+    pub fn spelling(&self, function: Function, name: &QName) -> (String, bool) {
+        match function {
+            Function::LocalName => (name.local.to_string(), true),
+            Function::NamespaceUri => (name.namespace.to_string(), true),
+            _ => {
+                let is_fixed =
+                    self.problem.grammar.language == SchemaLanguage::Dtd || *name.namespace == *XML_NAMESPACE;
+                (name.to_string(), is_fixed || name.namespace.is_empty())
+            }
+        }
+    }
+
+    /// Whether it is an element that holds a typed value.
+    pub fn has_simple_content(&self, kind: &Kind) -> bool {
+        matches!(kind.form, Form::Element(id) if matches!(self.problem.grammar[id].content, Content::Text { .. }))
+    }
+
+    /// Whether comments or instructions are among the kinds.
+    pub fn has_misc(&self) -> bool {
+        self.mentions.comments || !self.mentions.instructions.is_empty()
+    }
+}
+
+impl Index<KindId> for Universe<'_> {
+    type Output = Kind;
+
+    fn index(&self, id: KindId) -> &Kind {
+        &self.kinds[id.index()]
+    }
+}
+
+impl Index<RangeId> for Universe<'_> {
+    type Output = Range;
+
+    fn index(&self, id: RangeId) -> &Range {
+        &self.ranges[id.0 as usize]
+    }
+}

@@ -1,0 +1,3 @@
+//! Theories beside SAT, each with its own terms, solver and proof checker.
+
+pub mod integer;
