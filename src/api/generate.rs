@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arbitrary::Unstructured;
 
 use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::generate::{self as grow, Dice, Drawer, File, Request, Syntax, ValueStyle};
+use crate::generate::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
 /// Draws documents that satisfy a spec. Each has passed the checker. Clones are cheap, and threads can share it.
@@ -25,7 +25,7 @@ use crate::source::{Error, ErrorKind, Result};
 #[derive(Clone)]
 #[must_use]
 pub struct Generator {
-    compiled: Arc<grow::Generator>,
+    compiled: Arc<generate::Generator>,
     options: Options,
     request: Request,
     varies_syntax: bool,
@@ -37,7 +37,7 @@ impl Spec {
     /// The timeout applies to this call, and then to each document.
     pub fn generator(&self, options: &Options) -> Result<Result<Generator, Answer>> {
         let (problem, settings) = (self.searching()?.problem(options.bounds), options.settings());
-        on_large_stack(|| match grow::Generator::new(&problem, &settings) {
+        on_large_stack(|| match generate::Generator::new(&problem, &settings) {
             Ok(Ok(compiled)) => {
                 let (compiled, options) = (Arc::new(compiled), options.clone());
                 Ok(Ok(Generator { compiled, options, request: Request::default(), varies_syntax: false }))

@@ -12,7 +12,7 @@ use super::dice::Dice;
 use super::generator::Drawer;
 use super::inventory::{inventory, left_out, ruled_out};
 use super::item::{Item, Pinned, Ruling};
-use super::repair::Mender;
+use super::repair::Repairer;
 use super::tree::{Kind, NodeId, Tree};
 use super::values::ValueStyle;
 use crate::analysis::judge::Checked;
@@ -74,17 +74,20 @@ impl Drawer<'_> {
     /// If time runs out, what is still open is unknown. `report` is told how many items are settled, of how many.
     pub fn cover(&mut self, request: CoverRequest, report: &dyn Fn(usize, usize)) -> Result<Coverage> {
         let (generator, stop) = (self.generator, self.stop);
-        let mut listed = if request.with_schema { inventory(&generator.plan, stop)? } else { Vec::new() };
+        let mut listed = if request.with_schema { inventory(&generator.blueprint, stop)? } else { Vec::new() };
         listed.extend(
             request
                 .targets
                 .iter()
                 .map(|target| (Item::Target(Arc::new(target.condition.clone())), target.label.clone())),
         );
-        let is_certain = generator.plan.slots.are_judged_exactly();
+        let is_certain = generator.blueprint.slots.are_judged_exactly();
         let progress = |item| {
-            let impossible = ruled_out(&generator.plan, item).filter(|_| is_certain).map(Status::Impossible);
-            Progress { status: impossible.or_else(|| left_out(&generator.plan, item).map(Status::Unknown)), losses: 0 }
+            let impossible = ruled_out(&generator.blueprint, item).filter(|_| is_certain).map(Status::Impossible);
+            Progress {
+                status: impossible.or_else(|| left_out(&generator.blueprint, item).map(Status::Unknown)),
+                losses: 0,
+            }
         };
         let items = listed.iter().map(|(item, _)| (item.clone(), progress(item))).collect();
         let mut covering = Covering { drawer: self, items, documents: Vec::new() };
@@ -95,10 +98,10 @@ impl Drawer<'_> {
                     covering.items.values().filter(|progress| progress.status.is_some()).count(),
                     covering.items.len(),
                 );
-                let mut mender =
-                    generator.mender(request.values, Dice::new(request.seed, first as u64), DOCUMENT_SIZE, stop);
-                mender.builder.richness = RICHNESS;
-                match covering.settle_item(first, &mut mender) {
+                let mut repairer =
+                    generator.repairer(request.values, Dice::new(request.seed, first as u64), DOCUMENT_SIZE, stop);
+                repairer.builder.richness = RICHNESS;
+                match covering.settle_item(first, &mut repairer) {
                     Err(error) if error.kind() == ErrorKind::Stopped => cause = error.message().to_owned(),
                     outcome => outcome?,
                 }
@@ -121,23 +124,23 @@ impl Covering<'_, '_> {
     }
 
     /// Gives the item a status, and with luck many others too.
-    fn settle_item(&mut self, first: usize, mender: &mut Mender) -> Result<()> {
+    fn settle_item(&mut self, first: usize, repairer: &mut Repairer) -> Result<()> {
         let (generator, item) = (self.drawer.generator, self.item(first));
         if let Some(status) = self.inherited(&item) {
             self.items[first].status = Some(status);
             return Ok(());
-        } else if generator.show(mender, std::slice::from_ref(&item))? && self.fill_and_keep(first, mender)? {
+        } else if generator.show(repairer, std::slice::from_ref(&item))? && self.fill_and_keep(first, repairer)? {
             return Ok(());
         }
         self.items[first].status = Some(match generator.rule_on(std::slice::from_ref(&item), self.drawer.stop)? {
             Ruling::Impossible(reason) => Status::Impossible(reason),
             Ruling::Unknown(reason) => Status::Unknown(reason),
             Ruling::Found(tree, document) => {
-                mender.builder.tree = *tree;
+                repairer.builder.tree = *tree;
                 // A default that only the item can see has to be written out.
-                if item.plant(mender, &mut Pinned::default(), false)
-                    && mender.settle_all()?
-                    && self.fill_and_keep(first, mender)?
+                if item.plant(repairer, &mut Pinned::default(), false)
+                    && repairer.settle_all()?
+                    && self.fill_and_keep(first, repairer)?
                 {
                     return Ok(());
                 }
@@ -163,60 +166,61 @@ impl Covering<'_, '_> {
     }
 
     /// Adds open items to a tree that holds the first, and keeps it as a document. Says whether the first is in it.
-    fn fill_and_keep(&mut self, first: usize, mender: &mut Mender) -> Result<bool> {
-        let plan = mender.builder.plan;
-        let condition = self.item(first).condition(plan);
-        let limit = DOCUMENT_SIZE.min(plan.problem.bounds.elements.unwrap_or(u64::MAX)).max(mender.builder.tree.size);
-        let (small, mut room) = (mender.builder.tree.clone(), usize::MAX);
+    fn fill_and_keep(&mut self, first: usize, repairer: &mut Repairer) -> Result<bool> {
+        let blueprint = repairer.builder.blueprint;
+        let condition = self.item(first).condition(blueprint);
+        let limit =
+            DOCUMENT_SIZE.min(blueprint.problem.bounds.elements.unwrap_or(u64::MAX)).max(repairer.builder.tree.size);
+        let (small, mut room) = (repairer.builder.tree.clone(), usize::MAX);
         for _ in 0..MOST_BATCHES {
-            let before = mender.builder.tree.clone();
-            let planted = self.plant_open(first, mender, limit, room);
+            let before = repairer.builder.tree.clone();
+            let planted = self.plant_open(first, repairer, limit, room);
             if planted.is_empty() {
-                mender.builder.tree = before;
+                repairer.builder.tree = before;
                 break;
             }
-            mender.adds = true;
-            if mender.settle(before.end())? && mender.holds(&condition) {
+            repairer.adds = true;
+            if repairer.settle(before.end())? && repairer.holds(&condition) {
                 let kept: FxHashSet<usize> =
-                    self.held(&mender.builder.tree, NodeId::DOCUMENT).map(|(index, _)| index).collect();
+                    self.held(&repairer.builder.tree, NodeId::DOCUMENT).map(|(index, _)| index).collect();
                 for index in planted.into_iter().filter(|index| !kept.contains(index)) {
                     self.items[index].losses += 1;
                 }
             } else {
                 self.items[planted[0]].losses += u8::from(planted.len() <= 4);
-                (mender.builder.tree, room) = (before, planted.len().div_ceil(4));
+                (repairer.builder.tree, room) = (before, planted.len().div_ceil(4));
             }
         }
-        Ok(self.keep(first, &mender.builder.tree)? || self.keep(first, &small)?)
+        Ok(self.keep(first, &repairer.builder.tree)? || self.keep(first, &small)?)
     }
 
     /// Gives the items that it planted, at most `room` of them.
-    fn plant_open(&self, first: usize, mender: &mut Mender, limit: u64, room: usize) -> Vec<usize> {
+    fn plant_open(&self, first: usize, repairer: &mut Repairer, limit: u64, room: usize) -> Vec<usize> {
         let (mut held, mut pinned) = (FxHashSet::default(), Pinned::default());
         let (mut planted, mut misfits, mut mark) = (Vec::new(), 0, NodeId::DOCUMENT);
         for (index, (item, progress)) in self.items.iter().enumerate().skip(first + 1) {
-            if planted.len() >= room || misfits >= MOST_MISFITS || mender.builder.tree.size >= limit {
+            if planted.len() >= room || misfits >= MOST_MISFITS || repairer.builder.tree.size >= limit {
                 break;
             } else if progress.status.is_some() || progress.losses >= MOST_LOSSES || self.inherited(item).is_some() {
                 continue;
             }
             let newest = if let Item::Child(_, child) = item { Some(*child) } else { item.owner() };
-            if newest.is_some_and(|id| mender.builder.plan[id].least > DOCUMENT_SIZE) {
+            if newest.is_some_and(|id| repairer.builder.blueprint[id].least > DOCUMENT_SIZE) {
                 continue;
             }
-            for (found, node) in self.held(&mender.builder.tree, mark) {
+            for (found, node) in self.held(&repairer.builder.tree, mark) {
                 if held.insert(found) && matches!(self.items.keys()[found], Item::Value(..)) {
                     pinned.insert(node);
                 }
             }
-            mark = mender.builder.tree.end();
+            mark = repairer.builder.tree.end();
             // Any value of an attribute will do for the attribute itself.
             let mut unpinned = Pinned::default();
             let pins = if matches!(item, Item::Value(..)) { &mut pinned } else { &mut unpinned };
-            let version = mender.builder.tree.version;
-            if !held.contains(&index) && !item.plant(mender, pins, false) {
+            let version = repairer.builder.tree.version;
+            if !held.contains(&index) && !item.plant(repairer, pins, false) {
                 misfits += 1;
-            } else if mender.builder.tree.version != version {
+            } else if repairer.builder.tree.version != version {
                 planted.push(index);
             }
         }

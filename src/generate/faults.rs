@@ -1,11 +1,11 @@
 //! Makes documents that have one fault against the schema, and break no rule.
 
+use super::blueprint::{Blueprint, Slot, SlotId, has_no_namespace, is_avoided};
 use super::cover::RICHNESS;
 use super::dice::Dice;
 use super::generator::Drawer;
 use super::inventory::shown;
 use super::item::{Item, Ruling};
-use super::plan::{Plan, Slot, SlotId, has_no_namespace, is_avoided};
 use super::values::ValueStyle;
 use crate::analysis::judge::hints;
 use crate::core::{Draft, DraftChild, DraftId, QName, TypeId, TypeName};
@@ -64,17 +64,18 @@ impl Fault {
         }
     }
 
-    fn places(self, plan: &Plan, dice: &mut Dice) -> Vec<Place> {
-        let grammar = plan.grammar();
+    fn places(self, blueprint: &Blueprint, dice: &mut Dice) -> Vec<Place> {
+        let grammar = blueprint.grammar();
         let is_plain = |id: &TypeId| !is_avoided(&grammar[*id]) && matches!(grammar[*id].name, TypeName::One(_));
-        let types: Vec<TypeId> = plan.reachable.iter().copied().filter(is_plain).collect();
-        let slots =
-            types.iter().flat_map(|&id| plan[id].attributes.clone().chain(plan[id].text).map(move |slot| (id, slot)));
+        let types: Vec<TypeId> = blueprint.reachable.iter().copied().filter(is_plain).collect();
+        let slots = types
+            .iter()
+            .flat_map(|&id| blueprint[id].attributes.clone().chain(blueprint[id].text).map(move |slot| (id, slot)));
         let slots = slots.filter(|&(_, slot)| {
-            &*plan.slots[slot].name.namespace != XSI_NAMESPACE && !has_no_namespace(&plan.slots[slot].name)
+            &*blueprint.slots[slot].name.namespace != XSI_NAMESPACE && !has_no_namespace(&blueprint.slots[slot].name)
         });
         let holding = |(id, slot): (TypeId, SlotId)| {
-            if plan[id].text == Some(slot) { Item::Element(id) } else { Item::Attribute(id, slot) }
+            if blueprint[id].text == Some(slot) { Item::Element(id) } else { Item::Attribute(id, slot) }
         };
         let at_slot =
             |found: (TypeId, SlotId)| Place { owner: found.0, slot: Some(found.1), items: vec![holding(found)] };
@@ -83,14 +84,15 @@ impl Fault {
             slots.clone().filter(|&(id, slot)| is_it(id, slot)).map(at_slot).collect()
         };
         match self {
-            Self::MissingChild => types.iter().filter(|&&id| plan[id].least > 1).map(at_type).collect(),
+            Self::MissingChild => types.iter().filter(|&&id| blueprint[id].least > 1).map(at_type).collect(),
             Self::ExtraChild | Self::UndeclaredAttribute => types.iter().map(at_type).collect(),
             Self::MisplacedChild => {
-                let ordered = types
-                    .iter()
-                    .filter(|&&id| plan[id].children.len() > 1 && !plan[id].is_unordered && !plan[id].is_mixed);
+                let ordered = types.iter().filter(|&&id| {
+                    blueprint[id].children.len() > 1 && !blueprint[id].is_unordered && !blueprint[id].is_mixed
+                });
                 let with_two = |&owner: &TypeId| {
-                    let mut children: Vec<TypeId> = plan[owner].children.iter().copied().filter(is_plain).collect();
+                    let mut children: Vec<TypeId> =
+                        blueprint[owner].children.iter().copied().filter(is_plain).collect();
                     dice.shuffle(&mut children);
                     Place {
                         owner,
@@ -101,12 +103,14 @@ impl Fault {
                 ordered.map(with_two).collect()
             }
             Self::MissingAttribute => with_slots(&|id, slot| {
-                plan[id].text != Some(slot) && plan.slots[slot].is_needed && plan.slots[slot].default.is_none()
+                blueprint[id].text != Some(slot)
+                    && blueprint.slots[slot].is_needed
+                    && blueprint.slots[slot].default.is_none()
             }),
-            Self::BadValue => with_slots(&|_, slot| has_clear_misses(&plan.slots[slot])),
-            Self::DanglingIdref => with_slots(&|_, slot| plan.slots[slot].is_reference()),
+            Self::BadValue => with_slots(&|_, slot| has_clear_misses(&blueprint.slots[slot])),
+            Self::DanglingIdref => with_slots(&|_, slot| blueprint.slots[slot].is_reference()),
             Self::DuplicateId => {
-                let ids: Vec<_> = slots.clone().filter(|&(_, slot)| plan.slots[slot].role == IdRole::Id).collect();
+                let ids: Vec<_> = slots.clone().filter(|&(_, slot)| blueprint.slots[slot].role == IdRole::Id).collect();
                 let with_other = |&found: &(TypeId, SlotId)| {
                     let mut place = at_slot(found);
                     place.items.extend(dice.pick(&ids).copied().map(holding));
@@ -133,15 +137,15 @@ impl Drawer<'_> {
     pub fn make_faults(&mut self, fault: Fault, count: usize, seed: u64) -> Result<Option<Vec<(String, String)>>> {
         let (generator, stop) = (self.generator, self.stop);
         let mut dice = Dice::new(seed, fault as u64);
-        let mut places = fault.places(&generator.plan, &mut dice);
+        let mut places = fault.places(&generator.blueprint, &mut dice);
         dice.shuffle(&mut places);
-        let mut mender = generator.mender(ValueStyle::Plausible, dice, 0, stop);
-        mender.builder.richness = RICHNESS;
+        let mut repairer = generator.repairer(ValueStyle::Plausible, dice, 0, stop);
+        repairer.builder.richness = RICHNESS;
         let (mut made, mut used, mut solver_calls) = (Vec::new(), Vec::new(), 0);
         for place in places.iter().take(count.saturating_mul(PLACES).max(4 * PLACES)) {
             if made.len() == count || used.contains(&(place.owner, place.slot)) {
                 continue;
-            } else if !generator.show(&mut mender, &place.items)? {
+            } else if !generator.show(&mut repairer, &place.items)? {
                 solver_calls += 1;
                 let may_ask = made.is_empty() && solver_calls <= SOLVER_CALLS;
                 let Some(Ruling::Found(tree, _)) =
@@ -149,14 +153,14 @@ impl Drawer<'_> {
                 else {
                     continue;
                 };
-                mender.builder.tree = *tree;
+                repairer.builder.tree = *tree;
             }
-            let draft = mender.builder.tree.to_draft();
+            let draft = repairer.builder.tree.to_draft();
             if self.examiner.judge(&draft)?.is_err() {
                 continue;
             }
-            let damage = Damage { plan: &generator.plan, draft: &draft, place };
-            for (damaged, how) in damage.variants(fault, &mut mender.builder.dice) {
+            let damage = Damage { blueprint: &generator.blueprint, draft: &draft, place };
+            for (damaged, how) in damage.variants(fault, &mut repairer.builder.dice) {
                 if let Err(rejection) = self.examiner.judge_text(self.examiner.write(&damaged)?, &hints(&damaged))?
                     && rejection.schema.len() == 1
                     && rejection.goals.is_empty()
@@ -176,7 +180,7 @@ impl Drawer<'_> {
 type Add<'a> = &'a mut dyn FnMut(String, &dyn Fn(&mut Draft));
 
 struct Damage<'a> {
-    plan: &'a Plan,
+    blueprint: &'a Blueprint,
     draft: &'a Draft,
     place: &'a Place,
 }
@@ -202,11 +206,11 @@ impl Damage<'_> {
     }
 
     fn label(&self, element: DraftId) -> &str {
-        &self.plan.grammar()[self.draft[element].type_id].label
+        &self.blueprint.grammar()[self.draft[element].type_id].label
     }
 
     fn at_element(&self, fault: Fault, host: DraftId, dice: &mut Dice, add: Add) {
-        let (plan, name) = (self.plan, self.label(host));
+        let (blueprint, name) = (self.blueprint, self.label(host));
         let as_element = |(at, child): (usize, &DraftChild)| {
             if let DraftChild::Element(id) = child { Some((at, *id)) } else { None }
         };
@@ -238,20 +242,23 @@ impl Damage<'_> {
             });
         } else if fault == Fault::ExtraChild {
             let is_stray = |&id: &TypeId| {
-                let is_bare =
-                    plan[id].least == 1 && plan[id].attributes.clone().all(|slot| !plan.slots[slot].is_needed);
+                let is_bare = blueprint[id].least == 1
+                    && blueprint[id].attributes.clone().all(|slot| !blueprint.slots[slot].is_needed);
                 is_bare
-                    && matches!(plan.grammar()[id].name, TypeName::One(_))
-                    && !plan[self.place.owner].children.contains(&id)
+                    && matches!(blueprint.grammar()[id].name, TypeName::One(_))
+                    && !blueprint[self.place.owner].children.contains(&id)
             };
-            let strays: Vec<TypeId> = plan.reachable.iter().copied().filter(is_stray).collect();
+            let strays: Vec<TypeId> = blueprint.reachable.iter().copied().filter(is_stray).collect();
             for stray in [(); ELEMENTS_TRIED].map(|()| dice.pick(&strays).copied()).into_iter().flatten() {
-                let text = plan[stray].text.and_then(|slot| plan.slots[slot].domain.members().next());
-                add(format!("`{name}` has a child `{}`, which it may not", plan.grammar()[stray].label), &|draft| {
-                    let child = draft.add(stray);
-                    draft[child].children.extend(text.clone().map(DraftChild::Text));
-                    draft[host].children.push(DraftChild::Element(child));
-                });
+                let text = blueprint[stray].text.and_then(|slot| blueprint.slots[slot].domain.members().next());
+                add(
+                    format!("`{name}` has a child `{}`, which it may not", blueprint.grammar()[stray].label),
+                    &|draft| {
+                        let child = draft.add(stray);
+                        draft[child].children.extend(text.clone().map(DraftChild::Text));
+                        draft[host].children.push(DraftChild::Element(child));
+                    },
+                );
             }
         }
     }
@@ -269,19 +276,19 @@ impl Damage<'_> {
 
     fn value(&self, element: DraftId, slot: SlotId) -> Option<&str> {
         let found = &self.draft[element];
-        if self.plan[found.type_id].text == Some(slot) {
+        if self.blueprint[found.type_id].text == Some(slot) {
             return Some(if let [DraftChild::Text(text)] = &found.children[..] { text } else { "" });
         }
         found
             .attributes
             .iter()
-            .find(|(name, _)| name.same_as(&self.plan.slots[slot].name))
+            .find(|(name, _)| name.same_as(&self.blueprint.slots[slot].name))
             .map(|(_, value)| value.as_str())
     }
 
     fn at_slot(&self, fault: Fault, host: DraftId, slot: SlotId, dice: &mut Dice, add: Add) {
-        let (plan, found) = (self.plan, &self.plan.slots[slot]);
-        let is_text = plan[self.place.owner].text == Some(slot);
+        let (blueprint, found) = (self.blueprint, &self.blueprint.slots[slot]);
+        let is_text = blueprint[self.place.owner].text == Some(slot);
         let path = if is_text { self.label(host).to_owned() } else { format!("{}/@{}", self.label(host), found.name) };
         let (mut values, why): (Vec<String>, _) = match fault {
             Fault::BadValue => {
@@ -291,12 +298,12 @@ impl Damage<'_> {
             Fault::DuplicateId => {
                 let others = self.draft.walk().filter(|&other| other != host);
                 let ids = others.flat_map(|other| {
-                    let planned = &plan[self.draft[other].type_id];
-                    let slots = planned
+                    let facts = &blueprint[self.draft[other].type_id];
+                    let slots = facts
                         .attributes
                         .clone()
-                        .chain(planned.text)
-                        .filter(|&slot| plan.slots[slot].role == IdRole::Id);
+                        .chain(facts.text)
+                        .filter(|&slot| blueprint.slots[slot].role == IdRole::Id);
                     slots.filter_map(move |slot| self.value(other, slot))
                 });
                 (ids.map(str::to_owned).collect(), "which is another element's ID too".to_owned())

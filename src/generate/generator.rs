@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::blueprint::Blueprint;
 use super::derive::Builder;
 use super::dice::Dice;
-use super::plan::Plan;
-use super::repair::{Agenda, Mender};
+use super::repair::{Agenda, Repairer};
 use super::sizing::{Goal, Start};
 use super::tree::Tree;
 use super::values::ValueStyle;
@@ -24,11 +24,11 @@ const USUAL_GROWTH: (usize, usize) = (8, 80);
 /// The solver's allowance where its answer is only a help.
 pub(super) const HELPING_ROUNDS: u32 = 2;
 
-const STARTS: [Start; 6] = [Start::Bold, Start::Careful, Start::Bold, Start::Redealt, Start::Witness, Start::Sized];
+const STARTS: [Start; 6] = [Start::Bold, Start::Careful, Start::Bold, Start::Resampled, Start::Witness, Start::Sized];
 
 /// A problem that is known to have documents.
 pub struct Generator {
-    pub(super) plan: Arc<Plan>,
+    pub(super) blueprint: Arc<Blueprint>,
     pub(super) agenda: Agenda,
     pub(super) settings: Settings,
     /// A tree that passed the checker.
@@ -73,7 +73,7 @@ impl Generator {
         let Answer::Found { draft, smallest, .. } = &answer else { return Ok(Err(answer)) };
         // A search that was cut short may have ended elsewhere on another machine.
         settings.stop.check()?;
-        generator.fallback = Tree::adopt(&generator.plan, draft)
+        generator.fallback = Tree::adopt(&generator.blueprint, draft)
             .ok_or_else(|| Error::new(ErrorKind::Internal, "a witness does not fit its types"))?;
         generator.witness = Mutex::new(Some(Arc::new((generator.fallback.clone(), *smallest))));
         Ok(Ok(generator))
@@ -81,33 +81,33 @@ impl Generator {
 
     /// One that has no document to fall back on.
     pub(super) fn unproven(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Self> {
-        let plan = Plan::new(problem, stop)?;
-        let (agenda, fallback) = (Agenda::new(&plan), Tree::new(&plan));
+        let blueprint = Blueprint::new(problem, stop)?;
+        let (agenda, fallback) = (Agenda::new(&blueprint), Tree::new(&blueprint));
         // The clock that counts is that of each draw.
         let settings = Settings { stop: Stop::default(), progress: None, ..settings.clone() };
-        Ok(Self { plan, agenda, settings, fallback, witness: Mutex::default(), sized: Mutex::default() })
+        Ok(Self { blueprint, agenda, settings, fallback, witness: Mutex::default(), sized: Mutex::default() })
     }
 
     /// Tries for a small document without the solver.
     fn probe(&self, stop: &Stop) -> Result<Option<Tree>> {
-        let least = self.plan.least();
+        let least = self.blueprint.least();
         let attempts = if least > limits::OUTPUT_ELEMENTS.most { 0 } else { 3 };
         for attempt in 0..attempts {
-            let mut mender =
-                self.mender(ValueStyle::Plausible, Dice::new(0, attempt), least.max(LARGEST_PROBE / 3), stop);
-            mender.builder.start(least, None);
-            if mender.settle_all()? && self.drawer(stop).judge(&mender.builder.tree)?.is_ok() {
-                return Ok(Some(mender.builder.tree));
+            let mut repairer =
+                self.repairer(ValueStyle::Plausible, Dice::new(0, attempt), least.max(LARGEST_PROBE / 3), stop);
+            repairer.builder.start(least, None);
+            if repairer.settle_all()? && self.drawer(stop).judge(&repairer.builder.tree)?.is_ok() {
+                return Ok(Some(repairer.builder.tree));
             }
         }
         Ok(None)
     }
 
-    pub(super) fn mender<'a>(&'a self, style: ValueStyle, dice: Dice, size: u64, stop: &'a Stop) -> Mender<'a> {
+    pub(super) fn repairer<'a>(&'a self, style: ValueStyle, dice: Dice, size: u64, stop: &'a Stop) -> Repairer<'a> {
         let ceiling =
             size.max(self.fallback.size).saturating_mul(3).saturating_add(HEADROOM).min(limits::OUTPUT_ELEMENTS.most);
-        let builder = Builder::new(&self.plan, style, dice, 2 * ceiling, stop);
-        Mender::new(builder, &self.agenda, ceiling.min(self.plan.problem.bounds.elements.unwrap_or(u64::MAX)))
+        let builder = Builder::new(&self.blueprint, style, dice, 2 * ceiling, stop);
+        Repairer::new(builder, &self.agenda, ceiling.min(self.blueprint.problem.bounds.elements.unwrap_or(u64::MAX)))
     }
 
     /// Asks the solver, for a fixed amount of work.
@@ -124,15 +124,15 @@ impl Generator {
         if let Some(witness) = &*known {
             return Ok(Arc::clone(witness));
         }
-        let found = match self.ask(&self.plan.problem, HELPING_ROUNDS, stop)? {
-            Answer::Found { draft, smallest, .. } => Tree::adopt(&self.plan, &draft).map(|tree| (tree, smallest)),
+        let found = match self.ask(&self.blueprint.problem, HELPING_ROUNDS, stop)? {
+            Answer::Found { draft, smallest, .. } => Tree::adopt(&self.blueprint, &draft).map(|tree| (tree, smallest)),
             _ => None,
         };
         Ok(Arc::clone(known.insert(Arc::new(found.unwrap_or_else(|| (self.fallback.clone(), false))))))
     }
 
     pub fn drawer<'a>(&'a self, stop: &'a Stop) -> Drawer<'a> {
-        Drawer { generator: self, examiner: Examiner::new(&self.plan.problem, stop), stop, keeps_trees: false }
+        Drawer { generator: self, examiner: Examiner::new(&self.blueprint.problem, stop), stop, keeps_trees: false }
     }
 }
 
@@ -140,18 +140,18 @@ impl Drawer<'_> {
     /// The document is as near to the size as could be found.
     pub fn draw(&mut self, request: Request, mut dice: Dice) -> Result<Drawn> {
         let generator = self.generator;
-        request.size.map_or(Ok(()), |size| limits::OUTPUT_ELEMENTS.check(size.min(generator.plan.most())))?;
+        request.size.map_or(Ok(()), |size| limits::OUTPUT_ELEMENTS.check(size.min(generator.blueprint.most())))?;
         let usual = generator.fallback.size + dice.between(USUAL_GROWTH.0, USUAL_GROWTH.1) as u64;
-        let mut goal = Goal::new(&generator.plan, request.size.unwrap_or(usual), request.size.is_some());
-        let mut mender = generator.mender(request.values, dice, goal.size, self.stop);
+        let mut goal = Goal::new(&generator.blueprint, request.size.unwrap_or(usual), request.size.is_some());
+        let mut repairer = generator.repairer(request.values, dice, goal.size, self.stop);
         let (mut nearest, mut rejection): (Vec<Tree>, _) = (Vec::new(), None);
         for start in STARTS {
             match start {
                 Start::Careful => goal = generator.reconsider(goal, self.stop)?,
-                Start::Redealt if !nearest.is_empty() && generator.is_out_of_reach(goal, self.stop)? => break,
+                Start::Resampled if !nearest.is_empty() && generator.is_out_of_reach(goal, self.stop)? => break,
                 _ => {}
             }
-            let Some(tree) = generator.grow(&mut mender, start, goal)? else { continue };
+            let Some(tree) = generator.bring_to_size(&mut repairer, start, goal)? else { continue };
             if goal.is_met_by(tree.size) {
                 match self.finish(tree)? {
                     Ok(drawn) => return Ok(Drawn { rejection, ..drawn }),

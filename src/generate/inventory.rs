@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::blueprint::{Blueprint, ENDLESS, SlotId, has_no_namespace, is_unreadable};
 use super::cover::Entry;
 use super::generator::Generator;
 use super::item::Item;
-use super::plan::{ENDLESS, Plan, SlotId, has_no_namespace, is_unreadable};
 use crate::analysis::survey::{self, ItemKind};
 use crate::core::{TypeId, TypeName};
 use crate::datatypes::IdRole;
@@ -17,12 +17,12 @@ use crate::source::{Place, Result, Stop};
 const CHARACTERS_SHOWN: usize = 40;
 
 /// Every element first, and then the rest, type by type. Wildcards and incidental types are left out.
-pub fn inventory(plan: &Plan, stop: &Stop) -> Result<Vec<(Item, String)>> {
-    let grammar = plan.grammar();
+pub fn inventory(blueprint: &Blueprint, stop: &Stop) -> Result<Vec<(Item, String)>> {
+    let grammar = blueprint.grammar();
     let counts = |id: &TypeId| !grammar[*id].is_incidental && matches!(grammar[*id].name, TypeName::One(_));
-    let unreachable = grammar.type_ids().filter(|&id| plan[id].depth == 0);
-    let types: Vec<TypeId> = plan.reachable.iter().copied().chain(unreachable).filter(counts).collect();
-    let labels = type_labels(plan, &types);
+    let unreachable = grammar.type_ids().filter(|&id| blueprint[id].depth == 0);
+    let types: Vec<TypeId> = blueprint.reachable.iter().copied().chain(unreachable).filter(counts).collect();
+    let labels = type_labels(blueprint, &types);
     let mut items: Vec<_> = types.iter().map(|id| (Item::Element(*id), format!("element {}", labels[id]))).collect();
     let mut with_boundaries = FxHashSet::default();
     for &id in &types {
@@ -39,15 +39,15 @@ pub fn inventory(plan: &Plan, stop: &Stop) -> Result<Vec<(Item, String)>> {
                 .filter(counts)
                 .map(|child| (Item::Child(id, child), format!("child {label}/{}", labels[&child]))),
         );
-        for slot in plan[id].attributes.clone().chain(plan[id].text) {
-            let (found, mut path) = (&plan.slots[slot], label.clone());
-            if plan[id].text != Some(slot) {
+        for slot in blueprint[id].attributes.clone().chain(blueprint[id].text) {
+            let (found, mut path) = (&blueprint.slots[slot], label.clone());
+            if blueprint[id].text != Some(slot) {
                 path = format!("{label}/@{}", found.name);
                 items.push((Item::Attribute(id, slot), format!("attribute {path}")));
             }
             // A simple type's boundaries are covered once, wherever it is first used.
             let has_boundaries =
-                found.domain.simple_type().is_some() && found.role == IdRole::None && plan[id].depth > 0;
+                found.domain.simple_type().is_some() && found.role == IdRole::None && blueprint[id].depth > 0;
             let (kind, values) = match found.domain.enumeration() {
                 Some(listed) if listed.len() > 1 => ("value", listed),
                 None if has_boundaries && with_boundaries.insert(found.domain.identity()) => {
@@ -67,18 +67,21 @@ pub fn inventory(plan: &Plan, stop: &Stop) -> Result<Vec<(Item, String)>> {
 impl Generator {
     /// An entry in the terms of a report. `None` for a target, which only the caller can name.
     pub fn survey_item(&self, entry: &Entry) -> Option<survey::Item> {
-        let (plan, owner) = (&self.plan, entry.item.owner()?);
-        let element = &plan.grammar()[owner];
+        let (blueprint, owner) = (&self.blueprint, entry.item.owner()?);
+        let element = &blueprint.grammar()[owner];
         let (kind, name, slot) = match &entry.item {
             Item::Element(_) | Item::Target(_) => (ItemKind::Element, String::new(), None),
-            Item::Child(_, child) => (ItemKind::Child, plan.grammar()[*child].label.clone(), None),
-            Item::Attribute(_, slot) => (ItemKind::Attribute, plan.slots[*slot].name.to_string(), Some(slot)),
-            Item::Value(_, slot, value) if plan[owner].text == Some(*slot) => (ItemKind::Value, shown(value), None),
+            Item::Child(_, child) => (ItemKind::Child, blueprint.grammar()[*child].label.clone(), None),
+            Item::Attribute(_, slot) => (ItemKind::Attribute, blueprint.slots[*slot].name.to_string(), Some(slot)),
+            Item::Value(_, slot, value) if blueprint[owner].text == Some(*slot) => {
+                (ItemKind::Value, shown(value), None)
+            }
             Item::Value(_, slot, value) => {
-                (ItemKind::Value, format!("@{} = {}", plan.slots[*slot].name, shown(value)), Some(slot))
+                (ItemKind::Value, format!("@{} = {}", blueprint.slots[*slot].name, shown(value)), Some(slot))
             }
         };
-        let attribute = slot.and_then(|&slot| element.attributes.iter().find(|it| it.name == plan.slots[slot].name));
+        let attribute =
+            slot.and_then(|&slot| element.attributes.iter().find(|it| it.name == blueprint.slots[slot].name));
         let span = attribute.and_then(|it| it.span.clone()).or_else(|| element.span.clone());
         Some(survey::Item { kind, element: element.label.clone(), name, span, status: entry.status.clone() })
     }
@@ -92,8 +95,8 @@ pub fn shown(value: &str) -> String {
 }
 
 /// Local declarations of one name are told apart by their lines.
-fn type_labels(plan: &Plan, types: &[TypeId]) -> FxHashMap<TypeId, String> {
-    let grammar = plan.grammar();
+fn type_labels(blueprint: &Blueprint, types: &[TypeId]) -> FxHashMap<TypeId, String> {
+    let grammar = blueprint.grammar();
     let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
     types.iter().for_each(|&id| *uses.entry(&grammar[id].label).or_default() += 1);
     let label = |&id: &TypeId| match (&grammar[id].label, &grammar[id].span) {
@@ -104,26 +107,26 @@ fn type_labels(plan: &Plan, types: &[TypeId]) -> FxHashMap<TypeId, String> {
 }
 
 /// Why the item is not worth what it would do to a document, if it is not.
-pub fn left_out(plan: &Plan, item: &Item) -> Option<String> {
-    let is_spoiling = is_unreadable(&plan.grammar()[item.owner()?])
+pub fn left_out(blueprint: &Blueprint, item: &Item) -> Option<String> {
+    let is_spoiling = is_unreadable(&blueprint.grammar()[item.owner()?])
         || match item {
-            Item::Child(_, child) => is_unreadable(&plan.grammar()[*child]),
-            Item::Attribute(_, slot) | Item::Value(_, slot, _) => has_no_namespace(&plan.slots[*slot].name),
+            Item::Child(_, child) => is_unreadable(&blueprint.grammar()[*child]),
+            Item::Attribute(_, slot) | Item::Value(_, slot, _) => has_no_namespace(&blueprint.slots[*slot].name),
             Item::Element(_) | Item::Target(_) => false,
         };
     is_spoiling.then(|| "left out, since it needs a prefix that the DTD allows no declaration of".to_owned())
 }
 
 /// Why the schema alone leaves no place for the item, if a look at it shows that.
-pub fn ruled_out(plan: &Plan, item: &Item) -> Option<String> {
-    let of_type = |id: TypeId| match (plan[id].least, plan[id].depth) {
-        (ENDLESS, _) => Some(format!("no `{}` can be valid", plan.grammar()[id].label)),
-        (_, 0) => Some(format!("no `{}` can be reached from the root", plan.grammar()[id].label)),
+pub fn ruled_out(blueprint: &Blueprint, item: &Item) -> Option<String> {
+    let of_type = |id: TypeId| match (blueprint[id].least, blueprint[id].depth) {
+        (ENDLESS, _) => Some(format!("no `{}` can be valid", blueprint.grammar()[id].label)),
+        (_, 0) => Some(format!("no `{}` can be reached from the root", blueprint.grammar()[id].label)),
         _ => None,
     };
-    let of_slot = |slot: SlotId| plan.slots[slot].domain.is_empty().then(|| "its type has no values".to_owned());
+    let of_slot = |slot: SlotId| blueprint.slots[slot].domain.is_empty().then(|| "its type has no values".to_owned());
     of_type(item.owner()?).or_else(|| match item {
-        Item::Child(parent, child) if plan[*parent].children.binary_search(child).is_err() => {
+        Item::Child(parent, child) if blueprint[*parent].children.binary_search(child).is_err() => {
             of_type(*child).or_else(|| Some("no valid content has it".to_owned()))
         }
         Item::Attribute(_, slot) => of_slot(*slot),

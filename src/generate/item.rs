@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::blueprint::{Blueprint, SlotId};
 use super::generator::{Generator, HELPING_ROUNDS};
-use super::plan::{Plan, SlotId};
-use super::repair::Mender;
+use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
 use crate::analysis::core::core;
 use crate::analysis::find::Answer;
@@ -52,13 +52,13 @@ impl Item {
     }
 
     /// True of just the documents that hold it.
-    pub fn condition(&self, plan: &Plan) -> Expr {
+    pub fn condition(&self, blueprint: &Blueprint) -> Expr {
         let step = |axis, test| Step { axis, test, predicates: Vec::new() };
         let typed = |axis, id: &TypeId| step(axis, NodeTest::Types(Arc::new([*id])));
         let holder = |id: &TypeId, slot: &SlotId| {
-            let name = &plan.slots[*slot].name;
+            let name = &blueprint.slots[*slot].name;
             let test = NodeTest::Name { namespace: name.namespace.clone(), local: name.local.clone() };
-            Vec::from_iter((plan[*id].text != Some(*slot)).then(|| step(Axis::Attribute, test)))
+            Vec::from_iter((blueprint[*id].text != Some(*slot)).then(|| step(Axis::Attribute, test)))
         };
         let (id, below) = match self {
             Self::Target(condition) => return Expr::clone(condition),
@@ -73,10 +73,12 @@ impl Item {
         Expr::Path(Start::Root, vec![Step { predicates: Vec::from_iter(below), ..typed(Axis::Descendant, id) }])
     }
 
-    /// Adds it to the mender's tree, whatever the rules say. Only if it `may_displace` does other content give way.
-    pub fn plant(&self, mender: &mut Mender, pinned: &mut Pinned, may_displace: bool) -> bool {
-        let Some(id) = self.owner() else { return matches!(self, Self::Target(condition) if mender.attain(condition)) };
-        let builder = &mut mender.builder;
+    /// Adds it to the repairer's tree, whatever the rules say. Only if it `may_displace` does other content give way.
+    pub fn plant(&self, repairer: &mut Repairer, pinned: &mut Pinned, may_displace: bool) -> bool {
+        let Some(id) = self.owner() else {
+            return matches!(self, Self::Target(condition) if repairer.attain(condition));
+        };
+        let builder = &mut repairer.builder;
         builder.allow(0);
         let elements = builder.tree.by_type[id.index()].iter().rev().copied();
         let hosts: Vec<NodeId> = elements.filter(|&element| !builder.tree[element].is_removed).take(HOSTS).collect();
@@ -86,7 +88,7 @@ impl Item {
                     || builder.insert_child(host, *child, may_displace).is_some()
             }
             Self::Attribute(_, slot) | Self::Value(_, slot, _) => {
-                let is_text = builder.plan[id].text == Some(*slot);
+                let is_text = builder.blueprint[id].text == Some(*slot);
                 let holder = if is_text { builder.ensure_text(host) } else { builder.ensure_attribute(host, *slot) };
                 let holder = holder.filter(|&holder| pinned.insert(holder));
                 if let (Some(holder), Self::Value(.., value)) = (holder, self) {
@@ -103,20 +105,20 @@ impl Item {
 }
 
 impl Generator {
-    /// Tries to leave the mender with a small tree that satisfies the rules and holds the items.
-    pub(super) fn show(&self, mender: &mut Mender, items: &[Item]) -> Result<bool> {
-        let conditions: Vec<Expr> = items.iter().map(|item| item.condition(&self.plan)).collect();
+    /// Tries to leave the repairer with a small tree that satisfies the rules and holds the items.
+    pub(super) fn show(&self, repairer: &mut Repairer, items: &[Item]) -> Result<bool> {
+        let conditions: Vec<Expr> = items.iter().map(|item| item.condition(&self.blueprint)).collect();
         for attempt in 0..ATTEMPTS {
             // Where the rules are hard to satisfy, the last attempt starts from a tree that does.
             if attempt + 1 < ATTEMPTS {
-                mender.builder.start(0, items.first().and_then(Item::owner));
+                repairer.builder.start(0, items.first().and_then(Item::owner));
             } else {
-                mender.builder.tree = self.fallback.clone();
+                repairer.builder.tree = self.fallback.clone();
             }
             let mut pinned = Pinned::default();
-            if items.iter().enumerate().all(|(index, item)| item.plant(mender, &mut pinned, index == 0))
-                && mender.settle_all()?
-                && conditions.iter().all(|condition| mender.holds(condition))
+            if items.iter().enumerate().all(|(index, item)| item.plant(repairer, &mut pinned, index == 0))
+                && repairer.settle_all()?
+                && conditions.iter().all(|condition| repairer.holds(condition))
             {
                 return Ok(true);
             }
@@ -126,19 +128,19 @@ impl Generator {
 
     /// Asks the solver for a document with all of the items.
     pub(super) fn rule_on(&self, items: &[Item], stop: &Stop) -> Result<Ruling> {
-        let mut problem = self.plan.problem.clone();
+        let mut problem = self.blueprint.problem.clone();
         problem.goals.extend(items.iter().map(|item| Goal {
-            rule: Arc::new(Rule::new("the item", RuleKind::Require(item.condition(&self.plan)))),
+            rule: Arc::new(Rule::new("the item", RuleKind::Require(item.condition(&self.blueprint)))),
             holds: true,
         }));
         let answer = self.ask(&problem, HELPING_ROUNDS + 1, stop)?;
-        if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.plan.problem.goals.len(), stop)? {
+        if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.blueprint.problem.goals.len(), stop)? {
             let within = if is_bounded { " within the bounds" } else { "" };
             let culprit = if names.is_empty() { "the schema".to_owned() } else { names.join(", ") };
             return Ok(Ruling::Impossible(format!("ruled out{within} by {culprit}")));
         }
         Ok(match answer {
-            Answer::Found { draft, document, .. } if let Some(tree) = Tree::adopt(&self.plan, &draft) => {
+            Answer::Found { draft, document, .. } if let Some(tree) = Tree::adopt(&self.blueprint, &draft) => {
                 Ruling::Found(Box::new(tree), document)
             }
             other => Ruling::Unknown(why_unknown(other)),

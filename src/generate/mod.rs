@@ -4,7 +4,7 @@
 
 mod dice;
 
-mod plan;
+mod blueprint;
 mod values;
 
 mod navigate;

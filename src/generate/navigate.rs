@@ -97,7 +97,7 @@ impl Tree {
 
     /// The elements' types in document order, for the checker. None, if their names tell.
     pub fn hints(&self) -> Vec<TypeId> {
-        if self.plan.has_one_type_a_name {
+        if self.blueprint.has_one_type_a_name {
             return Vec::new();
         }
         self.elements_in(NodeId::DOCUMENT).map(|element| self.type_id(element)).collect()
@@ -149,7 +149,7 @@ impl Outline for Tree {
     }
 
     fn own_name(&self, element: NodeId) -> Option<&QName> {
-        let is_nameless = matches!(self.plan.grammar()[self.type_id(element)].name, TypeName::Any(_));
+        let is_nameless = matches!(self.blueprint.grammar()[self.type_id(element)].name, TypeName::Any(_));
         is_nameless.then(|| self.name(element)).flatten()
     }
 

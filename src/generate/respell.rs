@@ -68,7 +68,7 @@ impl Drawer<'_> {
     pub fn spell(&mut self, document: Checked, hints: &[TypeId], syntax: Syntax, mut dice: Dice) -> Result<Vec<u8>> {
         let finished = |text: String| syntax.doctype.map(|tail| with_doctype(&text, tail)).unwrap_or(text);
         // A DTD declares prefixes by name. Rules can see them too, and the order of attributes.
-        let may_rename = self.generator.plan.grammar().language != SchemaLanguage::Dtd;
+        let may_rename = self.generator.blueprint.grammar().language != SchemaLanguage::Dtd;
         for (renames, reorders) in [(may_rename, true), (false, false)].into_iter().filter(|_| syntax.varies) {
             let mut encodings = vec![Encoding::Utf8; 2];
             if !syntax.is_text {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::derive::Builder;
 use super::dice::Dice;
 use super::generator::Drawer;
-use super::repair::Mender;
+use super::repair::Repairer;
 use super::respell::{File, Syntax};
 use super::tree::{Kind, NodeId, Tree, hash_text};
 use super::values::ValueStyle;
@@ -19,7 +19,7 @@ const HOISTS: usize = 8;
 
 struct Shrinking<'s, 'a> {
     drawer: &'s mut Drawer<'a>,
-    mender: Mender<'a>,
+    repairer: Repairer<'a>,
     syntax: Syntax<'s>,
     still_fails: &'s mut dyn FnMut(&[u8]) -> Result<bool>,
     tree: Tree,
@@ -43,11 +43,11 @@ impl Drawer<'_> {
         still_fails: &mut dyn FnMut(&[u8]) -> Result<bool>,
     ) -> Result<(File, bool)> {
         let Some(tree) = file.tree else { return Ok((file, false)) };
-        let mut mender = self.generator.mender(ValueStyle::Plausible, Dice::new(0, 0), tree.size, self.stop);
-        mender.builder.richness = 0.0;
+        let mut repairer = self.generator.repairer(ValueStyle::Plausible, Dice::new(0, 0), tree.size, self.stop);
+        repairer.builder.richness = 0.0;
         let mut shrinking = Shrinking {
             drawer: self,
-            mender,
+            repairer,
             syntax,
             still_fails,
             tree,
@@ -85,15 +85,15 @@ impl Shrinking<'_, '_> {
 
     /// Makes a change to a copy, and keeps that if it is smaller and still fails.
     fn attempt(&mut self, change: impl FnOnce(&mut Builder)) -> Result<bool> {
-        self.mender.builder.tree.clone_from(&self.tree);
-        self.mender.builder.allow(0);
-        change(&mut self.mender.builder);
-        self.mender.adds = false;
-        let is_smaller = |mender: &Mender| weight(&mender.builder.tree) < weight(&self.tree);
-        if !is_smaller(&self.mender) || !self.mender.settle(NodeId::LAST)? || !is_smaller(&self.mender) {
+        self.repairer.builder.tree.clone_from(&self.tree);
+        self.repairer.builder.allow(0);
+        change(&mut self.repairer.builder);
+        self.repairer.adds = false;
+        let is_smaller = |repairer: &Repairer| weight(&repairer.builder.tree) < weight(&self.tree);
+        if !is_smaller(&self.repairer) || !self.repairer.settle(NodeId::LAST)? || !is_smaller(&self.repairer) {
             return self.drawer.stop.check().map(|()| false).map_err(Into::into);
         }
-        self.offer(self.mender.builder.tree.clone())
+        self.offer(self.repairer.builder.tree.clone())
     }
 
     fn offer(&mut self, tree: Tree) -> Result<bool> {
@@ -103,7 +103,7 @@ impl Shrinking<'_, '_> {
         }
         // The spelling that matters may not come up at once.
         for _ in 0..if self.syntax.varies { 4 } else { 1 } {
-            let dice = Dice::new(self.mender.builder.dice.below(1 << 30) as u64, 0);
+            let dice = Dice::new(self.repairer.builder.dice.below(1 << 30) as u64, 0);
             let bytes = self.drawer.spell(document.clone(), &tree.hints(), self.syntax, dice)?;
             if (self.still_fails)(&bytes)? {
                 (self.tree, self.bytes) = (tree, bytes);

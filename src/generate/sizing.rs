@@ -6,9 +6,9 @@ use std::sync::{Arc, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::blueprint::{Blueprint, is_avoided};
 use super::generator::{Generator, HELPING_ROUNDS};
-use super::plan::{Plan, is_avoided};
-use super::repair::Mender;
+use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
 use crate::analysis::find::Answer;
 use crate::core::{self as model, Axis, Expr, Function, NodeTest, Number, Rule, RuleKind, Step};
@@ -31,7 +31,7 @@ pub enum Start {
     /// A new tree, repaired while it is small.
     Careful,
     /// The solver's witness, with new values.
-    Redealt,
+    Resampled,
     Witness,
     /// A witness that the solver found for just this size.
     Sized,
@@ -53,9 +53,9 @@ pub fn is_near(size: u64, asked: u64) -> bool {
 }
 
 impl Goal {
-    pub fn new(plan: &Plan, size: u64, is_firm: bool) -> Self {
-        let most = plan.most().min(plan.problem.bounds.elements.unwrap_or(u64::MAX));
-        Self { size: size.min(most).max(plan.least()), asked: is_firm.then_some(size) }
+    pub fn new(blueprint: &Blueprint, size: u64, is_firm: bool) -> Self {
+        let most = blueprint.most().min(blueprint.problem.bounds.elements.unwrap_or(u64::MAX));
+        Self { size: size.min(most).max(blueprint.least()), asked: is_firm.then_some(size) }
     }
 
     pub fn is_met_by(self, size: u64) -> bool {
@@ -70,68 +70,68 @@ impl Goal {
 }
 
 impl Generator {
-    /// A tree that satisfies the rules, as far as the mender can tell, and is as near to the size as it got.
-    pub(super) fn grow(&self, mender: &mut Mender, start: Start, goal: Goal) -> Result<Option<Tree>> {
-        let stop = mender.builder.stop;
-        mender.builder.pardon();
+    /// A tree that satisfies the rules, as far as the repairer can tell, and is as near to the size as it got.
+    pub(super) fn bring_to_size(&self, repairer: &mut Repairer, start: Start, goal: Goal) -> Result<Option<Tree>> {
+        let stop = repairer.builder.stop;
+        repairer.builder.pardon();
         match (start, goal.asked) {
-            (Start::Bold | Start::Careful, _) => mender.builder.start(goal.size, None),
-            (Start::Redealt | Start::Witness, _) => mender.builder.tree = self.witness(stop)?.0.clone(),
+            (Start::Bold | Start::Careful, _) => repairer.builder.start(goal.size, None),
+            (Start::Resampled | Start::Witness, _) => repairer.builder.tree = self.witness(stop)?.0.clone(),
             (Start::Sized, Some(asked)) if let Ok(tree) = &*self.solve_for(asked, stop)? => {
-                mender.builder.tree = tree.clone()
+                repairer.builder.tree = tree.clone()
             }
             (Start::Sized, _) => return Ok(None),
         }
-        if matches!(start, Start::Redealt | Start::Sized) {
-            let original = mender.builder.tree.clone();
-            mender.redeal();
-            if !mender.settle_all()? || (start == Start::Sized && !goal.is_met_by(mender.builder.tree.size)) {
+        if matches!(start, Start::Resampled | Start::Sized) {
+            let original = repairer.builder.tree.clone();
+            repairer.resample();
+            if !repairer.settle_all()? || (start == Start::Sized && !goal.is_met_by(repairer.builder.tree.size)) {
                 return Ok(Some(original).filter(|_| start == Start::Sized));
             }
-        } else if start == Start::Careful && !mender.settle_all()? {
+        } else if start == Start::Careful && !repairer.settle_all()? {
             return Ok(None);
         }
-        let mut best = (start != Start::Bold).then(|| mender.builder.tree.clone());
+        let mut best = (start != Start::Bold).then(|| repairer.builder.tree.clone());
         let (mut reach, mut misses) = (goal.size, 0);
         for round in 0..MOST_ROUNDS {
-            let (size, mark) = (mender.builder.tree.size, best.as_ref().map_or(NodeId::DOCUMENT, Tree::end));
+            let (size, mark) = (repairer.builder.tree.size, best.as_ref().map_or(NodeId::DOCUMENT, Tree::end));
             if size <= goal.size {
                 let aim = goal.size.min(size + reach);
                 if round == 0 {
-                    plant_rare_types(mender, aim, start == Start::Bold);
+                    plant_rare_types(repairer, aim, start == Start::Bold);
                 }
-                mender.builder.expand(aim, goal.size / 20)?;
+                repairer.builder.expand(aim, goal.size / 20)?;
             } else {
-                mender.builder.trim(goal.size.max(size.saturating_sub(reach)));
+                repairer.builder.trim(goal.size.max(size.saturating_sub(reach)));
             }
             // Repairs that add overshoot, and those that remove fall short. Which converges depends on the rules.
-            let is_short = mender.builder.tree.size < goal.size - goal.size / 4;
-            mender.adds = match misses {
+            let is_short = repairer.builder.tree.size < goal.size - goal.size / 4;
+            repairer.adds = match misses {
                 0 if size > goal.size => false,
-                0 if round > 0 && mender.adds => true,
-                0 => mender.builder.dice.chance(if is_short { 0.7 } else { 0.25 }),
-                _ => !mender.adds,
+                0 if round > 0 && repairer.adds => true,
+                0 => repairer.builder.dice.chance(if is_short { 0.7 } else { 0.25 }),
+                _ => !repairer.adds,
             };
-            let is_settled = mender.settle(mark)?;
-            mender.builder.learn(mark);
-            let gap = mender.builder.tree.size.abs_diff(goal.size);
+            let is_settled = repairer.settle(mark)?;
+            repairer.builder.learn(mark);
+            let gap = repairer.builder.tree.size.abs_diff(goal.size);
             let old_gap = best.as_ref().map_or(u64::MAX, |best| best.size.abs_diff(goal.size));
-            if is_settled && goal.ends(mender.builder.tree.size, round) && gap <= old_gap {
-                return Ok(Some(std::mem::replace(&mut mender.builder.tree, Tree::new(&self.plan))));
+            if is_settled && goal.ends(repairer.builder.tree.size, round) && gap <= old_gap {
+                return Ok(Some(std::mem::replace(&mut repairer.builder.tree, Tree::new(&self.blueprint))));
             }
             let is_progress = is_settled && gap < old_gap && old_gap - gap >= reach.min(old_gap) / 50;
             (reach, misses) =
                 if is_progress { (goal.size.min(reach * 2), 0) } else { (reach.min(old_gap).div_ceil(3), misses + 1) };
             if !is_settled && misses > 1 {
-                mender.builder.suspect(mark);
+                repairer.builder.suspect(mark);
             } else if !is_progress {
-                mender.builder.pardon();
+                repairer.builder.pardon();
             }
             match &best {
-                _ if is_settled && gap <= old_gap => best = Some(mender.builder.tree.clone()),
+                _ if is_settled && gap <= old_gap => best = Some(repairer.builder.tree.clone()),
                 // Trimming a tree that overshot may give what growing cannot.
-                Some(_) if is_settled && size <= goal.size && mender.builder.tree.size > goal.size => reach = gap,
-                Some(best) => mender.builder.tree.clone_from(best),
+                Some(_) if is_settled && size <= goal.size && repairer.builder.tree.size > goal.size => reach = gap,
+                Some(best) => repairer.builder.tree.clone_from(best),
                 None => return Ok(None),
             }
             if misses >= PATIENCE || best.as_ref().is_some_and(|best| goal.ends(best.size, round)) {
@@ -158,7 +158,7 @@ impl Generator {
         if let Some(answer) = known.get(&asked) {
             return Ok(Arc::clone(answer));
         }
-        let mut problem = self.plan.problem.clone();
+        let mut problem = self.blueprint.problem.clone();
         let all = Expr::Path(
             model::Start::Root,
             vec![Step { axis: Axis::Descendant, test: NodeTest::Any, predicates: Vec::new() }],
@@ -173,7 +173,7 @@ impl Generator {
         problem.bounds.elements = Some((asked + asked / 10).min(problem.bounds.elements.unwrap_or(u64::MAX)));
         let answer =
             match (asked <= LARGEST_SOLVED_SIZE).then(|| self.ask(&problem, HELPING_ROUNDS, stop)).transpose()? {
-                Some(Answer::Found { draft, .. }) => Tree::adopt(&self.plan, &draft).ok_or(false),
+                Some(Answer::Found { draft, .. }) => Tree::adopt(&self.blueprint, &draft).ok_or(false),
                 Some(Answer::Impossible(_)) => Err(true),
                 Some(Answer::NoneWithin(bounds, _)) => Err(bounds == problem.bounds),
                 Some(Answer::Unknown(_)) | None => Err(false),
@@ -183,13 +183,13 @@ impl Generator {
 
     /// Why a document missed the size, in words.
     pub fn why_not(&self, asked: u64, stop: &Stop) -> Result<String> {
-        let (least, most) = (self.plan.least(), self.plan.most());
+        let (least, most) = (self.blueprint.least(), self.blueprint.most());
         let is_beyond = |limit: u64| limit < asked && !is_near(limit, asked);
         if least > asked && !is_near(least, asked) {
             return Ok(format!("the schema needs at least {least}"));
         } else if is_beyond(most) {
             return Ok(format!("the schema allows at most {most}"));
-        } else if let Some(bound) = self.plan.problem.bounds.elements.filter(|&bound| is_beyond(bound)) {
+        } else if let Some(bound) = self.blueprint.problem.bounds.elements.filter(|&bound| is_beyond(bound)) {
             return Ok(format!("the bound on elements is {bound}"));
         }
         Ok(match (&*self.witness(stop)?, &*self.solve_for(asked, stop)?) {
@@ -202,15 +202,15 @@ impl Generator {
     }
 }
 
-fn plant_rare_types(mender: &mut Mender, size: u64, may_displace: bool) {
-    let builder = &mut mender.builder;
-    let plan = builder.plan;
-    let count = (size / ELEMENTS_FOR_A_RARE_TYPE + 1).min(plan.reachable.len() as u64);
-    let (first, stride) = (builder.dice.below(plan.reachable.len()), plan.reachable.len() / count as usize);
+fn plant_rare_types(repairer: &mut Repairer, size: u64, may_displace: bool) {
+    let builder = &mut repairer.builder;
+    let blueprint = builder.blueprint;
+    let count = (size / ELEMENTS_FOR_A_RARE_TYPE + 1).min(blueprint.reachable.len() as u64);
+    let (first, stride) = (builder.dice.below(blueprint.reachable.len()), blueprint.reachable.len() / count as usize);
     for turn in 0..count as usize {
-        let id = plan.reachable[(first + turn * stride + builder.dice.below(stride)) % plan.reachable.len()];
-        let cost = plan[id].least.saturating_add(plan[id].depth.into());
-        let is_missing = builder.tree.elements_of(id).next().is_none() && !is_avoided(&plan.grammar()[id]);
+        let id = blueprint.reachable[(first + turn * stride + builder.dice.below(stride)) % blueprint.reachable.len()];
+        let cost = blueprint[id].least.saturating_add(blueprint[id].depth.into());
+        let is_missing = builder.tree.elements_of(id).next().is_none() && !is_avoided(&blueprint.grammar()[id]);
         if is_missing && builder.tree.size.saturating_add(cost) <= size - size / 3 {
             builder.allow(2);
             builder.plant(NodeId::DOCUMENT, id, may_displace && turn == 0);

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::plan::{PartId, Plan, Slot, Slots};
+use super::blueprint::{Blueprint, PartId, Slot, Slots};
 use crate::core::{QName, TypeId, TypeName};
 use crate::datatypes::IdRole;
 
@@ -43,7 +43,7 @@ pub enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub struct Node {
+pub struct TreeNode {
     pub kind: Kind,
     pub is_removed: bool,
     /// How often repairs have come back to it.
@@ -63,8 +63,8 @@ pub struct Node {
 
 #[derive(Clone)]
 pub struct Tree {
-    pub plan: Arc<Plan>,
-    nodes: Vec<Node>,
+    pub blueprint: Arc<Blueprint>,
+    nodes: Vec<TreeNode>,
     values: String,
     own_names: FxHashMap<NodeId, QName>,
     /// The number of elements.
@@ -92,15 +92,15 @@ pub fn hash_text(text: &str) -> u64 {
 }
 
 impl Index<NodeId> for Tree {
-    type Output = Node;
+    type Output = TreeNode;
 
     #[inline]
-    fn index(&self, id: NodeId) -> &Node {
+    fn index(&self, id: NodeId) -> &TreeNode {
         &self.nodes[id.index()]
     }
 }
 
-impl Node {
+impl TreeNode {
     fn new(kind: Kind, label: u32, part: PartId, depth: u8) -> Self {
         let (parent, next, previous) = Default::default();
         Self { kind, is_removed: false, heat: 0, depth, label, part, parent, next, previous, ends: [0; 2] }
@@ -130,16 +130,16 @@ impl Node {
 }
 
 impl Tree {
-    pub fn new(plan: &Arc<Plan>) -> Self {
+    pub fn new(blueprint: &Arc<Blueprint>) -> Self {
         Self {
-            plan: Arc::clone(plan),
-            nodes: vec![Node::new(Kind::Document, 0, 0, 0)],
+            blueprint: Arc::clone(blueprint),
+            nodes: vec![TreeNode::new(Kind::Document, 0, 0, 0)],
             values: String::new(),
             own_names: FxHashMap::default(),
             size: 0,
             is_cut_short: false,
             version: 0,
-            by_type: vec![Vec::new(); plan.grammar().types.len()],
+            by_type: vec![Vec::new(); blueprint.grammar().types.len()],
             present_types: Vec::new(),
             ids: Vec::new(),
             references: Vec::new(),
@@ -169,7 +169,7 @@ impl Tree {
         let id = self.end();
         let depth = self[parent].depth.saturating_add(u8::from(kind == Kind::Element));
         let previous = before.map_or(self[parent].last(), |before| self[before].previous);
-        self.nodes.push(Node { parent: Some(parent), ..Node::new(kind, label, part, depth) });
+        self.nodes.push(TreeNode { parent: Some(parent), ..TreeNode::new(kind, label, part, depth) });
         self.join(parent, previous, Some(id));
         self.join(parent, Some(id), before);
         self.count_turn(id, 1);
@@ -179,7 +179,7 @@ impl Tree {
                 self.present_types.extend(self.by_type[label as usize].is_empty().then_some(TypeId(label)));
                 self.by_type[label as usize].push(id);
             }
-            Kind::Attribute | Kind::Text => match self.plan.slots[label].role {
+            Kind::Attribute | Kind::Text => match self.blueprint.slots[label].role {
                 IdRole::Id => self.ids.push(id),
                 IdRole::Ref | IdRole::Refs => self.references.push(id),
                 IdRole::None => {}
@@ -191,7 +191,7 @@ impl Tree {
 
     /// Takes out a node and all that is inside it, whatever that does to the content model.
     pub fn detach(&mut self, id: NodeId) {
-        let Node { parent: Some(parent), previous, next, is_removed: false, .. } = self[id] else { return };
+        let TreeNode { parent: Some(parent), previous, next, is_removed: false, .. } = self[id] else { return };
         let mut inner = Some(id);
         while let Some(node) = inner {
             self.nodes[node.index()].is_removed = true;
@@ -211,7 +211,7 @@ impl Tree {
         let mut pending = vec![(from, to)];
         while let Some((from, to)) = pending.pop() {
             for child in self.links(from).collect::<Vec<_>>() {
-                let Node { kind, label, part, .. } = self[child];
+                let TreeNode { kind, label, part, .. } = self[child];
                 let copy = self.insert(kind, if kind == Kind::Run { 0 } else { label }, part, to, None);
                 if let Some(name) = self.own_names.get(&child).cloned() {
                     self.set_name(copy, name);
@@ -281,7 +281,7 @@ impl Tree {
 
     #[inline]
     pub fn slot(&self, id: NodeId) -> &Slot {
-        &self.plan.slots[self[id].label]
+        &self.blueprint.slots[self[id].label]
     }
 
     #[inline]
@@ -289,11 +289,16 @@ impl Tree {
         TypeId(self[element].label)
     }
 
+    /// `None` for any other kind of node, and for an element that has been removed.
+    pub fn element_type(&self, id: NodeId) -> Option<TypeId> {
+        (self[id].kind == Kind::Element && !self[id].is_removed).then(|| self.type_id(id))
+    }
+
     /// That of an element, an attribute or an instruction.
     #[inline]
     pub fn name(&self, id: NodeId) -> Option<&QName> {
         match self[id].kind {
-            Kind::Element => match &self.plan.grammar()[self.type_id(id)].name {
+            Kind::Element => match &self.blueprint.grammar()[self.type_id(id)].name {
                 TypeName::One(name) => Some(name),
                 TypeName::Any(_) => self.own_names.get(&id),
             },

@@ -32,7 +32,7 @@ impl Drawer<'_> {
     /// `goal` is the rule's index. A thorough search is for a rule that a quick one left unknown, as it does if time
     /// runs out.
     pub fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
-        let mut problem = self.generator.plan.problem.clone();
+        let mut problem = self.generator.blueprint.problem.clone();
         problem.goals[goal].holds = false;
         self.search(&problem, goal, seed, is_thorough).or_else(|error| match error.kind() {
             ErrorKind::Stopped => Ok(Breach::Unknown(error.message().to_owned())),
@@ -59,15 +59,15 @@ impl Drawer<'_> {
         let others = Generator::unproven(problem, &self.generator.settings, self.stop)?;
         for attempt in 0..ATTEMPTS {
             let size = self.generator.fallback.size + 5 * attempt;
-            let mut mender = others.mender(ValueStyle::Plausible, Dice::new(seed, attempt), size, self.stop);
-            mender.builder.start(size, None);
-            mender.builder.expand(size, 0)?;
-            if !mender.settle_all()? {
+            let mut repairer = others.repairer(ValueStyle::Plausible, Dice::new(seed, attempt), size, self.stop);
+            repairer.builder.start(size, None);
+            repairer.builder.expand(size, 0)?;
+            if !repairer.settle_all()? {
                 continue;
             }
-            mender.breach(&problem.goals[goal].rule);
-            if mender.settle_all()? {
-                let tree = &mender.builder.tree;
+            repairer.breach(&problem.goals[goal].rule);
+            if repairer.settle_all()? {
+                let tree = &repairer.builder.tree;
                 if let Some(breach) = self.confirm(self.examiner.write(tree)?, &tree.hints(), goal)? {
                     return Ok(Some(breach));
                 }
@@ -79,7 +79,7 @@ impl Drawer<'_> {
     /// Has the checker say that the text breaks this rule and nothing else.
     fn confirm(&mut self, text: String, hints: &[TypeId], goal: usize) -> Result<Option<Breach>> {
         let Err(rejection) = self.examiner.judge_text(text, hints)? else { return Ok(None) };
-        let prefix = format!("it breaks {}: ", self.generator.plan.problem.goals[goal].rule.name);
+        let prefix = format!("it breaks {}: ", self.generator.blueprint.problem.goals[goal].rule.name);
         Ok(match &rejection.goals[..] {
             [(only, cause)] if *only == goal && rejection.schema.is_empty() && !rejection.is_out_of_bounds => {
                 Some(Breach::Found {

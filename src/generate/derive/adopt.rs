@@ -6,13 +6,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Draft, DraftChild, DraftId, QName, TypeId};
-use crate::generate::plan::{PartId, Parts, Plan, Shape, Slots};
+use crate::generate::blueprint::{Blueprint, PartId, Parts, Shape, Slots};
 use crate::generate::tree::{Kind, NodeId, Tree};
 
 impl Tree {
     /// `None` if the draft does not fit its types.
-    pub fn adopt(plan: &Arc<Plan>, draft: &Draft) -> Option<Self> {
-        let mut adoption = Adoption { plan, draft, tree: Self::new(plan), pending: Vec::new() };
+    pub fn adopt(blueprint: &Arc<Blueprint>, draft: &Draft) -> Option<Self> {
+        let mut adoption = Adoption { blueprint, draft, tree: Self::new(blueprint), pending: Vec::new() };
         for child in &draft.top {
             adoption.add(child, 0, NodeId::DOCUMENT);
         }
@@ -24,7 +24,7 @@ impl Tree {
 }
 
 struct Adoption<'a> {
-    plan: &'a Plan,
+    blueprint: &'a Blueprint,
     draft: &'a Draft,
     tree: Tree,
     pending: Vec<(DraftId, NodeId)>,
@@ -51,7 +51,7 @@ impl<'a> Adoption<'a> {
             DraftChild::Instruction(parts) => (Kind::Instruction, &parts.1),
         };
         let owner = if self.tree[parent].is_group() { self.tree.owner(parent) } else { Some(parent) };
-        let slot = owner.filter(|_| kind == Kind::Text).and_then(|owner| self.plan[self.tree.type_id(owner)].text);
+        let slot = owner.filter(|_| kind == Kind::Text).and_then(|owner| self.blueprint[self.tree.type_id(owner)].text);
         let node = self.tree.insert(kind, slot.unwrap_or(Slots::FREE), 0, parent, None);
         self.tree.set_value(node, value);
         if let DraftChild::Instruction(parts) = child {
@@ -60,22 +60,22 @@ impl<'a> Adoption<'a> {
     }
 
     fn fill(&mut self, id: DraftId, element: NodeId) -> Option<()> {
-        let (plan, draft) = (self.plan, self.draft);
-        let (drafted, planned) = (&draft[id], &plan[draft[id].type_id]);
+        let (blueprint, draft) = (self.blueprint, self.draft);
+        let (drafted, facts) = (&draft[id], &blueprint[draft[id].type_id]);
         if let Some(name) = &drafted.name {
             self.tree.set_name(element, QName::clone(name));
         }
         for (name, value) in &drafted.attributes {
-            let mut slots = planned.attributes.clone().chain(planned.other_attributes.clone());
-            let slot = slots.find(|&slot| plan.slots[slot].name.same_as(name));
+            let mut slots = facts.attributes.clone().chain(facts.other_attributes.clone());
+            let slot = slots.find(|&slot| blueprint.slots[slot].name.same_as(name));
             let attribute = self.tree.insert(Kind::Attribute, slot.unwrap_or(Slots::FREE), 0, element, None);
             self.tree.set_value(attribute, value);
             self.tree.set_name(attribute, name.clone());
         }
-        for slot in planned.attributes.clone().filter(|&slot| plan.slots[slot].is_needed) {
+        for slot in facts.attributes.clone().filter(|&slot| blueprint.slots[slot].is_needed) {
             if self.tree.attributes(element).all(|attribute| self.tree[attribute].label != slot) {
                 let attribute = self.tree.insert(Kind::Attribute, slot, 0, element, None);
-                self.tree.set_value(attribute, plan.slots[slot].default.as_deref()?);
+                self.tree.set_value(attribute, blueprint.slots[slot].default.as_deref()?);
             }
         }
         let type_of =
@@ -84,18 +84,18 @@ impl<'a> Adoption<'a> {
         drafted.children[..leading].iter().for_each(|child| self.add(child, 0, element));
         let children: Vec<_> = drafted.children[leading..].chunk_by(|_, next| type_of(next).is_none()).collect();
         let types: Vec<TypeId> = drafted.children.iter().filter_map(type_of).collect();
-        let Some(model) = planned.model else { return types.is_empty().then_some(()) };
-        if planned.is_unordered {
+        let Some(model) = facts.model else { return types.is_empty().then_some(()) };
+        if facts.is_unordered {
             for (child, id) in children.into_iter().zip(types) {
-                let is_leaf = |part: &PartId| matches!(&plan.parts[*part].shape, Shape::Leaf { types, .. } if types.contains(&id));
-                let leaf = plan.parts[model].inside.clone().find(is_leaf)?;
+                let is_leaf = |part: &PartId| matches!(&blueprint.parts[*part].shape, Shape::Leaf { types, .. } if types.contains(&id));
+                let leaf = blueprint.parts[model].inside.clone().find(is_leaf)?;
                 child.iter().for_each(|piece| self.add(piece, leaf, element));
             }
             return Some(());
         }
         let end = types.len();
         self.lay_out(
-            &mut Matcher { parts: &plan.parts, types, children, known: FxHashMap::default() },
+            &mut Matcher { parts: &blueprint.parts, types, children, known: FxHashMap::default() },
             element,
             model,
             0,

@@ -3,7 +3,7 @@
 use super::Builder;
 use crate::core::{NameSet, Namespaces, QName, TypeId, TypeName};
 use crate::datatypes::IdRole;
-use crate::generate::plan::{ENDLESS, PartId, Shape, SlotId, has_no_namespace};
+use crate::generate::blueprint::{ENDLESS, PartId, Shape, SlotId, has_no_namespace};
 use crate::generate::tree::{Kind, NodeId};
 
 /// Each level down makes optional parts this much less likely.
@@ -19,43 +19,43 @@ const WILDCARD_NAMESPACE: &str = "urn:example:extension";
 impl Builder<'_> {
     /// Gives a new element its name, attributes and content. `keenness` is the chance of each optional part.
     pub(super) fn fill(&mut self, element: NodeId, keenness: f64) {
-        let plan = self.plan;
+        let blueprint = self.blueprint;
         let id = self.tree.type_id(element);
-        if let TypeName::Any(names) = &plan.grammar()[id].name {
+        if let TypeName::Any(names) = &blueprint.grammar()[id].name {
             let name = self.invent_name(names);
             self.tree.set_name(element, name);
         }
-        let planned = &plan[id];
-        let usual = self.richness * (USUAL_ATTRIBUTES / planned.attributes.len() as f64).min(1.0);
-        for slot in planned.attributes.clone() {
-            if plan.slots[slot].is_needed || self.wants_attribute(slot, usual) {
+        let facts = &blueprint[id];
+        let usual = self.richness * (USUAL_ATTRIBUTES / facts.attributes.len() as f64).min(1.0);
+        for slot in facts.attributes.clone() {
+            if blueprint.slots[slot].is_needed || self.wants_attribute(slot, usual) {
                 self.add_value(Kind::Attribute, slot, element, None);
             }
         }
-        if let Some(text) = planned.text.filter(|_| !planned.is_mixed || self.dice.chance(3.0 * self.richness)) {
+        if let Some(text) = facts.text.filter(|_| !facts.is_mixed || self.dice.chance(3.0 * self.richness)) {
             self.add_value(Kind::Text, text, element, None);
         }
-        if let Some(model) = planned.model {
+        if let Some(model) = facts.model {
             self.derive(element, model, None, if self.is_too_deep(element) { 0.0 } else { keenness });
         }
     }
 
     fn wants_attribute(&mut self, id: SlotId, usual: f64) -> bool {
-        let slot = &self.plan.slots[id];
-        let is_telling = slot.role == IdRole::Id || self.plan.mentions.get(&slot.name.local).is_some();
+        let slot = &self.blueprint.slots[id];
+        let is_telling = slot.role == IdRole::Id || self.blueprint.mentions.get(&slot.name.local).is_some();
         self.dice.chance(if is_telling { self.richness } else { usual }) && !has_no_namespace(&slot.name)
     }
 
     /// Adds nothing if the slot has no values.
     pub fn add_value(&mut self, kind: Kind, slot: SlotId, parent: NodeId, before: Option<NodeId>) -> Option<NodeId> {
-        let value = self.dealer.deal(self.plan, slot, &mut self.dice)?;
+        let value = self.sampler.sample(self.blueprint, slot, &mut self.dice)?;
         let node = self.tree.insert(kind, slot, 0, parent, before);
         self.tree.set_value(node, value);
         Some(node)
     }
 
     fn invent_name(&mut self, names: &NameSet) -> QName {
-        if let Some((namespace, local)) = self.dice.pick(&self.plan.mentions.elements) {
+        if let Some((namespace, local)) = self.dice.pick(&self.blueprint.mentions.elements) {
             let name = QName::new(namespace, local, "");
             if self.dice.chance(0.5) && names.contains(&name) {
                 return name;
@@ -75,7 +75,7 @@ impl Builder<'_> {
 
     /// Adds members for a part that has none in `scope`. If a type is wanted, the part must offer it.
     pub(super) fn derive(&mut self, scope: NodeId, part: PartId, wanted: Option<TypeId>, keenness: f64) {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         match &parts[part].shape {
             Shape::Leaf { .. } => {
                 let before = self.place_of(scope, part);
@@ -136,7 +136,7 @@ impl Builder<'_> {
         keenness: f64,
     ) -> bool {
         let (item, size) = (self.tree[run].part + 1, self.tree.size);
-        if let Shape::Leaf { .. } = self.plan.parts[item].shape {
+        if let Shape::Leaf { .. } = self.blueprint.parts[item].shape {
             self.derive_element(run, before, item, wanted, keenness);
         } else {
             let turn = self.tree.insert(Kind::Turn, 0, item, run, before);
@@ -156,11 +156,13 @@ impl Builder<'_> {
         wanted: Option<TypeId>,
         keenness: f64,
     ) {
-        let plan = self.plan;
-        let Shape::Leaf { types, favoured } = &plan.parts[leaf].shape else { return };
-        let (least, sizes) = (plan.parts[leaf].least, |id: TypeId| (plan[id].least, plan[id].most));
+        let blueprint = self.blueprint;
+        let Shape::Leaf { types, favoured } = &blueprint.parts[leaf].shape else { return };
+        let (least, sizes) = (blueprint.parts[leaf].least, |id: TypeId| (blueprint[id].least, blueprint[id].most));
         let chosen = wanted.or_else(|| self.choose(parent, favoured, least, sizes, Self::likes_type));
-        let Some(id) = chosen.or_else(|| types.iter().copied().find(|&id| plan[id].least == least)) else { return };
+        let Some(id) = chosen.or_else(|| types.iter().copied().find(|&id| blueprint[id].least == least)) else {
+            return;
+        };
         self.tree.is_cut_short |= self.tree.size >= self.limit || self.nesting >= DEEPEST_NESTING;
         if self.tree.is_cut_short {
             return;
@@ -177,7 +179,7 @@ impl Builder<'_> {
             self.placed = Some(element);
         }
         let owner = self.tree.owner(element).filter(|&owner| owner != NodeId::DOCUMENT);
-        let around = owner.map(|owner| &plan[self.tree.type_id(owner)]);
+        let around = owner.map(|owner| &blueprint[self.tree.type_id(owner)]);
         if let Some(text) = around.filter(|around| around.is_mixed).and_then(|around| around.text)
             && self.dice.chance(self.richness)
         {
@@ -187,7 +189,7 @@ impl Builder<'_> {
 
     /// Decides on one more occurrence of an optional part, and pays for it.
     fn takes(&mut self, item: PartId, keenness: f64) -> bool {
-        let cost = self.plan.parts[item].least;
+        let cost = self.blueprint.parts[item].least;
         let is_taken = cost.max(1) <= self.spare && (self.is_hungry || self.dice.chance(keenness)) && self.likes(item);
         self.spare -= if is_taken { cost } else { 0 };
         is_taken
@@ -228,14 +230,14 @@ impl Builder<'_> {
 
     fn pick_offering(&mut self, items: &[PartId], wanted: TypeId) -> Option<PartId> {
         let offering: Vec<PartId> =
-            items.iter().copied().filter(|&item| self.plan.parts.offers(item, wanted)).collect();
+            items.iter().copied().filter(|&item| self.blueprint.parts.offers(item, wanted)).collect();
         self.dice.pick(&offering).copied()
     }
 
     /// The member before which a new one for this part belongs.
     pub(super) fn place_of(&mut self, scope: NodeId, part: PartId) -> Option<NodeId> {
         let tree = &self.tree;
-        if tree[scope].kind == Kind::Element && self.plan[tree.type_id(scope)].is_unordered {
+        if tree[scope].kind == Kind::Element && self.blueprint[tree.type_id(scope)].is_unordered {
             let members = || tree.members(scope, 0..PartId::MAX);
             return members().nth(self.dice.below(members().count() + 1));
         }

@@ -5,7 +5,7 @@
 
 use super::Builder;
 use crate::core::TypeId;
-use crate::generate::plan::{PartId, Shape};
+use crate::generate::blueprint::{PartId, Shape};
 use crate::generate::tree::{Kind, NodeId};
 use crate::source::{Result, limits};
 
@@ -44,7 +44,8 @@ impl Builder<'_> {
         self.insert_until(size, slack)?;
         if self.tree.size + slack < size {
             // Only depth is left, or other alternatives.
-            self.soft_depth = self.plan.problem.bounds.depth.map_or(u8::MAX, |depth| depth.min(u8::MAX.into()) as u8);
+            self.soft_depth =
+                self.blueprint.problem.bounds.depth.map_or(u8::MAX, |depth| depth.min(u8::MAX.into()) as u8);
             let mut failures = 0;
             while self.tree.size + slack < size && failures < 3 {
                 let before = self.tree.size;
@@ -85,7 +86,7 @@ impl Builder<'_> {
             let index = open.len() - 1 - self.dice.below(open.len().min(RECENT_HOSTS));
             let (element, before) = (open[index], self.tree.size);
             openings.clear();
-            if let Some(model) = self.plan[self.tree.type_id(element)].model
+            if let Some(model) = self.blueprint[self.tree.type_id(element)].model
                 && !self.tree[element].is_removed
                 && !self.is_too_deep(element)
             {
@@ -110,10 +111,10 @@ impl Builder<'_> {
     /// Adds the type's new elements to its hosts, and says whether there are any.
     fn take_in(&mut self, index: usize, hosts: &mut Hosts) -> bool {
         let id = self.tree.present_types[index];
-        if self.plan[id].most > self.plan[id].least {
+        if self.blueprint[id].most > self.blueprint[id].least {
             if hosts.seen == 0 {
                 // Documents differ in what they are made of. Inline markup should not crowd out structure.
-                let is_inline = self.plan[id].is_mixed && self.plan.reachable.len() > 1;
+                let is_inline = self.blueprint[id].is_mixed && self.blueprint.reachable.len() > 1;
                 hosts.weight = (0.25 + 0.75 * self.dice.fraction()) * if is_inline { 0.3 } else { 1.0 };
             }
             hosts.open.extend_from_slice(&self.tree.by_type[id.index()][hosts.seen..]);
@@ -123,7 +124,7 @@ impl Builder<'_> {
     }
 
     fn find_openings(&mut self, scope: NodeId, part: PartId, found: &mut Vec<Opening>) {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         let member = || self.tree.members(scope, parts[part].inside.clone()).next();
         match &parts[part].shape {
             Shape::Leaf { .. } => {}
@@ -179,16 +180,16 @@ impl Builder<'_> {
 
     /// A random type that the part offers, with the least size of the part if it holds that type.
     fn pick_type(&mut self, part: PartId) -> Option<(TypeId, u64)> {
-        let plan = self.plan;
-        let (item, others) = match &plan.parts[part].shape {
-            _ if plan.parts[part].most == 0 => return None,
-            Shape::Leaf { favoured, .. } => return self.dice.pick(favoured).map(|&id| (id, plan[id].least)),
+        let blueprint = self.blueprint;
+        let (item, others) = match &blueprint.parts[part].shape {
+            _ if blueprint.parts[part].most == 0 => return None,
+            Shape::Leaf { favoured, .. } => return self.dice.pick(favoured).map(|&id| (id, blueprint[id].least)),
             Shape::Sequence(items) => {
                 let item = *self.dice.pick(items)?;
                 if !self.likes(part) {
                     return None;
                 }
-                (item, plan.parts[part].least - plan.parts[item].least)
+                (item, blueprint.parts[part].least - blueprint.parts[item].least)
             }
             Shape::Choice(items) => (*self.dice.pick(items)?, 0),
             Shape::Optional(item) | Shape::Repeat { item, .. } => (*item, 0),
@@ -208,8 +209,8 @@ impl Builder<'_> {
             let is_bold = self.tree.size < LARGEST_REDERIVED && self.dice.chance(0.2);
             let (largest_old, gain) = if is_bold { (LARGEST_REDERIVED, GENEROUS_SPARE) } else { (SMALL, SMALL) };
             let old = self.size_of(element, largest_old);
-            if old < largest_old && old < self.plan[id].most {
-                self.spare = old.saturating_sub(self.plan[id].least) + (size - self.tree.size).min(gain);
+            if old < largest_old && old < self.blueprint[id].most {
+                self.spare = old.saturating_sub(self.blueprint[id].least) + (size - self.tree.size).min(gain);
                 self.is_hungry = true;
                 self.replace(element, id);
                 self.is_hungry = false;

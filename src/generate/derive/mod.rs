@@ -1,4 +1,4 @@
-//! Random changes to a tree that keep every content model satisfied. Rules and references are left to `mend`.
+//! Random changes to a tree that keep every content model satisfied. Rules and references are left to `repair`.
 
 mod adopt;
 mod content;
@@ -8,10 +8,10 @@ mod remove;
 
 use std::sync::Arc;
 
+use super::blueprint::{Blueprint, PartId, Shape};
 use super::dice::Dice;
-use super::plan::{PartId, Plan, Shape};
 use super::tree::{Kind, NodeId, Tree};
-use super::values::{Dealer, ValueStyle};
+use super::values::{Sampler, ValueStyle};
 use crate::core::{SchemaLanguage, TypeId, TypeName};
 use crate::source::Stop;
 
@@ -23,10 +23,10 @@ const APPEAL_OF_WILDCARDS: f32 = 0.25;
 const LEAST_APPEAL: f32 = 0.01;
 
 pub struct Builder<'a> {
-    pub plan: &'a Plan,
+    pub blueprint: &'a Blueprint,
     pub tree: Tree,
     pub dice: Dice,
-    pub dealer: Dealer,
+    pub sampler: Sampler,
     pub stop: &'a Stop,
     /// How likely an optional part is, in this document. With zero, there are no optional attributes either.
     pub richness: f64,
@@ -50,10 +50,10 @@ pub struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(plan: &'a Arc<Plan>, style: ValueStyle, mut dice: Dice, limit: u64, stop: &'a Stop) -> Self {
-        let deepest = plan.reachable.last().map_or(0, |&id| plan[id].depth);
+    pub fn new(blueprint: &'a Arc<Blueprint>, style: ValueStyle, mut dice: Dice, limit: u64, stop: &'a Stop) -> Self {
+        let deepest = blueprint.reachable.last().map_or(0, |&id| blueprint[id].depth);
         let soft_depth = u64::from((deepest + EXTRA_DEPTH).max(LEAST_SOFT_DEPTH));
-        let grammar = plan.grammar();
+        let grammar = blueprint.grammar();
         let is_wildcard = |name| matches!(name, &TypeName::Any(_)) && grammar.language != SchemaLanguage::None;
         let appeal: Vec<f32> = grammar
             .types
@@ -61,13 +61,13 @@ impl<'a> Builder<'a> {
             .map(|found| if is_wildcard(&found.name) { APPEAL_OF_WILDCARDS } else { 1.0 })
             .collect();
         Self {
-            plan,
-            tree: Tree::new(plan),
-            dealer: Dealer::new(style, &mut dice),
+            blueprint,
+            tree: Tree::new(blueprint),
+            sampler: Sampler::new(style, &mut dice),
             richness: 0.25 + 0.45 * dice.fraction(),
             dice,
             stop,
-            soft_depth: soft_depth.min(plan.problem.bounds.depth.unwrap_or(u64::MAX)).min(u8::MAX.into()) as u8,
+            soft_depth: soft_depth.min(blueprint.problem.bounds.depth.unwrap_or(u64::MAX)).min(u8::MAX.into()) as u8,
             spare: 0,
             limit,
             nesting: 0,
@@ -81,22 +81,22 @@ impl<'a> Builder<'a> {
 
     /// Starts again with a small tree whose root can reach about `size` elements, and holds `wanted` if it can.
     pub fn start(&mut self, size: u64, wanted: Option<TypeId>) {
-        let plan = self.plan;
-        let mut roots = plan.roots.clone();
+        let blueprint = self.blueprint;
+        let mut roots = blueprint.roots.clone();
         let mut prefer = |is_good: &dyn Fn(TypeId) -> bool| {
             if roots.iter().any(|&id| is_good(id)) {
                 roots.retain(|&id| is_good(id));
             }
         };
-        if let Some(wanted) = wanted.filter(|_| plan.roots.len() > 1) {
-            let distances = plan.distances_to(wanted);
-            prefer(&|id| id == wanted || distances[id.index()] != super::plan::FAR);
+        if let Some(wanted) = wanted.filter(|_| blueprint.roots.len() > 1) {
+            let distances = blueprint.distances_to(wanted);
+            prefer(&|id| id == wanted || distances[id.index()] != super::blueprint::FAR);
         }
-        prefer(&|id| plan[id].least <= size);
-        prefer(&|id| plan[id].most >= size);
-        self.tree = Tree::new(&Arc::clone(&self.tree.plan));
+        prefer(&|id| blueprint[id].least <= size);
+        prefer(&|id| blueprint[id].most >= size);
+        self.tree = Tree::new(&Arc::clone(&self.tree.blueprint));
         if let Some(&root) = self.dice.pick(&roots) {
-            self.spare = size.saturating_sub(plan[root].least).min(400) / 3;
+            self.spare = size.saturating_sub(blueprint[root].least).min(400) / 3;
             let element = self.tree.insert(Kind::Element, root.0, 0, NodeId::DOCUMENT, None);
             self.fill(element, self.richness);
         }
@@ -142,7 +142,7 @@ impl<'a> Builder<'a> {
 
     /// Decides, by the appeal of what it would bring, whether to use a part that could be left out.
     fn likes(&mut self, part: PartId) -> bool {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         match &parts[part].shape {
             Shape::Leaf { favoured, .. } if !self.has_dislikes => !favoured.is_empty(),
             Shape::Leaf { favoured, .. } => self.dice.pick(favoured).is_some_and(|&id| self.likes_type(id)),

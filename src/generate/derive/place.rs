@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::core::TypeId;
-use crate::generate::plan::{FAR, PartId, Shape, SlotId, is_avoided};
+use crate::generate::blueprint::{FAR, PartId, Shape, SlotId, is_avoided};
 use crate::generate::tree::{Kind, NodeId};
 
 const ATTEMPTS: u16 = 6;
@@ -18,12 +18,12 @@ impl Builder<'_> {
     /// Adds a child of this type. If it `may_displace`, it can take the place of children that rule it out.
     pub fn insert_child(&mut self, parent: NodeId, wanted: TypeId, may_displace: bool) -> Option<NodeId> {
         if parent == NodeId::DOCUMENT {
-            let root = self.tree.root().filter(|_| may_displace && self.plan.grammar().roots.contains(&wanted))?;
+            let root = self.tree.root().filter(|_| may_displace && self.blueprint.grammar().roots.contains(&wanted))?;
             return self.replace(root, wanted);
         }
-        let model = self.plan[self.tree.type_id(parent)].model.filter(|_| !self.tree[parent].is_removed)?;
+        let model = self.blueprint[self.tree.type_id(parent)].model.filter(|_| !self.tree[parent].is_removed)?;
         self.placed = None;
-        if self.plan.parts.offers(model, wanted) && !self.place(parent, model, wanted, false) && may_displace {
+        if self.blueprint.parts.offers(model, wanted) && !self.place(parent, model, wanted, false) && may_displace {
             self.place(parent, model, wanted, true);
         }
         self.placed
@@ -36,7 +36,7 @@ impl Builder<'_> {
         let turn =
             std::iter::successors(Some(element), |&id| tree[id].parent).take_while(|&id| id != owner).find(|&id| {
                 let run = tree[id].parent.filter(|&run| tree[run].kind == Kind::Run && self.has_room(run));
-                run.is_some_and(|run| self.plan.parts.offers(tree[run].part, wanted))
+                run.is_some_and(|run| self.blueprint.parts.offers(tree[run].part, wanted))
             });
         let Some(turn) = turn else { return self.insert_child(owner, wanted, false) };
         let later = std::iter::successors(tree[turn].next, |&id| tree[id].next).find(|&id| tree[id].is_member());
@@ -46,12 +46,12 @@ impl Builder<'_> {
     }
 
     pub(super) fn has_room(&self, run: NodeId) -> bool {
-        matches!(self.plan.parts[self.tree[run].part].shape, Shape::Repeat { max, .. } if self.tree[run].label < max)
+        matches!(self.blueprint.parts[self.tree[run].part].shape, Shape::Repeat { max, .. } if self.tree[run].label < max)
     }
 
     /// The part must offer the type, and be in use in `scope`.
     fn place(&mut self, scope: NodeId, part: PartId, wanted: TypeId, may_displace: bool) -> bool {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         let Some(member) = self.tree.members(scope, parts[part].inside.clone()).next() else {
             self.derive(scope, part, Some(wanted), self.richness * 0.5);
             return true;
@@ -102,7 +102,7 @@ impl Builder<'_> {
 
     /// Adds an element of this type somewhere below a node, with the ancestors that it needs.
     pub fn plant(&mut self, top: NodeId, wanted: TypeId, may_displace: bool) -> Option<NodeId> {
-        let distances = self.plan.distances_to(wanted);
+        let distances = self.blueprint.distances_to(wanted);
         let is_anywhere = self.tree[top].depth <= 1;
         (0..ATTEMPTS).find_map(|attempt| {
             // Each attempt starts further away, in case what is near is full.
@@ -152,10 +152,10 @@ impl Builder<'_> {
                 return Some(element);
             }
             let reach = if std::mem::take(&mut may_stray) { distance.saturating_add(2) } else { distance };
-            let mut onward = self.plan[id].children.clone();
+            let mut onward = self.blueprint[id].children.clone();
             onward.retain(|child| distances[child.index()] < reach);
-            if onward.iter().any(|&child| !is_avoided(&self.plan.grammar()[child])) {
-                onward.retain(|&child| !is_avoided(&self.plan.grammar()[child]));
+            if onward.iter().any(|&child| !is_avoided(&self.blueprint.grammar()[child])) {
+                onward.retain(|&child| !is_avoided(&self.blueprint.grammar()[child]));
             }
             let next = *self.dice.pick(&onward)?;
             let existing = self.tree.child_elements(host).take(NEARBY).find(|&child| self.tree.type_id(child) == next);
@@ -176,7 +176,7 @@ impl Builder<'_> {
 
     /// The text at the start of an element, which is added if it is missing and allowed.
     pub fn ensure_text(&mut self, element: NodeId) -> Option<NodeId> {
-        let slot = self.plan[self.tree.type_id(element)].text?;
+        let slot = self.blueprint[self.tree.type_id(element)].text?;
         let first = self.tree.links(element).find(|&id| self.tree[id].kind != Kind::Attribute);
         first
             .filter(|&id| self.tree[id].kind == Kind::Text)

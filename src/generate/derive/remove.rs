@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::core::TypeId;
-use crate::generate::plan::{ENDLESS, PartId, Shape};
+use crate::generate::blueprint::{ENDLESS, PartId, Shape};
 use crate::generate::tree::{Kind, NodeId};
 
 impl Builder<'_> {
@@ -23,7 +23,7 @@ impl Builder<'_> {
 
     /// Removes a node that the element around it can do without, perhaps with siblings that go with it.
     pub fn remove_if_optional(&mut self, node: NodeId) -> bool {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         let found = self.tree[node];
         let Some(parent) = found.parent.filter(|_| !found.is_removed) else { return false };
         if found.has_value() {
@@ -44,35 +44,36 @@ impl Builder<'_> {
 
     /// The parts around a member's own, within its element or turn, the innermost first.
     fn enclosing(&self, member: NodeId) -> impl Iterator<Item = PartId> + '_ {
-        let parts = &self.plan.parts;
+        let parts = &self.blueprint.parts;
         let around = std::iter::successors(parts[self.tree[member].part].parent, |&part| parts[part].parent);
         around.take_while(|&part| !matches!(parts[part].shape, Shape::Repeat { .. }))
     }
 
     /// Takes another alternative of the nearest choice that has one.
     fn exchange(&mut self, member: NodeId) -> bool {
-        let plan = self.plan;
+        let blueprint = self.blueprint;
         let found = self.tree[member];
         let Some(scope) = found.parent.filter(|_| found.is_member()) else { return false };
         if found.kind == Kind::Element {
-            let mut others: Vec<TypeId> = match (scope == NodeId::DOCUMENT).then_some(&plan.roots) {
+            let mut others: Vec<TypeId> = match (scope == NodeId::DOCUMENT).then_some(&blueprint.roots) {
                 Some(roots) => roots.clone(),
-                None if let Shape::Leaf { favoured, .. } = &plan.parts[found.part].shape => favoured.clone(),
+                None if let Shape::Leaf { favoured, .. } = &blueprint.parts[found.part].shape => favoured.clone(),
                 None => Vec::new(),
             };
             others.retain(|id| id.0 != found.label);
-            if let Some(other) = self.pick_small(&others, |id| plan[id].least) {
+            if let Some(other) = self.pick_small(&others, |id| blueprint[id].least) {
                 return self.replace(member, other).is_some();
             } else if scope == NodeId::DOCUMENT {
                 return false;
             }
         }
         for part in self.enclosing(member).collect::<Vec<_>>() {
-            let Shape::Choice(items) = &plan.parts[part].shape else { continue };
-            let is_other =
-                |item: &PartId| !plan.parts[*item].inside.contains(&found.part) && plan.parts[*item].least != ENDLESS;
+            let Shape::Choice(items) = &blueprint.parts[part].shape else { continue };
+            let is_other = |item: &PartId| {
+                !blueprint.parts[*item].inside.contains(&found.part) && blueprint.parts[*item].least != ENDLESS
+            };
             let others: Vec<PartId> = items.iter().copied().filter(is_other).collect();
-            if let Some(other) = self.pick_small(&others, |item| plan.parts[item].least) {
+            if let Some(other) = self.pick_small(&others, |item| blueprint.parts[item].least) {
                 self.clear(scope, part);
                 self.derive(scope, other, None, 0.0);
                 return true;
@@ -86,8 +87,8 @@ impl Builder<'_> {
         let (old, id) = (self.tree[outer], self.tree.type_id(inner));
         let Some(parent) = old.parent.filter(|_| !old.is_removed && !self.tree[inner].is_removed) else { return };
         let copy = match parent {
-            NodeId::DOCUMENT if !self.plan.roots.contains(&id) => None,
-            _ if parent == NodeId::DOCUMENT || self.plan.parts.offers(old.part, id) => {
+            NodeId::DOCUMENT if !self.blueprint.roots.contains(&id) => None,
+            _ if parent == NodeId::DOCUMENT || self.blueprint.parts.offers(old.part, id) => {
                 Some(self.tree.insert(Kind::Element, id.0, old.part, parent, Some(outer)))
             }
             _ => self.tree.owner(outer).and_then(|owner| self.insert_child(owner, id, false)),
@@ -111,7 +112,7 @@ impl Builder<'_> {
 
     /// Takes out the members for a part.
     pub(super) fn clear(&mut self, scope: NodeId, part: PartId) {
-        for member in self.tree.members(scope, self.plan.parts[part].inside.clone()).collect::<Vec<_>>() {
+        for member in self.tree.members(scope, self.blueprint.parts[part].inside.clone()).collect::<Vec<_>>() {
             self.detach_member(member);
         }
     }

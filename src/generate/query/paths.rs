@@ -120,7 +120,7 @@ impl Query<'_> {
             Axis::Descendant | Axis::DescendantOrSelf
                 if is_indexed && !step.predicates.iter().any(Expr::is_positional) =>
             {
-                tree.plan.types_passing(&step.test).into_iter().flat_map(|id| tree.elements_of(id)).all(visit)
+                tree.blueprint.types_passing(&step.test).into_iter().flat_map(|id| tree.elements_of(id)).all(visit)
             }
             Axis::Descendant => tree.descendants(node).all(visit),
             Axis::DescendantOrSelf => visit(node) && tree.descendants(node).all(visit),

@@ -1,10 +1,10 @@
-//! The order of repairs. Keys are dealt before what refers to them, so most documents need one pass.
+//! The order of repairs. Keys are settled before what refers to them, so most documents need one pass.
 
 use std::sync::Arc;
 
 use super::demands::Languages;
 use crate::core::{Expr, Function, Rule, RuleKind, Selection};
-use crate::generate::plan::{Plan, last_name};
+use crate::generate::blueprint::{Blueprint, last_name};
 
 pub struct Agenda {
     pub(super) obligations: Vec<Obligation>,
@@ -59,8 +59,8 @@ fn sides(rule: &Rule) -> Option<(&Selection, &Selection)> {
 
 impl Uniqueness {
     /// The rule, the targets that must differ, and whether each needs every field.
-    pub fn parts(self, plan: &Plan) -> (&Rule, &Selection, bool) {
-        let rule = &*plan.problem.goals[self.0].rule;
+    pub fn parts(self, blueprint: &Blueprint) -> (&Rule, &Selection, bool) {
+        let rule = &*blueprint.problem.goals[self.0].rule;
         let selections = rule.selections();
         (rule, selections[selections.len() - 1], !matches!(rule.kind, RuleKind::Unique(_)))
     }
@@ -68,8 +68,8 @@ impl Uniqueness {
 
 impl Agenda {
     /// Goals that must be broken are left to chance, and to the checker.
-    pub fn new(plan: &Plan) -> Self {
-        let goals = plan.problem.goals.iter().enumerate().filter(|(_, goal)| goal.holds);
+    pub fn new(blueprint: &Blueprint) -> Self {
+        let goals = blueprint.problem.goals.iter().enumerate().filter(|(_, goal)| goal.holds);
         let rules: Vec<(usize, &Rule)> = goals.map(|(index, goal)| (index, &*goal.rule)).collect();
         let of_kind =
             |is_it: fn(&RuleKind) -> bool| rules.iter().filter(move |(_, rule)| is_it(&rule.kind)).map(|found| found.0);
@@ -79,14 +79,14 @@ impl Agenda {
             .map(Uniqueness)
         {
             let meaning = |unique: Uniqueness| {
-                let (rule, selection, is_key) = unique.parts(plan);
+                let (rule, selection, is_key) = unique.parts(blueprint);
                 (&rule.within, rule.typed, selection, is_key)
             };
             if uniques.iter().all(|&known| meaning(known) != meaning(unique)) {
                 uniques.push(unique);
             }
         }
-        let keyed: Vec<Signature> = uniques.iter().map(|unique| signature(unique.parts(plan).1)).collect();
+        let keyed: Vec<Signature> = uniques.iter().map(|unique| signature(unique.parts(blueprint).1)).collect();
         let links: Vec<(usize, Signature, Signature)> = rules
             .iter()
             .filter_map(|&(goal, rule)| sides(rule).map(|(from, to)| (goal, signature(from), signature(to))))
@@ -96,7 +96,7 @@ impl Agenda {
         for (goal, from, to) in &links {
             let referred = |side: &Signature| links.iter().find(|(other, from, _)| other != goal && from == side);
             let chain = std::iter::successors(referred(to), |(_, _, to)| referred(to)).take(links.len()).count();
-            let is_keyref = |goal: usize| matches!(plan.problem.goals[goal].rule.kind, RuleKind::Keyref(..));
+            let is_keyref = |goal: usize| matches!(blueprint.problem.goals[goal].rule.kind, RuleKind::Keyref(..));
             let is_reversed = links.iter().any(|(other, back_from, back_to)| {
                 back_from == to && back_to == from && (is_keyref(*other), goal) > (is_keyref(*goal), other)
             });

@@ -1,12 +1,12 @@
 //! The opposite of a repair: a change that is likely to break one rule.
 
-use super::Mender;
+use super::Repairer;
 use super::rows::Need;
 use crate::core::{Rule, RuleKind};
 use crate::generate::query::Focus;
 use crate::generate::tree::NodeId;
 
-impl Mender<'_> {
+impl Repairer<'_> {
     pub fn breach(&mut self, rule: &Rule) {
         self.memo = <_>::default();
         rule.within.iter().for_each(|within| _ = self.attain(within));
@@ -14,8 +14,8 @@ impl Mender<'_> {
         let context = self.builder.dice.pick(&contexts).copied().unwrap_or(NodeId::DOCUMENT);
         let focus = Focus::at(context);
         match &rule.kind {
-            RuleKind::Require(condition) => _ = self.mend(condition, focus, false),
-            RuleKind::Forbid(condition) => _ = self.mend(condition, focus, true),
+            RuleKind::Require(condition) => _ = self.repair(condition, focus, false),
+            RuleKind::Forbid(condition) => _ = self.repair(condition, focus, true),
             // No repair looks after these, so their values are as good as random.
             RuleKind::Include(from, _) | RuleKind::Keyref(from, _) | RuleKind::Inverse(from, _) => {
                 self.supply_tuples(from, context, 1);

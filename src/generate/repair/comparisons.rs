@@ -1,6 +1,6 @@
 //! Changes the outcome of a comparison between two things that both vary.
 
-use super::Mender;
+use super::Repairer;
 use super::numbers::Aim;
 use crate::core::{Expr, Function, ValueKind};
 use crate::datatypes::Comparison;
@@ -17,7 +17,7 @@ fn as_path(expr: &Expr) -> Option<&Expr> {
     }
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     pub(super) fn change_comparison(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
         let Expr::Compare(comparison, left, right) = condition else { return false };
         let mut sides = [(&**left, *comparison, &**right), (&**right, comparison.flipped(), &**left)];

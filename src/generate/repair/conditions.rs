@@ -1,16 +1,16 @@
 //! Makes an XPath condition true or false at a node, by following it down to something that can be changed.
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Axis, Expr, Function, SetOperator, Start, ValueKind};
 use crate::datatypes::number_to_string;
 use crate::generate::query::Focus;
 use crate::generate::tree::{Kind, NodeId};
 
-/// Mending one part of a condition may break another, so it is tried a few times at once.
+/// Repairing one part of a condition may break another, so it is tried a few times at once.
 const ROUNDS: usize = 3;
 const SHAKES: usize = 10;
 
-impl Mender<'_> {
+impl Repairer<'_> {
     /// Gives the number of faults: none if the condition was as it should be.
     pub(super) fn enforce(&mut self, condition: &Expr, context: NodeId, want: bool) -> usize {
         let focus = Focus::at(context);
@@ -18,7 +18,7 @@ impl Mender<'_> {
             return 0;
         }
         let version = self.builder.tree.version;
-        if !self.mend(condition, focus, want) && context != NodeId::DOCUMENT && self.builder.tree[context].heat > 1 {
+        if !self.repair(condition, focus, want) && context != NodeId::DOCUMENT && self.builder.tree[context].heat > 1 {
             self.discard(context);
         }
         // The amount of change tells whether passes are getting anywhere.
@@ -28,7 +28,7 @@ impl Mender<'_> {
     /// Makes a condition hold at the document node, apart from the rules. Says whether it does now.
     pub fn attain(&mut self, condition: &Expr) -> bool {
         self.memo = <_>::default();
-        self.mend(condition, Focus::at(NodeId::DOCUMENT), true)
+        self.repair(condition, Focus::at(NodeId::DOCUMENT), true)
     }
 
     pub fn holds(&mut self, condition: &Expr) -> bool {
@@ -37,7 +37,7 @@ impl Mender<'_> {
     }
 
     /// Says whether the condition has the wanted value in the end, or its node is gone.
-    pub(super) fn mend(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
+    pub(super) fn repair(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
         let is_done = |this: &Self| this.is_gone(focus.node) || this.query().is_true(condition, focus) == want;
         for _ in 0..ROUNDS {
             if is_done(self) {
@@ -122,12 +122,12 @@ impl Mender<'_> {
                 ),
                 None => self.candidate(holder, attempt / 2),
             };
-            let is_mended =
+            let is_repaired =
                 text.is_some_and(|text| self.assign(holder, &text)) && self.query().is_true(condition, focus) == want;
-            if !is_mended {
+            if !is_repaired {
                 self.builder.tree.set_value(holder, &old);
             }
-            is_mended
+            is_repaired
         })
     }
 
@@ -178,11 +178,11 @@ impl Mender<'_> {
             _ => {}
         }
         options.retain(|(predicate, _)| !predicate.is_positional());
-        // A condition at a node is not mended by taking out what is around that node.
+        // A condition at a node is not repaired by taking out what is around that node.
         let is_around = tree.lineage(focus.node).any(|above| above == node) || tree[node].kind == Kind::Document;
         let is_hopeless = self.is_hopeless(node);
         self.builder.dice.shuffle(&mut options);
-        (!is_hopeless && options.into_iter().any(|(predicate, at)| self.mend(predicate, focus.on(at), false)))
+        (!is_hopeless && options.into_iter().any(|(predicate, at)| self.repair(predicate, focus.on(at), false)))
             || (!is_around && self.discard(node))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Expr, ValueKind};
 use crate::datatypes::{Domain, Language, number_to_string};
 use crate::generate::query::Focus;
@@ -46,7 +46,7 @@ impl Languages {
     }
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     pub(super) fn change_test(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
         let Some(Predicate { subject, existential, test }) = Predicate::of(condition) else { return false };
         if subject.kind() != ValueKind::Nodes {

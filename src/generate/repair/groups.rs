@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Mender;
+use super::Repairer;
 use super::rows::{Cells, Form, Need, Row, key_of};
 use crate::core::{Expr, Selection};
 use crate::generate::query::Focus;
@@ -16,8 +16,8 @@ use crate::generate::tree::NodeId;
 const SHARING: f64 = 0.3;
 const ATTEMPTS: usize = 8;
 
-impl Mender<'_> {
-    pub(super) fn mend_unique(&mut self, selection: &Selection, is_key: bool, typed: bool, context: NodeId) -> usize {
+impl Repairer<'_> {
+    pub(super) fn repair_unique(&mut self, selection: &Selection, is_key: bool, typed: bool, context: NodeId) -> usize {
         let need = match (is_key, typed) {
             (true, _) => Need::ExactlyOne,
             (false, true) => Need::AtMostOne,
@@ -67,7 +67,7 @@ impl Mender<'_> {
         from.cells.iter().zip(&to.cells).all(|(from, to)| self.copy_cell(from, to))
     }
 
-    pub(super) fn mend_card(&mut self, selection: &Selection, min: u64, max: Option<u64>, context: NodeId) -> usize {
+    pub(super) fn repair_card(&mut self, selection: &Selection, min: u64, max: Option<u64>, context: NodeId) -> usize {
         let (min, max) = (min as usize, max.map_or(usize::MAX, |max| max as usize));
         let rows = self.rows(selection, context, false, Need::Nothing, &mut 0);
         let mut by_key: IndexMap<u64, Vec<&Row>, FxBuildHasher> = IndexMap::default();
@@ -134,7 +134,7 @@ impl Mender<'_> {
         max: usize,
     ) -> bool {
         let mut group = vec![row.clone()];
-        for index in (loose.len().saturating_sub(min * ATTEMPTS)..loose.len()).rev() {
+        for index in (loose.len().saturating_sub(min.saturating_mul(ATTEMPTS))..loose.len()).rev() {
             let other = loose[index].0;
             if group.len() < min
                 && group.iter().all(|member| member.target != other.target)
@@ -195,7 +195,7 @@ impl Mender<'_> {
         targets.into_iter().filter(|&target| target >= oldest).filter(is_completed).take(count).count()
     }
 
-    pub(super) fn mend_functional(&mut self, selection: &Selection, determined: &[Expr], context: NodeId) -> usize {
+    pub(super) fn repair_functional(&mut self, selection: &Selection, determined: &[Expr], context: NodeId) -> usize {
         let value_sets = |this: &Self, fields: &[Expr], target| -> Vec<Cells> {
             let set = |field| {
                 let mut cells = this.cells(field, target, false);

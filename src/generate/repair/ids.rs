@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Mender;
+use super::Repairer;
 use crate::core::TypeId;
 use crate::datatypes::IdRole;
-use crate::generate::plan::SlotId;
+use crate::generate::blueprint::SlotId;
 use crate::generate::tree::{Kind, NodeId, Tree};
 use crate::xml::chars::tokens;
 
@@ -39,14 +39,14 @@ impl Targets {
                 let is_reference = |rest: &str| rest.contains("ref") || rest.ends_with("id") || rest == "s";
                 names[0].ends_with(owner) || names.iter().any(|name| name.strip_prefix(owner).is_some_and(is_reference))
             };
-            self.by_slot.keys().copied().filter(|&id| is_named(&tree.plan.slots[id].owner.to_lowercase())).min()
+            self.by_slot.keys().copied().filter(|&id| is_named(&tree.blueprint.slots[id].owner.to_lowercase())).min()
         });
         suggested.and_then(|slot| self.by_slot.get(&slot)).unwrap_or(&self.all)
     }
 }
 
-impl Mender<'_> {
-    pub(super) fn mend_ids(&mut self) -> usize {
+impl Repairer<'_> {
+    pub(super) fn repair_ids(&mut self) -> usize {
         let mut faults = 0;
         for id in std::mem::take(&mut self.builder.tree.clashes) {
             let tree = &self.builder.tree;
@@ -67,7 +67,7 @@ impl Mender<'_> {
         faults
     }
 
-    pub(super) fn mend_references(&mut self) -> usize {
+    pub(super) fn repair_references(&mut self) -> usize {
         let mut targets: Option<Targets> = None;
         let (mut faults, mut text) = (0, String::new());
         let doubtful = self.builder.tree.doubtful.replace(Vec::new());
@@ -126,12 +126,16 @@ impl Mender<'_> {
 
     /// Gives an ID to an element that has none, or failing that adds such an element.
     pub(super) fn add_id(&mut self, may_plant: bool) -> Option<NodeId> {
-        let plan = self.builder.plan;
+        let blueprint = self.builder.blueprint;
         let id_slot = |id: TypeId| {
-            plan[id].attributes.clone().chain(plan[id].text).find(|&slot| plan.slots[slot].role == IdRole::Id)
+            blueprint[id]
+                .attributes
+                .clone()
+                .chain(blueprint[id].text)
+                .find(|&slot| blueprint.slots[slot].role == IdRole::Id)
         };
         let mut present = self.builder.tree.present_types.clone();
-        present.retain(|&id| id_slot(id).is_some_and(|slot| !plan.slots[slot].is_needed));
+        present.retain(|&id| id_slot(id).is_some_and(|slot| !blueprint.slots[slot].is_needed));
         for _ in 0..ATTEMPTS {
             let Some(&id) = self.builder.dice.pick(&present) else { break };
             let (Some(element), slot) = (self.builder.any_of(id), id_slot(id)?) else { continue };
@@ -140,12 +144,12 @@ impl Mender<'_> {
             }
         }
         let holders: Vec<TypeId> =
-            plan.reachable.iter().copied().filter(|&id| may_plant && id_slot(id).is_some()).take(8).collect();
+            blueprint.reachable.iter().copied().filter(|&id| may_plant && id_slot(id).is_some()).take(8).collect();
         self.builder.allow(0);
         (0..holders.len()).find_map(|_| {
             let id = *self.builder.dice.pick(&holders)?;
             let element = self.builder.plant(NodeId::DOCUMENT, id, false)?;
-            if id_slot(id) == plan[id].text {
+            if id_slot(id) == blueprint[id].text {
                 self.builder.ensure_text(element)
             } else {
                 self.builder.ensure_attribute(element, id_slot(id)?)

@@ -1,11 +1,11 @@
-//! Deals references for `include` and `keyref`: spread over their targets, and each target once where a key says so.
+//! Resolves references for `include` and `keyref`: spread over their targets, and each target once where a key says so.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Mender;
+use super::Repairer;
 use super::agenda::{Inclusion, is_fixed};
 use super::rows::{Cell, Need, Row};
 use crate::core::{Axis, Expr, NodeTest, Rule, Selection, TypeId};
@@ -76,9 +76,9 @@ fn deep_scope(rule: &Rule, to: &Selection) -> Option<Arc<[TypeId]>> {
     is_deep.then(|| Arc::clone(types))
 }
 
-impl Mender<'_> {
-    pub(super) fn mend_inclusion(&mut self, inclusion: &Inclusion) -> usize {
-        let rule = &*self.builder.plan.problem.goals[inclusion.goal].rule;
+impl Repairer<'_> {
+    pub(super) fn repair_inclusion(&mut self, inclusion: &Inclusion) -> usize {
+        let rule = &*self.builder.blueprint.problem.goals[inclusion.goal].rule;
         let [from, to] = rule.selections()[..] else { return 0 };
         let (mut table, mut groups): (Option<Table>, Option<Groups>) = (None, None);
         let is_shared = is_fixed(&to.target);
@@ -128,7 +128,7 @@ impl Mender<'_> {
                 continue;
             }
             if !is_reversed {
-                waiting.retain(|row| !self.is_gone(row.target) && !self.deal(row, table, groups));
+                waiting.retain(|row| !self.is_gone(row.target) && !self.resolve_row(row, table, groups));
             }
             // A target that repeats another's tuple, or has one that no reference may have, can take a reference's.
             let mut hopeless: Vec<&Row> =
@@ -154,7 +154,7 @@ impl Mender<'_> {
             keys.retain(|key| !repeated.contains(key));
             rows.retain(|row| !repeated.contains(&row.key));
         }
-        // libxml2 refuses a reference to what is in a key's table at two nested elements, so none is dealt.
+        // libxml2 refuses a reference to what is in a key's table at two nested elements, so none is made.
         let mut avoided = FxHashSet::default();
         if let Some(types) = deep_scope(rule, to) {
             let tree = &self.builder.tree;
@@ -167,7 +167,7 @@ impl Mender<'_> {
 
     fn groups(&self, inclusion: &Inclusion) -> Groups {
         let (mut groups, mut count) = (Groups::default(), 0);
-        for (rule, selection, _) in inclusion.uniques.iter().map(|unique| unique.parts(self.builder.plan)) {
+        for (rule, selection, _) in inclusion.uniques.iter().map(|unique| unique.parts(self.builder.blueprint)) {
             for context in self.contexts(rule) {
                 let targets = self.query().nodes(&selection.target, Focus::at(context));
                 targets.into_iter().for_each(|target| groups.of_target.entry(target).or_default().push(count));
@@ -178,7 +178,7 @@ impl Mender<'_> {
     }
 
     /// Gives a reference the tuple of some target, and says whether there was one for it.
-    fn deal(&mut self, row: &Row, table: &mut Table, groups: &mut Groups) -> bool {
+    fn resolve_row(&mut self, row: &Row, table: &mut Table, groups: &mut Groups) -> bool {
         if table.rows.is_empty() || self.is_hopeless(row.node()) {
             return false;
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Expr, Function, Selection, Start, ValueKind};
 use crate::datatypes::{Comparison, IdRole};
 use crate::generate::query::{Focus, Nodes};
@@ -43,8 +43,8 @@ impl<'e> Link<'e> {
     }
 }
 
-impl Mender<'_> {
-    pub(super) fn mend_inverse(&mut self, sides: [&Selection; 2], context: NodeId) -> usize {
+impl Repairer<'_> {
+    pub(super) fn repair_inverse(&mut self, sides: [&Selection; 2], context: NodeId) -> usize {
         let targets = sides.map(|side| self.query().nodes(&side.target, Focus::at(context)));
         let members = [0, 1].map(|side| targets[side].iter().copied().collect::<FxHashSet<_>>());
         let reached = |this: &Self, side: usize, from: NodeId| -> Nodes {
@@ -104,9 +104,9 @@ impl Mender<'_> {
             }
             return Some(self.query().string(key, Focus::at(node)).into_owned());
         }
-        let plan = self.builder.plan;
-        let mut slots = plan[self.builder.tree.type_id(node)].attributes.clone();
-        let id = self.builder.ensure_attribute(node, slots.find(|&slot| plan.slots[slot].role == IdRole::Id)?)?;
+        let blueprint = self.builder.blueprint;
+        let mut slots = blueprint[self.builder.tree.element_type(node)?].attributes.clone();
+        let id = self.builder.ensure_attribute(node, slots.find(|&slot| blueprint.slots[slot].role == IdRole::Id)?)?;
         Some(self.builder.tree.value(id).to_owned())
     }
 

@@ -1,6 +1,6 @@
 //! Local search that makes a tree satisfy its rules: each pass finds what is broken and changes that alone.
 //!
-//! References start unresolved, so the first pass is what deals them. A node that repairs keep coming back to is
+//! References start unresolved, so the first pass is what resolves them. A node that repairs keep coming back to is
 //! taken out. The search may fail, and so it never shows that there is no document.
 
 mod agenda;
@@ -35,7 +35,7 @@ const PATIENCE: u32 = 10;
 /// A node is given up after so many repairs.
 const HOTTEST: u8 = 6;
 
-pub struct Mender<'a> {
+pub struct Repairer<'a> {
     pub builder: Builder<'a>,
     agenda: &'a Agenda,
     memo: Memo,
@@ -51,7 +51,7 @@ pub struct Mender<'a> {
     demands: FxHashMap<NodeId, Vec<Demand>>,
 }
 
-impl<'a> Mender<'a> {
+impl<'a> Repairer<'a> {
     pub fn new(builder: Builder<'a>, agenda: &'a Agenda, ceiling: u64) -> Self {
         let (memo, demands) = Default::default();
         Self { builder, agenda, memo, adds: true, ceiling, new: NodeId::DOCUMENT, is_first_pass: true, demands }
@@ -99,25 +99,27 @@ impl<'a> Mender<'a> {
         self.settle(NodeId::DOCUMENT)
     }
 
-    /// Mends what it can, and gives the number of faults that it found.
+    /// Repairs what it can, and gives the number of faults that it found.
     fn attend(&mut self, obligation: &'a Obligation) -> usize {
-        let plan = self.builder.plan;
-        let rule = |goal: &usize| &*plan.problem.goals[*goal].rule;
+        let blueprint = self.builder.blueprint;
+        let rule = |goal: &usize| &*blueprint.problem.goals[*goal].rule;
         match obligation {
-            Obligation::Bounds => self.mend_bounds(),
-            Obligation::Ids => self.mend_ids(),
-            Obligation::References => self.mend_references(),
+            Obligation::Bounds => self.repair_bounds(),
+            Obligation::Ids => self.repair_ids(),
+            Obligation::References => self.repair_references(),
             Obligation::Unique(unique) => {
-                let (rule, selection, is_key) = unique.parts(plan);
-                self.in_each_context(rule, |this, context| this.mend_unique(selection, is_key, rule.typed, context))
+                let (rule, selection, is_key) = unique.parts(blueprint);
+                self.in_each_context(rule, |this, context| this.repair_unique(selection, is_key, rule.typed, context))
             }
-            Obligation::Include(inclusion) => self.mend_inclusion(inclusion),
+            Obligation::Include(inclusion) => self.repair_inclusion(inclusion),
             Obligation::Other(goal) => self.in_each_context(rule(goal), |this, context| match &rule(goal).kind {
                 RuleKind::Require(condition) => this.enforce(condition, context, true),
                 RuleKind::Forbid(condition) => this.enforce(condition, context, false),
-                RuleKind::Card { selection, min, max } => this.mend_card(selection, *min, *max, context),
-                RuleKind::Functional { selection, determined } => this.mend_functional(selection, determined, context),
-                RuleKind::Inverse(left, right) => this.mend_inverse([left, right], context),
+                RuleKind::Card { selection, min, max } => this.repair_card(selection, *min, *max, context),
+                RuleKind::Functional { selection, determined } => {
+                    this.repair_functional(selection, determined, context)
+                }
+                RuleKind::Inverse(left, right) => this.repair_inverse([left, right], context),
                 RuleKind::Unique(_) | RuleKind::Key(_) | RuleKind::Include(..) | RuleKind::Keyref(..) => 0,
             }),
         }
@@ -134,11 +136,11 @@ impl<'a> Mender<'a> {
         contexts
     }
 
-    fn in_each_context(&mut self, rule: &Rule, mut mend: impl FnMut(&mut Self, NodeId) -> usize) -> usize {
+    fn in_each_context(&mut self, rule: &Rule, mut repair: impl FnMut(&mut Self, NodeId) -> usize) -> usize {
         let mut faults = 0;
         for context in self.contexts(rule) {
             if !self.is_gone(context) && self.query().spend(1) {
-                let found = mend(self, context);
+                let found = repair(self, context);
                 if found > 0 && context != NodeId::DOCUMENT && self.builder.tree.warm(context) > HOTTEST + 2 {
                     self.discard(context);
                 }
@@ -148,8 +150,8 @@ impl<'a> Mender<'a> {
         faults
     }
 
-    fn mend_bounds(&mut self) -> usize {
-        let (tree, bounds) = (&self.builder.tree, self.builder.plan.problem.bounds);
+    fn repair_bounds(&mut self) -> usize {
+        let (tree, bounds) = (&self.builder.tree, self.builder.blueprint.problem.bounds);
         let depth = |node| match tree[node].depth {
             u8::MAX => tree.lineage(node).count() as u64 - 1,
             depth => depth.into(),

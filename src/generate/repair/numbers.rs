@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Expr, Function, Operator, ValueKind};
 use crate::datatypes::{Comparison, number_to_string, string_to_number};
 use crate::generate::query::Focus;
@@ -18,7 +18,7 @@ const LONGEST_STEP: f64 = 2e7;
 pub struct Aim {
     pub comparison: Comparison,
     pub bound: f64,
-    /// Whether counts may move only the way that `Mender::adds` says.
+    /// Whether counts may move only the way that `Repairer::adds` says.
     pub keeps_course: bool,
 }
 
@@ -44,7 +44,7 @@ impl Aim {
     }
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     /// For a number that is used as a truth value.
     pub(super) fn change_number(&mut self, number: &Expr, focus: Focus, want: bool) -> bool {
         let comparison = if want { Comparison::NotEqual } else { Comparison::Equal };

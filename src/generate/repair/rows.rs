@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Expr, Function, Selection, ValueKind};
 use crate::generate::dice::mix;
 use crate::generate::query::Focus;
@@ -64,7 +64,7 @@ pub fn key_of(hashes: impl Iterator<Item = u64>) -> u64 {
     hashes.fold(0, mix)
 }
 
-impl Mender<'_> {
+impl Repairer<'_> {
     pub(super) fn cells(&self, field: &Expr, target: NodeId, typed: bool) -> Cells {
         let (query, focus) = (self.query(), Focus::at(target));
         match field {
@@ -105,10 +105,10 @@ impl Mender<'_> {
 
     /// The hash that a node would have with this text.
     pub(super) fn hash_as(&self, node: NodeId, text: &str, typed: bool) -> u64 {
-        let (tree, plan) = (&self.builder.tree, self.builder.plan);
+        let (tree, blueprint) = (&self.builder.tree, self.builder.blueprint);
         let slot = match tree[node].kind {
             _ if !typed => None,
-            Kind::Element => plan[tree.type_id(node)].text.map(|slot| &plan.slots[slot]),
+            Kind::Element => blueprint[tree.type_id(node)].text.map(|slot| &blueprint.slots[slot]),
             _ => Some(tree.slot(node)),
         };
         let is_element = tree[node].kind == Kind::Element;
@@ -177,7 +177,7 @@ impl Mender<'_> {
         }
     }
 
-    /// The tuples of the targets, each once for each. Targets that lack what they `need` are mended on the way,
+    /// The tuples of the targets, each once for each. Targets that lack what they `need` are repaired on the way,
     /// and counted in `faults`.
     pub(super) fn rows(
         &mut self,

@@ -1,8 +1,8 @@
 //! Makes a path select more nodes, by building what it asks for.
 
-use super::Mender;
+use super::Repairer;
 use crate::core::{Axis, Expr, Function, NodeTest, QName, SetOperator, Start, Step, TypeId, TypeName};
-use crate::generate::plan::{FAR, Slots, is_avoided};
+use crate::generate::blueprint::{FAR, Slots, is_avoided};
 use crate::generate::query::Focus;
 use crate::generate::tree::{Kind, NodeId};
 
@@ -10,7 +10,7 @@ use crate::generate::tree::{Kind, NodeId};
 const PATIENCE: usize = 6;
 const MOST_FOR_A_POSITION: f64 = 100_000.0;
 
-impl Mender<'_> {
+impl Repairer<'_> {
     /// Gives the number of additions that it made, of the `count` asked for. They may not all count in the end.
     pub(super) fn supply(&mut self, expr: &Expr, focus: Focus, count: usize) -> usize {
         if count == 0 || self.is_gone(focus.node) {
@@ -30,12 +30,17 @@ impl Mender<'_> {
                 let (selected, mut others) = (self.query().nodes(expr, focus), self.query().nodes(items, focus));
                 others.retain(|node| selected.len() < 64 && !selected.contains(node));
                 self.builder.dice.shuffle(&mut others);
-                let can_mend = !predicates.iter().any(Expr::is_positional);
-                let mut is_mended =
-                    |node| can_mend && predicates.iter().all(|predicate| self.mend(predicate, focus.on(node), true));
-                let mended =
-                    others.into_iter().take(count + PATIENCE).filter(|&node| is_mended(node)).take(count).count();
-                mended + self.supply(items, focus, count - mended)
+                let can_repair = !predicates.iter().any(Expr::is_positional);
+                let mut is_repaired = |node| {
+                    can_repair && predicates.iter().all(|predicate| self.repair(predicate, focus.on(node), true))
+                };
+                let repaired = others
+                    .into_iter()
+                    .take(count.saturating_add(PATIENCE))
+                    .filter(|&node| is_repaired(node))
+                    .take(count)
+                    .count();
+                repaired + self.supply(items, focus, count - repaired)
             }
             Expr::Call(Function::Id | Function::Tokenize | Function::DistinctValues, arguments) => {
                 self.supply(&arguments[0], focus, count)
@@ -103,7 +108,7 @@ impl Mender<'_> {
                 Expr::Number(position) if position.0 <= MOST_FOR_A_POSITION => {
                     self.fill_to(node, step, position.0 as usize)
                 }
-                _ => predicate.is_positional() || self.mend(predicate, focus.on(node), true),
+                _ => predicate.is_positional() || self.repair(predicate, focus.on(node), true),
             });
             if !holds || self.is_gone(node) {
                 // What did not work out would only be in the way.
@@ -132,7 +137,7 @@ impl Mender<'_> {
 
     fn existing(&mut self, host: NodeId, step: &Step, axis: Axis) -> Option<NodeId> {
         if host == NodeId::DOCUMENT && axis == Axis::Descendant {
-            let types = self.builder.plan.types_passing(&step.test);
+            let types = self.builder.blueprint.types_passing(&step.test);
             let id = *self.builder.dice.pick(&types)?;
             return self.builder.any_of(id).filter(|&node| self.query().passes(node, step));
         }
@@ -149,7 +154,7 @@ impl Mender<'_> {
         next: Option<&Step>,
         may_displace: bool,
     ) -> Option<NodeId> {
-        let (plan, tree) = (self.builder.plan, &self.builder.tree);
+        let (blueprint, tree) = (self.builder.blueprint, &self.builder.tree);
         let element = Some(host).filter(|&host| tree[host].kind == Kind::Element);
         match (axis, &step.test) {
             (Axis::Attribute, test) => return self.create_attribute(element?, test),
@@ -165,21 +170,22 @@ impl Mender<'_> {
             if matches!(axis, Axis::FollowingSibling | Axis::PrecedingSibling) { tree.owner(host)? } else { host };
         let above =
             Some(parent).filter(|&parent| tree[parent].kind == Kind::Element).map(|parent| tree.type_id(parent));
-        let mut types = plan.types_passing(&step.test);
+        let mut types = blueprint.types_passing(&step.test);
         types.retain(|&id| match (axis, above) {
             _ if next.is_some_and(|next| !self.can_follow(id, next)) => false,
             (Axis::Child | Axis::FollowingSibling | Axis::PrecedingSibling, Some(above)) => {
-                plan[above].children.contains(&id)
+                blueprint[above].children.contains(&id)
             }
-            (Axis::Child, None) => plan.roots.contains(&id),
+            (Axis::Child, None) => blueprint.roots.contains(&id),
             (Axis::Descendant | Axis::DescendantOrSelf, Some(above)) => {
-                plan[above].children.contains(&id) || plan.distances_to(id)[above.index()] != FAR
+                blueprint[above].children.contains(&id) || blueprint.distances_to(id)[above.index()] != FAR
             }
             _ => true,
         });
         // A declared element says more than a wildcard's, and a plain one more than a variant.
-        let rank =
-            |id: &TypeId| (is_avoided(&plan.grammar()[*id]), matches!(plan.grammar()[*id].name, TypeName::Any(_)));
+        let rank = |id: &TypeId| {
+            (is_avoided(&blueprint.grammar()[*id]), matches!(blueprint.grammar()[*id].name, TypeName::Any(_)))
+        };
         let best = types.iter().map(rank).min()?;
         types.retain(|id| rank(id) == best);
         let id = *self.builder.dice.pick(&types)?;
@@ -209,22 +215,22 @@ impl Mender<'_> {
 
     /// False only if an element of the type can have nothing for the step.
     fn can_follow(&self, id: TypeId, step: &Step) -> bool {
-        let plan = self.builder.plan;
+        let blueprint = self.builder.blueprint;
         match (step.axis, &step.test) {
             (Axis::Attribute, NodeTest::Name { local, .. }) => {
-                plan.grammar()[id].other_attributes.is_some()
-                    || plan[id].attributes.clone().any(|slot| plan.slots[slot].name.local == *local)
+                blueprint.grammar()[id].other_attributes.is_some()
+                    || blueprint[id].attributes.clone().any(|slot| blueprint.slots[slot].name.local == *local)
             }
-            (Axis::Child, NodeTest::Text) => plan[id].text.is_some(),
+            (Axis::Child, NodeTest::Text) => blueprint[id].text.is_some(),
             (Axis::Child, NodeTest::Name { .. } | NodeTest::Types(_)) => {
-                plan.types_passing(&step.test).iter().any(|child| plan[id].children.contains(child))
+                blueprint.types_passing(&step.test).iter().any(|child| blueprint[id].children.contains(child))
             }
             _ => true,
         }
     }
 
     fn create_attribute(&mut self, element: NodeId, test: &NodeTest) -> Option<NodeId> {
-        let (plan, tree) = (self.builder.plan, &self.builder.tree);
+        let (blueprint, tree) = (self.builder.blueprint, &self.builder.tree);
         let id = tree.type_id(element);
         let is_wanted = |name: &QName| {
             let passes = match test {
@@ -235,8 +241,8 @@ impl Mender<'_> {
             passes
                 && tree.attributes(element).all(|attribute| !tree.name(attribute).is_some_and(|had| had.same_as(name)))
         };
-        let slots = plan[id].attributes.clone().chain(plan[id].other_attributes.clone());
-        let slots: Vec<_> = slots.filter(|&slot| is_wanted(&plan.slots[slot].name)).collect();
+        let slots = blueprint[id].attributes.clone().chain(blueprint[id].other_attributes.clone());
+        let slots: Vec<_> = slots.filter(|&slot| is_wanted(&blueprint.slots[slot].name)).collect();
         if let Some(&slot) = self.builder.dice.pick(&slots) {
             return self.builder.ensure_attribute(element, slot);
         }
@@ -244,7 +250,7 @@ impl Mender<'_> {
             NodeTest::Name { namespace, local } => QName::new(namespace, local, ""),
             _ => QName::new("", &format!("extra{}", tree.attributes(element).count()), ""),
         };
-        let names = plan.grammar()[id].other_attributes.as_ref()?.unchecked.as_ref()?;
+        let names = blueprint.grammar()[id].other_attributes.as_ref()?.unchecked.as_ref()?;
         let first = tree.links(element).next();
         if !names.contains(&name) || !is_wanted(&name) {
             return None;

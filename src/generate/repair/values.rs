@@ -1,6 +1,6 @@
 //! Changes the value of one node, within its domain.
 
-use super::Mender;
+use super::Repairer;
 use crate::datatypes::IdRole;
 use crate::generate::tree::{Kind, NodeId};
 use crate::generate::values::Source;
@@ -9,14 +9,14 @@ const ATTEMPTS: usize = 12;
 /// How many members of a small domain are tried, when random values were no good.
 const MEMBERS_TRIED: usize = 4_000;
 
-impl Mender<'_> {
+impl Repairer<'_> {
     /// The attribute or text whose value is the node's. An element loses its children for that, if it can.
     pub(super) fn holder(&mut self, node: NodeId) -> Option<NodeId> {
         let tree = &self.builder.tree;
         if tree[node].is_removed || tree[node].kind != Kind::Element {
             return Some(node).filter(|&node| tree[node].has_value() && !tree[node].is_removed);
         }
-        if self.builder.plan[tree.type_id(node)].text.is_none() {
+        if self.builder.blueprint[tree.type_id(node)].text.is_none() {
             let mut texts = tree.subtree(node).filter(|&inner| tree[inner].kind == Kind::Text);
             return texts.next().filter(|_| texts.next().is_none());
         }
@@ -50,14 +50,14 @@ impl Mender<'_> {
 
     /// A value to try. Early attempts are the most plausible, and the most likely to be valid references.
     pub(super) fn candidate(&mut self, holder: NodeId, attempt: usize) -> Option<String> {
-        let (plan, slot) = (self.builder.plan, self.builder.tree[holder].label);
-        if plan.slots[slot].is_reference() {
+        let (blueprint, slot) = (self.builder.blueprint, self.builder.tree[holder].label);
+        if blueprint.slots[slot].is_reference() {
             return self.other_target(holder);
-        } else if attempt < ATTEMPTS / 3 && plan.mentions.is_referring(&plan.slots[slot].name.local) {
+        } else if attempt < ATTEMPTS / 3 && blueprint.mentions.is_referring(&blueprint.slots[slot].name.local) {
             return self.peer_value(holder);
         }
-        let (dealer, dice) = (&mut self.builder.dealer, &mut self.builder.dice);
-        if attempt < 2 { dealer.deal(plan, slot, dice) } else { dealer.deal_unused(plan, slot, dice) }
+        let (sampler, dice) = (&mut self.builder.sampler, &mut self.builder.dice);
+        if attempt < 2 { sampler.sample(blueprint, slot, dice) } else { sampler.sample_unused(blueprint, slot, dice) }
             .map(str::to_owned)
     }
 
@@ -70,13 +70,13 @@ impl Mender<'_> {
                 return Some(text);
             }
         }
-        let plan = self.builder.plan;
-        let slot = &plan.slots[self.builder.tree[holder].label];
+        let blueprint = self.builder.blueprint;
+        let slot = &blueprint.slots[self.builder.tree[holder].label];
         if slot.is_reference() {
             let id = if self.adds { self.new_target(holder) } else { None };
             return id.filter(|text| is_wanted(self, text) && self.accepts(holder, text));
         }
-        let members = Source::of(plan, slot).members(&slot.domain);
+        let members = Source::of(blueprint, slot).members(&slot.domain);
         let (before, after) = members.split_at(self.builder.dice.below(members.len()));
         let member = after.iter().chain(before).take(MEMBERS_TRIED).find(|text| is_wanted(self, text)).cloned();
         let mut samples = (0..ATTEMPTS).filter(|_| members.is_empty());
@@ -115,19 +115,19 @@ impl Mender<'_> {
             .is_some_and(|text| text != self.builder.tree.value(holder) && self.assign(holder, &text))
     }
 
-    /// Deals every value afresh, for a tree whose values were the solver's.
-    pub fn redeal(&mut self) {
+    /// Samples every value afresh, for a tree whose values were the solver's.
+    pub fn resample(&mut self) {
         let builder = &mut self.builder;
-        let (tree, plan) = (&builder.tree, builder.plan);
+        let (tree, blueprint) = (&builder.tree, builder.blueprint);
         let elements: Vec<NodeId> = tree.elements_in(NodeId::DOCUMENT).collect();
-        let is_dealt = |&id: &NodeId| matches!(tree[id].kind, Kind::Attribute | Kind::Text);
-        for holder in tree.live().filter(is_dealt).collect::<Vec<_>>() {
-            if let Some(text) = builder.dealer.deal(plan, builder.tree[holder].label, &mut builder.dice) {
+        let is_sampled = |&id: &NodeId| matches!(tree[id].kind, Kind::Attribute | Kind::Text);
+        for holder in tree.live().filter(is_sampled).collect::<Vec<_>>() {
+            if let Some(text) = builder.sampler.sample(blueprint, builder.tree[holder].label, &mut builder.dice) {
                 builder.tree.set_value(holder, text);
             }
         }
         for element in elements {
-            if !plan[builder.tree.type_id(element)].is_mixed {
+            if !blueprint[builder.tree.type_id(element)].is_mixed {
                 builder.ensure_text(element);
             }
         }

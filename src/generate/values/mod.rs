@@ -1,4 +1,4 @@
-//! Deals values for attributes and text: plausible ones, or awkward ones.
+//! Samples values for attributes and text: plausible ones, or awkward ones.
 
 mod edge;
 mod theme;
@@ -9,8 +9,8 @@ use std::fmt::Write;
 use std::sync::OnceLock;
 
 use self::theme::{NUMBER, Theme};
+use super::blueprint::{Blueprint, Slot, SlotId};
 use super::dice::Dice;
-use super::plan::{Plan, Slot, SlotId};
 use crate::datatypes::xsd::Primitive;
 use crate::datatypes::{Domain, IdRole, number_to_string};
 use crate::xml::XML_NAMESPACE;
@@ -48,18 +48,18 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn of<'a>(plan: &Plan, slot: &'a Slot) -> &'a Self {
-        slot.source.get_or_init(|| Self::new(plan, slot))
+    pub fn of<'a>(blueprint: &Blueprint, slot: &'a Slot) -> &'a Self {
+        slot.source.get_or_init(|| Self::new(blueprint, slot))
     }
 
-    fn new(plan: &Plan, slot: &Slot) -> Self {
+    fn new(blueprint: &Blueprint, slot: &Slot) -> Self {
         let domain = &slot.domain;
         let is_space = &*slot.name.namespace == XML_NAMESPACE && &*slot.name.local == "space";
         let listed = domain.enumeration().or_else(|| is_space.then(|| vec!["default".into(), "preserve".into()]));
         if listed.is_some() {
             return Self { listed, ..Self::default() };
         }
-        let mention = plan.mentions.get(&slot.name.local);
+        let mention = blueprint.mentions.get(&slot.name.local);
         let is_summed = mention.is_some_and(|mention| mention.is_numeric);
         let mut constants = Vec::new();
         if let Some(mention) = mention.filter(|_| slot.role == IdRole::None) {
@@ -104,31 +104,31 @@ fn suits(theme: Theme, domain: &Domain) -> bool {
     (0..TRIALS).filter(is_accepted).count() * 2 >= TRIALS
 }
 
-/// Deals the values of one document.
-pub struct Dealer {
+/// Samples the values of one document.
+pub struct Sampler {
     style: ValueStyle,
     /// Numbers the values that must differ.
     serial: u64,
     text: String,
 }
 
-impl Dealer {
+impl Sampler {
     pub fn new(style: ValueStyle, dice: &mut Dice) -> Self {
         Self { style, serial: dice.below(900) as u64, text: String::new() }
     }
 
     /// A value of the slot's domain, or `UNRESOLVED` once for each target of a reference. `None` if it has none.
-    pub fn deal(&mut self, plan: &Plan, slot: SlotId, dice: &mut Dice) -> Option<&str> {
-        self.make(plan, &plan.slots[slot], dice, false)
+    pub fn sample(&mut self, blueprint: &Blueprint, slot: SlotId, dice: &mut Dice) -> Option<&str> {
+        self.make(blueprint, &blueprint.slots[slot], dice, false)
     }
 
-    /// As `deal`, but unlikely to be a value that the document has already.
-    pub fn deal_unused(&mut self, plan: &Plan, slot: SlotId, dice: &mut Dice) -> Option<&str> {
-        self.make(plan, &plan.slots[slot], dice, true)
+    /// As `sample`, but unlikely to be a value that the document has already.
+    pub fn sample_unused(&mut self, blueprint: &Blueprint, slot: SlotId, dice: &mut Dice) -> Option<&str> {
+        self.make(blueprint, &blueprint.slots[slot], dice, true)
     }
 
-    fn make(&mut self, plan: &Plan, slot: &Slot, dice: &mut Dice, is_unused: bool) -> Option<&str> {
-        let source = Source::of(plan, slot);
+    fn make(&mut self, blueprint: &Blueprint, slot: &Slot, dice: &mut Dice, is_unused: bool) -> Option<&str> {
+        let source = Source::of(blueprint, slot);
         self.text.clear();
         if let Some(listed) = &source.listed {
             self.text.push_str(dice.pick(listed).or(slot.default.as_ref())?);

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::TypePlan;
+use super::TypeFacts;
 use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeName};
 use crate::datatypes::{Domain, IdRole};
 use crate::document::Visibility;
@@ -114,8 +114,8 @@ impl Slots {
     }
 
     /// Whether each value that the type needs can be had.
-    pub fn can_fill(&self, planned: &TypePlan) -> bool {
-        let mut slots = planned.attributes.clone().chain(planned.text).map(|id| &self[id]);
+    pub fn can_fill(&self, facts: &TypeFacts) -> bool {
+        let mut slots = facts.attributes.clone().chain(facts.text).map(|id| &self[id]);
         slots.all(|slot| !slot.is_needed || slot.default.is_some() || slot.has_values())
     }
 }

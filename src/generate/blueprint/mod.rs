@@ -25,12 +25,12 @@ pub const FAR: u16 = u16::MAX;
 /// With more types than this, distances are not kept, since they take the square of it in memory.
 const MOST_TYPES_WITH_KEPT_DISTANCES: usize = 4096;
 
-pub struct Plan {
+pub struct Blueprint {
     pub problem: Problem,
     pub parts: Parts,
     pub slots: Slots,
     pub mentions: Mentions,
-    types: Vec<TypePlan>,
+    types: Vec<TypeFacts>,
     /// The root types that can occur, without the incidental ones if there are others.
     pub roots: Vec<TypeId>,
     /// The types that some valid tree may hold, incidental ones included, the shallowest first.
@@ -41,7 +41,7 @@ pub struct Plan {
 }
 
 #[derive(Default)]
-pub struct TypePlan {
+pub struct TypeFacts {
     pub model: Option<PartId>,
     pub is_mixed: bool,
     pub is_unordered: bool,
@@ -59,17 +59,17 @@ pub struct TypePlan {
     distances: OnceLock<Vec<u16>>,
 }
 
-impl Index<TypeId> for Plan {
-    type Output = TypePlan;
+impl Index<TypeId> for Blueprint {
+    type Output = TypeFacts;
 
-    fn index(&self, id: TypeId) -> &TypePlan {
+    fn index(&self, id: TypeId) -> &TypeFacts {
         &self.types[id.index()]
     }
 }
 
-impl Plan {
+impl Blueprint {
     pub fn new(problem: &Problem, stop: &Stop) -> Result<Arc<Self>> {
-        let mut plan = Self {
+        let mut blueprint = Self {
             problem: problem.clone(),
             parts: Parts::default(),
             slots: Slots::new(problem),
@@ -85,26 +85,26 @@ impl Plan {
         let mut models: FxHashMap<&Particle, PartId> = FxHashMap::default();
         for (id, declared) in grammar.type_ids().zip(&grammar.types) {
             let particle = declared.content.particle();
-            let (attributes, other_attributes, text) = plan.slots.add(declared);
-            plan.types.push(TypePlan {
-                model: particle.map(|model| *models.entry(model).or_insert_with(|| plan.parts.add(model, None))),
+            let (attributes, other_attributes, text) = blueprint.slots.add(declared);
+            blueprint.types.push(TypeFacts {
+                model: particle.map(|model| *models.entry(model).or_insert_with(|| blueprint.parts.add(model, None))),
                 is_mixed: matches!(declared.content, Content::Mixed(_)),
                 is_unordered: particle.is_some_and(is_all_group),
                 attributes,
                 other_attributes,
                 text,
-                ..TypePlan::default()
+                ..TypeFacts::default()
             });
             match &declared.name {
-                TypeName::One(name) => plan.by_local_name.entry(Arc::clone(&name.local)).or_default().push(id),
-                TypeName::Any(_) => plan.nameless.push(id),
+                TypeName::One(name) => blueprint.by_local_name.entry(Arc::clone(&name.local)).or_default().push(id),
+                TypeName::Any(_) => blueprint.nameless.push(id),
             }
         }
-        plan.has_one_type_a_name = plan.by_local_name.len() == plan.types.len();
-        plan.measure_least(grammar, stop)?;
-        plan.link(grammar);
-        plan.measure_most();
-        Ok(Arc::new(plan))
+        blueprint.has_one_type_a_name = blueprint.by_local_name.len() == blueprint.types.len();
+        blueprint.measure_least(grammar, stop)?;
+        blueprint.link(grammar);
+        blueprint.measure_most();
+        Ok(Arc::new(blueprint))
     }
 
     pub fn grammar(&self) -> &Grammar {
@@ -126,7 +126,7 @@ impl Plan {
             }
         }
         self.parts.choose_favoured(grammar, &least);
-        self.types.iter_mut().zip(least).for_each(|(planned, least)| planned.least = least);
+        self.types.iter_mut().zip(least).for_each(|(facts, least)| facts.least = least);
         Ok(())
     }
 
@@ -160,9 +160,8 @@ impl Plan {
 
     /// Children come before their parents. The types that are left over lead to a cycle, and have no end.
     fn measure_most(&mut self) {
-        let mut most: Vec<u64> =
-            self.types.iter().map(|planned| if planned.depth == 0 { 0 } else { ENDLESS }).collect();
-        let mut waiting: Vec<usize> = self.types.iter().map(|planned| planned.children.len()).collect();
+        let mut most: Vec<u64> = self.types.iter().map(|facts| if facts.depth == 0 { 0 } else { ENDLESS }).collect();
+        let mut waiting: Vec<usize> = self.types.iter().map(|facts| facts.children.len()).collect();
         let mut ready: Vec<TypeId> = self.reachable.iter().copied().filter(|id| waiting[id.index()] == 0).collect();
         while let Some(id) = ready.pop() {
             let inside = self[id].model.map_or(0, |model| self.parts.measure_most(model, &most));
@@ -175,7 +174,7 @@ impl Plan {
         for id in self.reachable.iter().filter(|id| waiting[id.index()] > 0) {
             self.types[id.index()].model.map(|model| self.parts.measure_most(model, &most));
         }
-        self.types.iter_mut().zip(most).for_each(|(planned, most)| planned.most = most);
+        self.types.iter_mut().zip(most).for_each(|(facts, most)| facts.most = most);
     }
 
     /// The fewest elements that the schema allows, whatever the rules.

@@ -1,4 +1,4 @@
-//! What the rules say of each name, so that values can be dealt that they have an opinion on.
+//! What the rules say of each name, so that values can be sampled that they have an opinion on.
 //!
 //! It goes by local names alone. It is only ever advice.
 
