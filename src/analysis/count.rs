@@ -7,7 +7,7 @@ use super::judge::{Checked, Examiner, Rejection, hints};
 use crate::core::{Draft, Expr, Function, Goal, Number, Problem, Rule, RuleKind};
 use crate::datatypes::Comparison;
 use crate::document::Node;
-use crate::solve::{Settings, endless_ray};
+use crate::solve::{Settings, Unknown, endless_ray};
 use crate::source::{Error, ErrorKind, Result};
 
 /// The rounds that one question may take, so that a hard one does not use up the time of the others.
@@ -32,7 +32,7 @@ pub struct Extent {
     pub greatest: End,
     pub is_unbounded: bool,
     /// Why the ends do not meet their proofs, if they do not.
-    pub obstacle: Option<String>,
+    pub obstacle: Option<Unknown>,
 }
 
 enum Probe {
@@ -45,7 +45,7 @@ struct Counter<'a> {
     problem: &'a Problem,
     query: &'a Expr,
     settings: Settings,
-    obstacle: Option<String>,
+    obstacle: Option<Unknown>,
 }
 
 impl End {
@@ -69,16 +69,14 @@ impl Counter<'_> {
         })
     }
 
-    fn ask(&self, problem: &Problem, rounds: Option<u32>) -> Result<Result<Probe, String>> {
+    fn ask(&self, problem: &Problem, rounds: Option<u32>) -> Result<Result<Probe, Unknown>> {
         Ok(match find(problem, &Settings { rounds, ..self.settings.clone() })? {
             Answer::Found { document, draft, .. } => {
                 Ok(Probe::Found(self.answers(problem, &document, &draft)?, document))
             }
             Answer::Impossible(_) => Ok(Probe::Refuted),
             Answer::NoneWithin(bounds, _) if bounds == problem.bounds => Ok(Probe::Refuted),
-            Answer::NoneWithin(..) => {
-                Err("no small document has that many, and larger ones were not ruled out".to_owned())
-            }
+            Answer::NoneWithin(..) => Err(Unknown::OnlySmallDocuments),
             Answer::Unknown(reason) => Err(reason),
         })
     }
@@ -93,10 +91,10 @@ impl Counter<'_> {
         {
             Ok(Ok(probe)) => return Ok(probe),
             Ok(Err(reason)) => reason,
-            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Stopped) => error.message().to_owned(),
+            Err(error) if matches!(error.kind(), ErrorKind::Limit | ErrorKind::Stopped) => Unknown::Halted(error),
             Err(error) => return Err(error),
         };
-        self.obstacle = Some(format!("whether the count can be {} {bound} is open: {reason}", comparison.symbol()));
+        self.obstacle = Some(Unknown::OpenCount { comparison, bound, cause: Box::new(reason) });
         Ok(Probe::Open)
     }
 
@@ -121,7 +119,7 @@ impl Counter<'_> {
         while end.attained < untried {
             if end.attained >= LARGEST_BLIND_GUESS && end.proved.is_none() {
                 let Probe::Refuted = self.probe(Comparison::GreaterOrEqual, VAST, Some(2))? else {
-                    self.obstacle = Some("no bound was found, and no proof that there is none".to_owned());
+                    self.obstacle = Some(Unknown::NoGreatestCount);
                     break;
                 };
                 end.proved = Some(VAST - 1);
@@ -150,11 +148,11 @@ impl Counter<'_> {
 }
 
 /// For a problem that has documents. The error is why not even one could be counted.
-pub fn count(problem: &Problem, query: &Expr, settings: &Settings) -> Result<Result<Extent, String>> {
+pub fn count(problem: &Problem, query: &Expr, settings: &Settings) -> Result<Result<Extent, Unknown>> {
     let mut counter =
         Counter { problem, query, settings: Settings { any_size: true, ..settings.clone() }, obstacle: None };
     let Probe::Found(attained, document) = counter.probe(Comparison::GreaterOrEqual, 0, None)? else {
-        return Ok(Err(counter.obstacle.unwrap_or_default()));
+        return Ok(Err(counter.obstacle.unwrap_or(Unknown::EnginesExhausted)));
     };
     let mut greatest = End { attained, document, proved: None };
     let mut least = End { proved: Some(0), ..greatest.clone() };
@@ -167,6 +165,6 @@ pub fn count(problem: &Problem, query: &Expr, settings: &Settings) -> Result<Res
         counter.raise(&mut greatest)?;
     }
     let is_exact = least.exact().is_some() && (is_unbounded || greatest.exact().is_some());
-    let obstacle = (!is_exact).then(|| counter.obstacle.unwrap_or_default());
+    let obstacle = (!is_exact).then(|| counter.obstacle.unwrap_or(Unknown::EnginesExhausted));
     Ok(Ok(Extent { least, greatest, is_unbounded, obstacle }))
 }

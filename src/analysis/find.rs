@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::judge::{Checked, Examiner};
 use crate::core::{Bounds, Draft, Problem};
-use crate::solve::{self, Outcome, Refutation, Settings};
+use crate::solve::{self, Outcome, Refutation, Settings, Unknown};
 use crate::source::{Error, ErrorKind, Result};
 
 #[derive(Debug)]
@@ -19,7 +19,7 @@ pub enum Answer {
     Impossible(Refutation),
     /// No document within these bounds.
     NoneWithin(Bounds, Refutation),
-    Unknown(String),
+    Unknown(Unknown),
 }
 
 pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
@@ -40,10 +40,10 @@ pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
     Ok(match solve::find(problem, settings, &judge)? {
         Outcome::Found { draft, smallest } => {
             let document = best.take().ok_or_else(|| Error::new(ErrorKind::Internal, "a witness was never checked"))?;
-            Answer::Found { document, draft, smallest }
+            Answer::Found { document, draft, smallest: smallest.is_some() }
         }
-        Outcome::Impossible(refutation) => Answer::Impossible(refutation),
-        Outcome::NoneWithin(bounds, refutation) => Answer::NoneWithin(bounds, refutation),
+        Outcome::Impossible(refutation) => Answer::Impossible(refutation.into_inner()),
+        Outcome::NoneWithin(bounds, refutation) => Answer::NoneWithin(bounds, refutation.into_inner()),
         Outcome::Unknown(reason) => Answer::Unknown(reason),
     })
 }

@@ -53,7 +53,7 @@ impl Answer {
             find::Answer::Found { document, smallest, .. } => {
                 return Ok(Self { document: Some(document.clone()), is_smallest: *smallest, ..Self::bare(some) });
             }
-            find::Answer::Unknown(reason) => return Ok(Self::unknown(reason)),
+            find::Answer::Unknown(reason) => return Ok(Self::unknown(&reason.to_string())),
             find::Answer::Impossible(refutation) => (Self::bare(none), refutation),
             find::Answer::NoneWithin(bounds, refutation) => {
                 (Self { bounds: Some(*bounds), ..Self::bare(none_within) }, refutation)

@@ -49,7 +49,7 @@ impl Count {
         }
         let counted = count(problem, query, settings)?;
         let obstacle = counted.as_ref().map_or_else(Some, |extent| extent.obstacle.as_ref());
-        let mut answer = obstacle.map_or(Answer::bare(Verdict::Counted), |reason| Answer::unknown(reason));
+        let mut answer = obstacle.map_or(Answer::bare(Verdict::Counted), |reason| Answer::unknown(&reason.to_string()));
         answer.bounds = Some(problem.bounds).filter(|bounds| !bounds.is_unbounded());
         Ok(Self { answer, extent: counted.ok() })
     }

@@ -72,6 +72,7 @@ impl CountAnswers {
         report.keys.extend(max.map(|max| ("max".to_owned(), max)));
         if answer.verdict == Verdict::Unknown {
             let range = json!({"min": [least.proved, least.attained], "max": [greatest.attained, greatest.proved]});
+            let obstacle = obstacle.as_ref().map(ToString::to_string);
             report = report.with("reason", &obstacle).with("range", range).with_line(obstacle.unwrap_or_default());
         }
         report = answer.bounds.into_iter().fold(report, |report, bounds| report.with("bounds", bounds));

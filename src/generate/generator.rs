@@ -12,7 +12,7 @@ use super::values::ValueStyle;
 use crate::analysis::find::{Answer, find};
 use crate::analysis::judge::{Checked, Examiner};
 use crate::core::{Problem, TypeId};
-use crate::solve::Settings;
+use crate::solve::{Settings, Unknown};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Repairs leave documents that need more elements than this to the solver.
@@ -115,7 +115,7 @@ impl Generator {
         let answer = find(problem, &Settings { stop: stop.clone(), rounds: Some(rounds), ..self.settings.clone() });
         stop.check()?;
         answer.or_else(|error| {
-            if error.kind() == ErrorKind::Limit { Ok(Answer::Unknown(error.message().to_owned())) } else { Err(error) }
+            if error.kind() == ErrorKind::Limit { Ok(Answer::Unknown(Unknown::Halted(error))) } else { Err(error) }
         })
     }
 

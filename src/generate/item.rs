@@ -170,7 +170,7 @@ impl Generator {
 
 pub fn why_unknown(answer: Answer) -> String {
     match answer {
-        Answer::Unknown(reason) => reason,
+        Answer::Unknown(reason) => reason.to_string(),
         Answer::NoneWithin(crate::core::Bounds { elements: Some(most), .. }, _) => {
             format!("there is none of up to {most} elements")
         }

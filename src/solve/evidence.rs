@@ -10,6 +10,7 @@ use super::engine::automaton;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
 use super::engine::parikh::{self as count, Encoding};
+use super::fidelity::{Complete, Fidelity};
 use super::outcome::Refutation;
 use super::preprocess::{NEVER, Universe};
 use super::settings::Settings;
@@ -18,7 +19,7 @@ use crate::core::{Bounds, Problem};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Raised whenever a release encodes some problem differently, or numbers its states or given claims differently.
-pub const ENCODING_VERSION: u32 = 1;
+pub const ENCODING_VERSION: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -46,7 +47,7 @@ pub enum Fault {
     Foreign(String),
 }
 
-type Checked<T = ()> = Result<Result<T, Fault>>;
+type Checked<T = Complete<()>> = Result<Result<T, Fault>>;
 
 fn json(value: &impl Serialize) -> Result<String> {
     serde_json::to_string(value)
@@ -71,6 +72,12 @@ fn clauses(dimacs: &str) -> Result<Vec<Vec<i32>>, Fault> {
 
 fn require(holds: bool, fault: fn(String) -> Fault, reason: &str) -> Result<(), Fault> {
     if holds { Ok(()) } else { Err(fault(reason.to_owned())) }
+}
+
+/// The last step of every check.
+fn conclude(checked: Result<(), Fault>, fidelity: &Fidelity) -> Result<Complete<()>, Fault> {
+    checked?;
+    fidelity.vouch(()).map_err(|why| Fault::Foreign(format!("no such proof holds where {why}")))
 }
 
 /// Whether "nothing below `lower` elements, within this depth" covers the claimed bounds.
@@ -110,7 +117,7 @@ impl Evidence {
     }
 
     /// Whether it shows that the problem has no document within the claimed bounds.
-    pub fn check(&self, problem: &Problem, claim: Bounds, stop: &Stop) -> Checked {
+    pub fn check(&self, problem: &Problem, claim: Bounds, stop: &Stop) -> Checked<()> {
         let (universe, effort) = (Universe::new(problem, stop)?, &mut Effort::unlimited(stop));
         let checked = match self.method {
             Method::Sat(frame) => self.check_clauses(frame, &universe, claim, effort),
@@ -118,13 +125,12 @@ impl Evidence {
             Method::Automaton => self.check_states(&universe, claim, effort),
             Method::Inference => self.check_derivation(&universe, effort),
         };
-        let is_whole = require(universe.narrowed.is_none(), Fault::Foreign, "no refusal can be proved for this spec");
         match checked {
             // The evidence asks for a frame or a system that this problem does not have.
             Err(error) if matches!(error.kind(), ErrorKind::Meaning | ErrorKind::Limit) => {
                 Ok(Err(Fault::Foreign(error.message().to_owned())))
             }
-            checked => Ok(checked?.and(is_whole)),
+            checked => Ok(checked?.map(Complete::into_inner)),
         }
     }
 
@@ -145,10 +151,13 @@ impl Evidence {
                 .map(|()| stored)
                 .map_err(|fault| Fault::Unsound(format!("the LRAT proof does not refute the formula: {fault}")))
         });
-        let Ok(stored) = stored else { return Ok(stored.map(drop)) };
-        let is_same = frame.is_complete(universe)
-            && frame.formula(universe, effort)?.clauses().eq(stored.iter().map(Vec::as_slice));
-        Ok(require(is_same, Fault::Foreign, "the formula is not that of this spec"))
+        let stored = match stored {
+            Ok(stored) => stored,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        let formula = frame.formula(universe, effort)?;
+        let is_same = formula.clauses().eq(stored.iter().map(Vec::as_slice));
+        Ok(conclude(require(is_same, Fault::Foreign, "the formula is not that of this spec"), &formula.fidelity))
     }
 
     fn check_counts(&self, plan: count::Plan, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
@@ -158,36 +167,43 @@ impl Evidence {
                 parse::<integer::Certificate>(&self.certificate, "certificate")?,
             ))
         });
-        let Ok((system, certificate)) = stored else { return Ok(stored.map(drop)) };
+        let (system, certificate) = match stored {
+            Ok(stored) => stored,
+            Err(fault) => return Ok(Err(fault)),
+        };
         if let Err(reason) = certificate.check(&system, claim.elements, effort)? {
             return Ok(Err(Fault::Unsound(format!("the certificate does not refute the system: {reason}"))));
         }
         let is_same = Encoding::new(universe, plan, effort)?.books.system == system;
-        Ok(require(is_same, Fault::Foreign, "the system is not that of this spec"))
+        let checked = require(is_same, Fault::Foreign, "the system is not that of this spec");
+        Ok(conclude(checked, &Refutation::Count(plan).fidelity(universe)))
     }
 
     fn check_states(&self, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
         let stored = parse::<automaton::Certificate>(&self.certificate, "list of states");
         let stored =
             stored.and_then(|stored| covers(NEVER, stored.plan.depth, universe.problem, claim).map(|()| stored));
-        let Ok(certificate) = stored else { return Ok(stored.map(drop)) };
-        let lower = certificate.check(universe, effort)?.map_err(Fault::Foreign);
-        Ok(lower.and_then(|lower| {
+        let certificate = match stored {
+            Ok(certificate) => certificate,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        let checked = certificate.check(universe, effort)?.map_err(Fault::Foreign).and_then(|lower| {
             require(
                 covers(lower, None, universe.problem, claim).is_ok(),
                 Fault::Foreign,
                 "its states leave room for a document",
             )
-        }))
+        });
+        Ok(conclude(checked, &Refutation::Shape(certificate.plan).fidelity(universe)))
     }
 
     fn check_derivation(&self, universe: &Universe, effort: &mut Effort) -> Checked {
-        let stored = parse::<Derivation>(&self.certificate, "derivation");
-        let Ok(derivation) = stored else { return Ok(stored.map(drop)) };
-        Ok(require(
-            derivation.lines(universe, effort)?.is_some(),
-            Fault::Foreign,
-            "the derivation does not follow from this spec",
-        ))
+        let derivation = match parse::<Derivation>(&self.certificate, "derivation") {
+            Ok(derivation) => derivation,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        let follows = derivation.lines(universe, effort)?.is_some();
+        let checked = require(follows, Fault::Foreign, "the derivation does not follow from this spec");
+        Ok(conclude(checked, &Refutation::Inference(derivation).fidelity(universe)))
     }
 }

@@ -5,6 +5,7 @@ use std::io::Write;
 use super::effort::Effort;
 use super::engine::bounded::CompleteFrame;
 use super::engine::parikh::{Encoding, Plan};
+use super::fidelity::Fidelity;
 use super::outcome::Refutation;
 use super::preprocess::Universe;
 use crate::core::Problem;
@@ -21,10 +22,9 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
     let formula = frame.formula(&universe, &mut Effort::unlimited(stop))?;
     let size = frame.elements().map_or("any size".to_owned(), |most| format!("at most {most} elements"));
     let mut notes = vec![format!("xwitness: documents of {size}")];
-    notes.extend(
-        formula.relaxes().map(|what| format!("a model need not be a witness, because of {}", what.replace('\n', " "))),
-    );
-    notes.extend((!frame.is_complete(&universe)).then(|| "some documents have no model".to_owned()));
+    let relaxed = formula.relaxes().map(|what| what.to_string().replace(char::is_control, " "));
+    notes.extend(relaxed.map(|what| format!("a model need not be a witness, because of {what}")));
+    notes.extend(formula.fidelity.vouch(()).is_err().then(|| "some documents have no model".to_owned()));
     let mut text = Vec::new();
     let written =
         notes.iter().try_for_each(|note| writeln!(text, "c {note}")).and_then(|()| formula.write_dimacs(&mut text));
@@ -41,8 +41,11 @@ pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -
     };
     let books = Encoding::new(&universe, plan, &mut Effort::unlimited(stop))?.books;
     let mut notes = vec!["xwitness: the numbers of nodes and values in a document of `size` elements"];
-    notes.extend(books.is_relaxed.then_some("a solution need not stand for a document"));
-    notes.extend(universe.narrowed.map(|_| "some documents have no solution"));
+    let is_relaxed = books.is_relaxed || matches!(universe.fidelity(), Fidelity::Relaxed(_));
+    notes.extend(is_relaxed.then_some("a solution need not stand for a document"));
+    notes.extend(
+        Refutation::Count(plan).fidelity(&universe).vouch(()).is_err().then_some("some documents have no solution"),
+    );
     let name = |variable: u32| books.quantities[variable as usize].as_ref().map(|own| own.describe(&books.quantities));
     let names: Vec<_> = (0..books.system.variables).map(name).collect();
     Ok(notes.iter().map(|note| format!("; {note}\n")).collect::<String>()

@@ -6,6 +6,7 @@ mod engine;
 mod evidence;
 mod explanation;
 mod export;
+mod fidelity;
 mod finish;
 mod intern;
 mod outcome;
@@ -15,6 +16,7 @@ mod schedule;
 mod settings;
 mod theory;
 mod tree;
+mod unknown;
 
 pub use engine::inference::{Claim, Line, Move};
 pub use engine::parikh::{Argument, Reason, Relation, endless_ray};
@@ -24,5 +26,8 @@ pub use export::{dimacs, smtlib};
 pub use outcome::{Outcome, Refutation};
 pub use preprocess::{Check, Predicate, Test, constant_number, is_sequence};
 pub use schedule::find;
+#[cfg(test)]
+pub use settings::EngineId;
 pub use settings::{Progress, Settings, Solver};
 pub use theory::integer::{Condition, Linear, Variable};
+pub use unknown::Unknown;

@@ -7,8 +7,10 @@ use super::engine::automaton::Plan;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
 use super::engine::parikh;
+use super::fidelity::{Complete, Fidelity, Relaxation};
 use super::preprocess::Universe;
 use super::settings::Settings;
+use super::unknown::Unknown;
 use crate::core::{Bounds, Draft, Problem};
 use crate::source::{ErrorKind, Result};
 
@@ -17,19 +19,19 @@ pub type Judge<'a> = &'a dyn Fn(&Draft) -> Result<Result<(), Vec<usize>>>;
 
 #[derive(Debug)]
 pub enum Outcome {
-    /// The judge accepted this draft.
+    /// The judge accepted this draft. `smallest` is there if no document has fewer elements.
     Found {
         draft: Draft,
-        smallest: bool,
+        smallest: Option<Complete<()>>,
     },
     /// No document of any size.
-    Impossible(Refutation),
+    Impossible(Complete<Refutation>),
     /// No document within these bounds.
-    NoneWithin(Bounds, Refutation),
-    Unknown(String),
+    NoneWithin(Bounds, Complete<Refutation>),
+    Unknown(Unknown),
 }
 
-/// Which complete method ruled the documents out, with what is needed to explain and to prove it.
+/// Which method ruled the documents out, with what is needed to explain and to prove it.
 #[derive(Clone, Debug)]
 pub enum Refutation {
     /// The automaton of these parts of the problem has no derivation, or none that is small enough.
@@ -47,6 +49,17 @@ pub enum Refutation {
 impl Refutation {
     pub(super) fn sat(frame: CompleteFrame, universe: &Universe) -> Self {
         Self::Sat { frame, assumes_depth_bound: universe.problem.bounds.depth.is_some() }
+    }
+
+    /// Of all the steps that led to it.
+    pub(super) fn fidelity(&self, universe: &Universe) -> Fidelity {
+        // These three leave constraints out, and add none.
+        let abstraction = Fidelity::Relaxed(Relaxation::Abstraction);
+        match self {
+            Self::Shape(plan) => universe.fidelity_for(&plan.goals).then(abstraction),
+            Self::Count(_) | Self::Inference(_) => universe.fidelity().then(abstraction),
+            Self::Sat { frame, .. } => frame.fidelity(universe),
+        }
     }
 
     /// The goals that it rests on, and whether it is known that none of them can be left out.

@@ -1,11 +1,13 @@
 //! What the engines have learnt about one problem, shared between their turns.
 
 use super::effort::{Effort, Work};
+use super::fidelity::{Complete, Fidelity, Narrowing};
 use super::finish::finish;
 use super::outcome::{Judge, Outcome, Refutation};
 use super::preprocess::{NEVER, Universe};
 use super::settings::Settings;
 use super::tree::Tree;
+use super::unknown::Unknown;
 use crate::core::{Bounds, Draft};
 use crate::source::Result;
 
@@ -32,8 +34,12 @@ pub struct Portfolio<'a> {
     pub settings: &'a Settings,
     universe: &'a Universe<'a>,
     judge: Judge<'a>,
+    /// The search has nothing to find below this size.
+    lower: u64,
     /// No document within the depth bound has fewer elements, for this reason.
-    lower: Option<(u64, Refutation)>,
+    proved: Option<Complete<(u64, Refutation)>>,
+    /// Why `lower` is above that, if it is.
+    narrowing: Option<Narrowing>,
     best: Option<(u64, Draft)>,
     /// Trees that meet some of the goals, to grow skeletons from, and how often they have changed.
     seeds: Vec<Tree>,
@@ -41,9 +47,9 @@ pub struct Portfolio<'a> {
     /// The goals that the last candidate missed.
     pub missed: Vec<usize>,
     /// Why a candidate could be neither confirmed nor ruled out.
-    doubt: Option<String>,
+    doubt: Option<Unknown>,
     /// What else stood in the way, for a search that ends without an answer.
-    obstacle: Option<String>,
+    obstacle: Option<Unknown>,
 }
 
 impl<'a> Portfolio<'a> {
@@ -52,7 +58,9 @@ impl<'a> Portfolio<'a> {
             settings,
             universe,
             judge,
-            lower: None,
+            lower: 1,
+            proved: None,
+            narrowing: None,
             best: None,
             seeds: Vec::new(),
             seed_version: 0,
@@ -69,7 +77,11 @@ impl<'a> Portfolio<'a> {
     }
 
     pub fn lower_bound(&self) -> u64 {
-        self.lower.as_ref().map_or(1, |lower| lower.0)
+        self.lower
+    }
+
+    fn proved_bound(&self) -> u64 {
+        self.proved.as_ref().map_or(1, |proved| proved.get().0)
     }
 
     pub fn best_size(&self) -> Option<u64> {
@@ -93,11 +105,15 @@ impl<'a> Portfolio<'a> {
         self.doubt.is_some()
     }
 
-    /// Records that no document has fewer than `size` elements. `NEVER` means that there is none.
+    /// Records that a method found no document of fewer than `size` elements. `NEVER` means that it found none.
+    /// That always steers the search, but it enters a verdict only if no step was narrowed.
     pub fn raise(&mut self, size: u64, refutation: Refutation) {
-        if self.lower.is_none() || size > self.lower_bound() {
-            self.lower = Some((size, refutation));
+        match refutation.fidelity(self.universe).vouch((size, refutation)) {
+            Ok(proved) if self.proved.is_none() || size > self.proved_bound() => self.proved = Some(proved),
+            Err(narrowing) if size > self.lower => self.narrowing = Some(narrowing),
+            _ => {}
         }
+        self.lower = self.lower.max(size);
     }
 
     /// Finishes the tree and asks the judge. Returns whether it is a witness.
@@ -130,35 +146,40 @@ impl<'a> Portfolio<'a> {
         self.seed_version += 1;
     }
 
-    pub fn doubt(&mut self, reason: String) {
+    pub fn doubt(&mut self, reason: Unknown) {
         self.doubt.get_or_insert(reason);
     }
 
-    pub fn note_obstacle(&mut self, reason: String) {
+    pub fn note_obstacle(&mut self, reason: Unknown) {
         self.obstacle.get_or_insert(reason);
     }
 
     /// The verdict so far. `ending` says why the search is over, and `may_bound` whether an unbounded search may
     /// report the bound that it reached.
-    pub fn into_outcome(self, ending: &str, may_bound: bool) -> Outcome {
-        let (bounds, lower) = (self.universe.problem.bounds, self.lower_bound());
-        let is_settled = lower > self.ceiling();
+    pub fn into_outcome(self, ending: Unknown, may_bound: bool) -> Outcome {
+        let (bounds, least_elements) = (self.universe.problem.bounds, self.proved_bound());
+        let is_settled = least_elements > self.ceiling();
         if let Some((_, draft)) = self.best {
-            return Outcome::Found { draft, smallest: is_settled && self.universe.narrowed.is_none() };
+            // Every document has a root.
+            let floor = self.proved.map(|proved| proved.map(drop)).or_else(|| Fidelity::Exact.vouch(()).ok());
+            return Outcome::Found { draft, smallest: floor.filter(|_| is_settled) };
         }
-        if let Some(reason) = self.universe.narrowed {
-            return Outcome::Unknown(format!("no document was found, but the search is incomplete where {reason}"));
-        }
-        let ending = self.obstacle.map_or(ending.to_owned(), |obstacle| format!("{ending}; {obstacle}"));
-        match (self.lower, self.doubt) {
-            (Some((NEVER, refutation)), _) if !refutation.assumes_depth_bound() => Outcome::Impossible(refutation),
-            (Some((_, refutation)), _) if is_settled => Outcome::NoneWithin(bounds, refutation),
-            (_, Some(doubt)) => Outcome::Unknown(doubt),
-            (Some((2.., refutation)), None) if may_bound && bounds.is_unbounded() => {
-                Outcome::NoneWithin(Bounds { elements: Some(lower - 1), depth: None }, refutation)
+        let narrowing = self.narrowing.filter(|_| self.lower > least_elements);
+        let refutation = self.proved.map(|proved| proved.map(|(_, refutation)| refutation));
+        match (refutation, narrowing.map(Unknown::Narrowed).or(self.doubt)) {
+            (Some(proof), _) if least_elements == NEVER && !proof.get().assumes_depth_bound() => {
+                Outcome::Impossible(proof)
             }
-            _ if lower > 1 => Outcome::Unknown(format!("{ending}; no document has fewer than {lower} elements")),
-            _ => Outcome::Unknown(ending),
+            (Some(proof), _) if is_settled => Outcome::NoneWithin(bounds, proof),
+            (_, Some(reason)) => Outcome::Unknown(reason),
+            (Some(proof), None) if least_elements > 1 && may_bound && bounds.is_unbounded() => {
+                Outcome::NoneWithin(Bounds { elements: Some(least_elements - 1), depth: None }, proof)
+            }
+            _ => Outcome::Unknown(Unknown::Unfinished {
+                ending: Box::new(ending),
+                obstacle: self.obstacle.map(Box::new),
+                least_elements,
+            }),
         }
     }
 }

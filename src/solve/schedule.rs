@@ -10,7 +10,8 @@ use super::engine::parikh::ParikhEngine;
 use super::outcome::{Judge, Outcome, Refutation};
 use super::portfolio::{Engine, Portfolio, Turn};
 use super::preprocess::{KindId, Universe};
-use super::settings::Settings;
+use super::settings::{EngineId, Settings};
+use super::unknown::Unknown;
 use crate::core::Problem;
 use crate::source::{ErrorKind, Result, Stopped};
 
@@ -24,30 +25,30 @@ const LAST_GROWING_ROUND: u32 = 6;
 /// Finds a document for the problem, or shows that there is none.
 pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outcome> {
     let universe = match Universe::new(problem, &settings.stop) {
-        Err(error) if error.kind() == ErrorKind::Stopped => return Ok(Outcome::Unknown(error.message().to_owned())),
+        Err(error) if error.kind() == ErrorKind::Stopped => return Ok(Outcome::Unknown(Unknown::Halted(error))),
         universe => universe?,
     };
     let mut portfolio = Portfolio::new(&universe, settings, judge);
     portfolio.raise(universe.least().of_kind(KindId::DOCUMENT), Refutation::Shape(Plan::default()));
-    let engines: Vec<(&str, Box<dyn Engine>)> = vec![
-        ("infer", Box::new(InferenceEngine::new(&universe))),
-        ("finite", Box::new(FiniteEngine::for_many_rules(&universe))),
-        ("shape", Box::new(AutomatonEngine::new(&universe))),
-        ("count", Box::new(ParikhEngine::new(&universe))),
-        ("finite", Box::new(FiniteEngine::for_few_rules(&universe))),
-        ("focus", Box::new(FocusEngine::new(&universe))),
-        ("seeded", Box::new(SeededEngine::new(&universe))),
-        ("bounded", Box::new(BoundedEngine::new(&universe, settings.only == Some("open")))),
+    let engines: Vec<(EngineId, Box<dyn Engine>)> = vec![
+        (EngineId::Inference, Box::new(InferenceEngine::new(&universe))),
+        (EngineId::Finite, Box::new(FiniteEngine::for_many_rules(&universe))),
+        (EngineId::Automaton, Box::new(AutomatonEngine::new(&universe))),
+        (EngineId::Parikh, Box::new(ParikhEngine::new(&universe))),
+        (EngineId::Finite, Box::new(FiniteEngine::for_few_rules(&universe))),
+        (EngineId::Focus, Box::new(FocusEngine::new(&universe))),
+        (EngineId::Seeded, Box::new(SeededEngine::new(&universe))),
+        (EngineId::Bounded, Box::new(BoundedEngine::new(&universe, false))),
+        (EngineId::OpenSlots, Box::new(BoundedEngine::new(&universe, true))),
     ];
-    let chosen = engines
-        .into_iter()
-        .filter(|engine| settings.only.is_none_or(|name| name == engine.0 || (name, engine.0) == ("open", "bounded")));
+    let chosen =
+        engines.into_iter().filter(|(id, _)| settings.only.map_or(*id != EngineId::OpenSlots, |only| only == *id));
     let mut engines = chosen.map(|engine| engine.1).collect();
     match take_turns(&mut engines, &mut portfolio) {
-        Ok(true) => Ok(portfolio.into_outcome("no engine can search any further", true)),
-        Ok(false) => Ok(portfolio.into_outcome("the allowance of work ran out", false)),
+        Ok(true) => Ok(portfolio.into_outcome(Unknown::EnginesExhausted, true)),
+        Ok(false) => Ok(portfolio.into_outcome(Unknown::RoundsExhausted, false)),
         Err(error) if error.kind() == ErrorKind::Stopped => {
-            Ok(portfolio.into_outcome(error.message(), settings.stop.check() == Err(Stopped::Timeout)))
+            Ok(portfolio.into_outcome(Unknown::Halted(error), settings.stop.check() == Err(Stopped::Timeout)))
         }
         Err(error) => Err(error),
     }

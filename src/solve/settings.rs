@@ -17,6 +17,20 @@ pub enum Solver {
     Varisat,
 }
 
+/// The ways of searching. docs/engines.md describes them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EngineId {
+    Inference,
+    Finite,
+    Automaton,
+    Parikh,
+    Focus,
+    Seeded,
+    Bounded,
+    /// The bounded engine with open slots even where the grammar could be unfolded. It runs only if it is chosen.
+    OpenSlots,
+}
+
 /// Is told what the search is doing, in a few words.
 pub type Progress = Arc<dyn Fn(&str) + Send + Sync>;
 
@@ -30,6 +44,6 @@ pub struct Settings {
     /// gives the same answer on every machine.
     pub rounds: Option<u32>,
     pub progress: Option<Progress>,
-    /// The one engine to run, by its name in the schedule, so that tests can pit the engines against each other.
-    pub only: Option<&'static str>,
+    /// The one engine to run, so that tests can pit the engines against each other.
+    pub only: Option<EngineId>,
 }

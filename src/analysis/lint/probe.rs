@@ -56,7 +56,7 @@ impl<'a> Prober<'a> {
                 Answer::NoneWithin(..) => {
                     Probed::Unknown("the small documents that were searched do not settle it".to_owned())
                 }
-                Answer::Unknown(reason) => Probed::Unknown(reason),
+                Answer::Unknown(reason) => Probed::Unknown(reason.to_string()),
             })
         });
         probed.or_else(|error| match error.kind() {

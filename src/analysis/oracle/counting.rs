@@ -11,7 +11,7 @@ use super::{agrees, seeds, settings};
 use crate::analysis::count::count;
 use crate::analysis::find::{Answer, find};
 use crate::core::{Bounds, Problem, RuleKind};
-use crate::solve::{Settings, Solver};
+use crate::solve::{EngineId, Settings, Solver};
 
 /// How far the SAT engine searches for a document that counting has ruled out.
 const MOST_ELEMENTS: u64 = 7;
@@ -109,7 +109,7 @@ fn for_problems(is_decidable: bool, mut check: impl FnMut(&Problem, &str, &Unive
 
 /// Returns whether counting decides the problem.
 fn is_sound(problem: &Problem, text: &str, universe: &Universe) -> bool {
-    let counting = settings(Some("count"), Solver::default());
+    let counting = settings(Some(EngineId::Parikh), Solver::default());
     let is_decided = agrees(problem, &counting, universe.smallest(problem), text);
     let most = match find(problem, &counting).unwrap() {
         Answer::Found { document, smallest: true, .. } if document.elements > 1 => document.elements - 1,
@@ -119,7 +119,8 @@ fn is_sound(problem: &Problem, text: &str, universe: &Universe) -> bool {
     };
     let small =
         Problem { bounds: Bounds { elements: Some(most.min(MOST_ELEMENTS)), ..problem.bounds }, ..problem.clone() };
-    let answer = find(&small, &Settings { rounds: Some(1), ..settings(Some("bounded"), Solver::default()) }).unwrap();
+    let answer =
+        find(&small, &Settings { rounds: Some(1), ..settings(Some(EngineId::Bounded), Solver::default()) }).unwrap();
     assert!(!matches!(answer, Answer::Found { .. }), "counting missed a document: {text}\n{answer:?}");
     is_decided
 }
@@ -128,13 +129,13 @@ fn is_sound(problem: &Problem, text: &str, universe: &Universe) -> bool {
 fn unary_and_linear_constraints_are_decided() {
     for_problems(true, |problem, text, universe| {
         is_sound(problem, text, universe);
-        let answer = find(problem, &settings(Some("count"), Solver::default())).unwrap();
+        let answer = find(problem, &settings(Some(EngineId::Parikh), Solver::default())).unwrap();
         let is_final = match &answer {
             Answer::Found { smallest, .. } => *smallest,
             Answer::NoneWithin(bounds, _) => *bounds == problem.bounds,
             answer => matches!(answer, Answer::Impossible(_)),
         };
-        let is_shape = find(problem, &settings(Some("shape"), Solver::default())).unwrap();
+        let is_shape = find(problem, &settings(Some(EngineId::Automaton), Solver::default())).unwrap();
         assert!(
             is_final || matches!(is_shape, Answer::Found { .. } | Answer::Impossible(_)),
             "undecided: {text}\n{answer:?}"

@@ -14,7 +14,7 @@ use crate::analysis::find::{Answer, find};
 use crate::analysis::implies::counterexamples;
 use crate::core::{Bounds, Problem};
 use crate::frontend::{Additions, Purpose, Spec};
-use crate::solve::{Explanation, Move, Settings, Solver};
+use crate::solve::{EngineId, Explanation, Move, Settings, Solver};
 use crate::source::{Source, Stop};
 
 const MOST_ELEMENTS: u64 = 7;
@@ -119,11 +119,14 @@ fn problem_of(text: &str) -> Option<Problem> {
 
 /// The moves of the derivation, if there is one.
 fn derive(problem: &Problem, text: &str) -> Option<Vec<Move>> {
-    let Answer::Impossible(refutation) = find(problem, &settings(Some("infer"), Solver::default())).unwrap() else {
+    let Answer::Impossible(refutation) =
+        find(problem, &settings(Some(EngineId::Inference), Solver::default())).unwrap()
+    else {
         return None;
     };
     let small = Problem { bounds: Bounds { elements: Some(MOST_ELEMENTS), depth: None }, ..problem.clone() };
-    let answer = find(&small, &Settings { rounds: Some(1), ..settings(Some("bounded"), Solver::default()) }).unwrap();
+    let answer =
+        find(&small, &Settings { rounds: Some(1), ..settings(Some(EngineId::Bounded), Solver::default()) }).unwrap();
     assert!(!matches!(answer, Answer::Found { .. }), "a false claim was derived: {text}\n{answer:?}");
     let Ok(Explanation::Inference(lines)) =
         Explanation::of(problem, &refutation, &[], Bounds::default(), &Stop::default())

@@ -16,7 +16,7 @@ use self::specs::{Flavour, Random};
 use super::core::core;
 use super::find::{Answer, find};
 use crate::core::{Bounds, Problem};
-use crate::solve::{Settings, Solver};
+use crate::solve::{EngineId, Settings, Solver};
 
 const RULE_SETS_PER_SCHEMA: usize = 12;
 
@@ -65,7 +65,7 @@ fn agrees(problem: &Problem, settings: &Settings, smallest: Option<u64>, text: &
     }
 }
 
-fn settings(only: Option<&'static str>, solver: Solver) -> Settings {
+fn settings(only: Option<EngineId>, solver: Solver) -> Settings {
     Settings { only, solver, rounds: Some(2), ..Settings::default() }
 }
 
@@ -76,16 +76,16 @@ fn bounded(problem: &Problem, universe: &Universe) -> Problem {
 /// No engine contradicts brute force. Where the flavour is encoded exactly, open slots also always decide.
 fn engines_agree(usual: Range<u64>, flavour: Flavour) {
     for_problems(usual, flavour, |problem, text, smallest, universe| {
-        let is_decided = agrees(problem, &settings(Some("shape"), Solver::default()), smallest, text);
+        let is_decided = agrees(problem, &settings(Some(EngineId::Automaton), Solver::default()), smallest, text);
         assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
-        for engine in ["count", "infer", "focus"] {
+        for engine in [EngineId::Parikh, EngineId::Inference, EngineId::Focus] {
             agrees(problem, &settings(Some(engine), Solver::default()), smallest, text);
         }
         for solver in solvers() {
-            agrees(problem, &settings(Some("finite"), solver), smallest, text);
-            for engine in ["open", "bounded"] {
+            agrees(problem, &settings(Some(EngineId::Finite), solver), smallest, text);
+            for engine in [EngineId::OpenSlots, EngineId::Bounded] {
                 let is_decided = agrees(&bounded(problem, universe), &settings(Some(engine), solver), smallest, text);
-                assert!(is_decided || !flavour.is_exact(), "{engine} is undecided: {text}");
+                assert!(is_decided || !flavour.is_exact(), "{engine:?} is undecided: {text}");
             }
         }
         let is_decided = agrees(&bounded(problem, universe), &settings(None, Solver::default()), smallest, text);

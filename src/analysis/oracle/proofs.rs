@@ -8,7 +8,7 @@ use super::{bounded, for_problems, settings, solvers};
 use crate::analysis::explain::explain;
 use crate::analysis::find::{Answer, find};
 use crate::core::{Bounds, Problem};
-use crate::solve::{Evidence, Settings};
+use crate::solve::{EngineId, Evidence, Settings};
 use crate::source::Stop;
 
 fn evidence_for(problem: &Problem, settings: &Settings, text: &str) -> Option<(Evidence, Bounds)> {
@@ -41,13 +41,12 @@ fn evidence_checks_and_proves_nothing_false() {
     for flavour in [Flavour::Joins, Flavour::References] {
         for_problems(0..3, flavour, |problem, text, _, universe| {
             let problem = bounded(problem, universe);
-            let mut all =
-                ["shape", "count", "infer", "finite"].map(|engine| settings(Some(engine), solvers()[0])).to_vec();
-            all.extend(
-                solvers()
-                    .into_iter()
-                    .flat_map(|solver| ["open", "bounded"].map(|engine| settings(Some(engine), solver))),
-            );
+            let mut all = [EngineId::Automaton, EngineId::Parikh, EngineId::Inference, EngineId::Finite]
+                .map(|engine| settings(Some(engine), solvers()[0]))
+                .to_vec();
+            all.extend(solvers().into_iter().flat_map(|solver| {
+                [EngineId::OpenSlots, EngineId::Bounded].map(|engine| settings(Some(engine), solver))
+            }));
             for (evidence, bounds) in all.iter().filter_map(|settings| evidence_for(&problem, settings, text)) {
                 proved += 1;
                 for left_out in 0..problem.goals.len() {

@@ -1,7 +1,7 @@
 //! A problem as the engines see it: kinds of nodes, their content automata, and classes of values.
 //!
 //! What no rule can see is cut to its cheapest form. That keeps both the verdict and the smallest size, unless
-//! `narrowed` says otherwise.
+//! [`Universe::fidelity`] says otherwise.
 
 mod content;
 mod family;
@@ -29,6 +29,7 @@ pub use sorting::{Range, RangeId};
 
 use self::relevance::{Relevance, Viewer};
 use crate::core::{Content, Function, Problem, QName, SchemaLanguage};
+use crate::solve::fidelity::{Fidelity, Narrowing};
 use crate::source::{Result, Stop};
 use crate::xml::XML_NAMESPACE;
 
@@ -50,8 +51,8 @@ pub struct Universe<'p> {
     pub has_references: bool,
     /// Whether all that lies inside the fields of keys is seen, so that subtrees can be compared exactly.
     pub compares_subtrees: bool,
-    /// Why some documents are missing from this universe, if any are. Then no refusal is valid.
-    pub narrowed: Option<&'static str>,
+    /// The steps that were not exact, each with the only goal that can tell, if there is one.
+    approximations: Vec<(Fidelity, Option<usize>)>,
     sizes: Sizes,
 }
 
@@ -79,12 +80,12 @@ impl<'p> Universe<'p> {
             (closed, family, relevance) = Self::survey(problem, &mentions, stop)?;
         }
         let narrowed = if closed.has_element_wildcard && (compares_subtrees || mentions.computes_with_names) {
-            Some("rules compare or compute with the names that a wildcard allows")
+            Some(Narrowing::WildcardNames)
         } else if closed.has_attribute_wildcard
             && mentions.attribute_wildcards > 0
             && (mentions.relates_nodes || mentions.computes_with_names)
         {
-            Some("rules count or join the attributes that a wildcard allows")
+            Some(Narrowing::WildcardAttributes)
         } else {
             None
         };
@@ -102,7 +103,7 @@ impl<'p> Universe<'p> {
             ranges: Vec::new(),
             has_references: resolves_references,
             compares_subtrees,
-            narrowed,
+            approximations: narrowed.into_iter().map(|why| (Fidelity::Narrowed(why), None)).collect(),
         };
         universe.sort_values(&relevance, stop)?;
         universe.prune(&relevance);
@@ -119,6 +120,17 @@ impl<'p> Universe<'p> {
         }
         let relevance = viewer.relevance;
         Ok((closed, family, relevance))
+    }
+
+    /// How its documents relate to those of the problem.
+    pub fn fidelity(&self) -> Fidelity {
+        self.approximations.iter().fold(Fidelity::Exact, |all, (step, _)| all.then(step.clone()))
+    }
+
+    /// The same for the problem that has only these goals.
+    pub fn fidelity_for(&self, goals: &[usize]) -> Fidelity {
+        let steps = self.approximations.iter().filter(|(_, goal)| goal.is_none_or(|goal| goals.contains(&goal)));
+        steps.fold(Fidelity::Exact, |all, (step, _)| all.then(step.clone()))
     }
 
     /// The least sizes of subtrees and of content.

@@ -7,9 +7,11 @@ use super::frame::Frame;
 use crate::datatypes::number_to_string;
 use crate::solve::cnf::{Circuit, Lit, Session, WeightBound};
 use crate::solve::effort::{Effort, Work};
+use crate::solve::fidelity::{Complete, Fidelity, Narrowing};
 use crate::solve::portfolio::Portfolio;
 use crate::solve::preprocess::Universe;
 use crate::solve::tree::Tree;
+use crate::solve::unknown::Unknown;
 use crate::source::limits;
 
 /// How often a narrow encoding is solved again without values that did not work.
@@ -17,18 +19,22 @@ const MOST_EXCLUSIONS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub enum Outline<'t> {
-    /// With a bound on size, if there is one from the start.
-    Skeleton(&'t Tree, Option<u64>),
+    /// Any tree of slots.
+    Skeleton(&'t Tree),
+    /// What `unfold` gives for this bound on size.
+    Unfolded(&'t Tree, Option<u64>),
     Open(u64),
 }
 
 pub enum Attempt {
-    /// The frame holds no witness; or none of at most so many elements.
-    Refuted(Option<u64>),
+    /// The universe has no witness; or none of at most so many elements.
+    Refuted(Complete<Option<u64>>),
+    /// The frame holds no witness, but it misses some trees.
+    Missed(Narrowing),
     /// The portfolio needs nothing more.
     Settled,
     /// A candidate was neither confirmed nor ruled out, for this reason.
-    Undecided(String),
+    Undecided(Unknown),
 }
 
 /// A frame with the goals encoded, and what is needed to bound its size.
@@ -36,6 +42,8 @@ pub struct Encoding<'w> {
     pub encoder: Encoder<'w>,
     /// For each goal, the literal that says it is met. They are not asserted yet.
     pub goals: Vec<Lit>,
+    /// Of the frame and the mode, given the universe.
+    pub fidelity: Fidelity,
     weights: Option<WeightBound>,
     bound: Option<u64>,
 }
@@ -58,17 +66,31 @@ pub enum CompleteFrame {
     },
 }
 
+impl Outline<'_> {
+    /// Whether it holds every tree of the universe, up to its bound.
+    pub fn fidelity(self, universe: &Universe) -> Fidelity {
+        match self {
+            Self::Skeleton(_) => Fidelity::default(),
+            Self::Open(_) if universe.has_misc() => Fidelity::Narrowed(Narrowing::CommentsAndInstructions),
+            Self::Unfolded(..) | Self::Open(_) => Fidelity::Exact,
+        }
+    }
+}
+
 impl<'w> Encoding<'w> {
     pub fn new(universe: &'w Universe<'w>, outline: Outline, mode: Mode, effort: &mut Effort) -> Work<Self> {
         let mut circuit = Circuit::new();
         let frame = match outline {
-            Outline::Skeleton(sketch, _) => Frame::skeleton(universe, sketch, &mut circuit, effort)?,
+            Outline::Skeleton(sketch) | Outline::Unfolded(sketch, _) => {
+                Frame::skeleton(universe, sketch, &mut circuit, effort)?
+            }
             Outline::Open(elements) => Frame::open(universe, elements, &mut circuit, effort)?,
         };
         let mut encoder = Encoder::new(universe, frame, circuit, mode);
         let goals = encoder.encode_goals(effort)?;
-        let mut encoding = Self { encoder, goals, weights: None, bound: None };
-        if let Outline::Skeleton(_, Some(most)) = outline {
+        let fidelity = outline.fidelity(universe).then(encoder.fidelity());
+        let mut encoding = Self { encoder, goals, fidelity, weights: None, bound: None };
+        if let Outline::Unfolded(_, Some(most)) = outline {
             encoding.bound_size(universe, most, effort)?;
         }
         Ok(encoding)
@@ -100,7 +122,7 @@ impl<'w> Encoding<'w> {
         let mut exclusions = 0;
         while !portfolio.is_settled() {
             if !session.solve(&self.encoder.circuit, &[], effort)? {
-                return Ok(Attempt::Refuted(self.bound));
+                return Ok(self.fidelity.vouch(self.bound).map_or_else(Attempt::Missed, Attempt::Refuted));
             }
             let size = self.encoder.size_of_model(session);
             let most = portfolio.ceiling().min(limits::OUTPUT_ELEMENTS.most);
@@ -129,16 +151,11 @@ impl<'w> Encoding<'w> {
         Ok(Attempt::Settled)
     }
 
-    fn doubt(&self, was_judged: bool, size: u64) -> String {
+    fn doubt(&self, was_judged: bool, size: u64) -> Unknown {
         match &self.encoder.inexact {
-            Some(what) => {
-                format!("the solver has no exact encoding for {what}, and a search by samples found no document")
-            }
-            None if was_judged => format!(
-                "the checker rejected the solver's document of {size} elements: \
-                 either no value could be found for some datatype or ID, or this is a bug in xwitness"
-            ),
-            None => "no string was found that fits all that is asked of one value".to_owned(),
+            Some(what) => Unknown::Relaxed(what.clone()),
+            None if was_judged => Unknown::Rejected(size),
+            None => Unknown::NoString,
         }
     }
 }

@@ -8,7 +8,8 @@ use crate::solve::outcome::Refutation;
 use crate::solve::portfolio::{Engine, Portfolio, Turn};
 use crate::solve::preprocess::{NEVER, Universe};
 use crate::solve::tree::Tree;
-use crate::source::{ErrorKind, limits};
+use crate::solve::unknown::Unknown;
+use crate::source::ErrorKind;
 
 pub const MOST_SLOTS: usize = 30_000;
 const MOST_OPEN_SLOTS: u64 = 64;
@@ -21,13 +22,11 @@ const FIRST_CHOICE_SHARES: u64 = 32;
 /// Once there is a witness, a skeleton is widened this often in search of a smaller one.
 const WIDENINGS_FOR_SHRINKING: u32 = 2;
 
-/// A frame that is past the limit on CNF size ends one engine, not the search.
+/// A frame that is past a limit ends one engine, not the search.
 fn within_limits(turn: Work<Turn>, portfolio: &mut Portfolio) -> Work<Turn> {
     match turn {
-        Err(Halt::Failed(error))
-            if error.kind() == ErrorKind::Limit && error.message() == limits::CNF_LITERALS.exceeded().message() =>
-        {
-            portfolio.note_obstacle(error.message().to_owned());
+        Err(Halt::Failed(error)) if error.kind() == ErrorKind::Limit => {
+            portfolio.note_obstacle(Unknown::Halted(error));
             Ok(Turn::Exhausted)
         }
         turn => turn,
@@ -68,11 +67,13 @@ impl<'w> FiniteEngine<'w> {
         let Some(sketch) = &self.sketch else { return Ok(Turn::Exhausted) };
         portfolio.report(&format!("solving a complete skeleton of {} slots", sketch.nodes.len()));
         let mut effort = Effort::new(effort.left().saturating_mul(shares), effort.stop());
-        match attempt(self.universe, Outline::Skeleton(sketch, None), portfolio, &mut effort)? {
+        match attempt(self.universe, Outline::Unfolded(sketch, None), portfolio, &mut effort)? {
             Attempt::Refuted(elements) => {
+                let elements = elements.into_inner();
                 let refutation = Refutation::sat(CompleteFrame::Unfolded { elements }, self.universe);
                 portfolio.raise(elements.map_or(NEVER, |most| most + 1), refutation);
             }
+            Attempt::Missed(narrowing) => portfolio.doubt(Unknown::Narrowed(narrowing)),
             Attempt::Undecided(reason) => portfolio.doubt(reason),
             Attempt::Settled => {}
         }
@@ -145,7 +146,7 @@ impl<'w> SeededEngine<'w> {
             portfolio.report(&format!("solving a skeleton of {} slots", growth.sketch.nodes.len()));
             // What stays undecided here says nothing about other trees, but it is the best reason so far.
             if let Attempt::Undecided(reason) =
-                attempt(self.universe, Outline::Skeleton(&growth.sketch, None), portfolio, effort)?
+                attempt(self.universe, Outline::Skeleton(&growth.sketch), portfolio, effort)?
             {
                 portfolio.note_obstacle(reason);
             }
@@ -199,15 +200,11 @@ impl<'w> BoundedEngine<'w> {
             }
             portfolio.report(&format!("trying all documents of up to {elements} elements"));
             let outline =
-                sketch.as_ref().map_or(Outline::Open(elements), |sketch| Outline::Skeleton(sketch, Some(elements)));
+                sketch.as_ref().map_or(Outline::Open(elements), |sketch| Outline::Unfolded(sketch, Some(elements)));
             match attempt(self.universe, outline, portfolio, effort)? {
-                Attempt::Refuted(_) if self.universe.has_misc() && sketch.is_none() => {
-                    portfolio.doubt(
-                        "bounded search is incomplete where rules name comments or processing instructions".to_owned(),
-                    );
-                }
+                Attempt::Missed(narrowing) => portfolio.doubt(Unknown::Narrowed(narrowing)),
                 Attempt::Refuted(most) => {
-                    let elements = most.unwrap_or(elements).min(elements);
+                    let elements = most.into_inner().unwrap_or(elements).min(elements);
                     let frame = if sketch.is_some() {
                         CompleteFrame::Unfolded { elements: Some(elements) }
                     } else {

@@ -9,15 +9,18 @@ use super::focus::{foci, problem_of};
 use super::frame::unfold;
 use crate::solve::cnf::{Circuit, Lit, Session, refute};
 use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::fidelity::{Fidelity, Relaxation};
 use crate::solve::preprocess::Universe;
 use crate::solve::settings::Solver;
 use crate::solve::tree::Tree;
 use crate::source::{Error, ErrorKind, limits};
 
-/// A relaxed encoding: if it has no model, the frame holds no witness.
+/// The encoding of a frame that is never narrowed to samples.
 pub struct FrameFormula {
     circuit: Circuit,
-    inexact: Option<String>,
+    inexact: Option<Relaxation>,
+    /// Of all steps from the problem to the clauses.
+    pub fidelity: Fidelity,
 }
 
 impl CompleteFrame {
@@ -56,14 +59,20 @@ impl CompleteFrame {
             }
             Self::Unfolded { elements } => {
                 let sketch = unfold(universe, elements, MOST_SLOTS).ok_or_else(incomplete)?;
-                Encoding::new(universe, Outline::Skeleton(&sketch, elements), Mode::Relaxed, effort)
+                Encoding::new(universe, Outline::Unfolded(&sketch, elements), Mode::Relaxed, effort)
             }
         }
     }
 
-    /// Whether a refusal of this frame is one of every document within its bound.
-    pub fn is_complete(self, universe: &Universe) -> bool {
-        universe.narrowed.is_none() && !(universe.has_misc() && matches!(self, Self::Open { .. }))
+    /// Of the universe and the frame, within its bound.
+    pub fn fidelity(self, universe: &Universe) -> Fidelity {
+        match self {
+            // Every document of the universe up to the bound is part of the unfolding.
+            Self::Unfolded { .. } => universe.fidelity(),
+            Self::Open { elements } => universe.fidelity().then(Outline::Open(elements).fidelity(universe)),
+            // It has a formula only if the element's own universe is complete.
+            Self::Focus { goal, .. } => universe.fidelity_for(&[goal]).then(Fidelity::Relaxed(Relaxation::Abstraction)),
+        }
     }
 
     /// The same universe gives the same formula only if nothing else has used it.
@@ -77,14 +86,13 @@ impl CompleteFrame {
                 .ok_or_else(incomplete)?;
             let problem = problem_of(universe, focus);
             let part = Universe::without_references(&problem, effort.stop())?;
-            return if part.narrowed.is_some() {
-                Err(incomplete().into())
-            } else {
-                Self::Unfolded { elements: None }.formula(&part, effort)
-            };
+            part.fidelity().vouch(()).map_err(|_| incomplete())?;
+            let formula = Self::Unfolded { elements: None }.formula(&part, effort)?;
+            return Ok(FrameFormula { fidelity: self.fidelity(universe).then(formula.fidelity), ..formula });
         }
-        let encoder = self.encode(universe, effort)?.asserting_goals().encoder;
-        Ok(FrameFormula { circuit: encoder.circuit, inexact: encoder.inexact })
+        let Encoding { encoder, fidelity, .. } = self.encode(universe, effort)?.asserting_goals();
+        let fidelity = self.fidelity(universe).then(fidelity);
+        Ok(FrameFormula { circuit: encoder.circuit, inexact: encoder.inexact, fidelity })
     }
 
     /// Goals that the frame refutes together, and whether it refutes no part of them.
@@ -146,8 +154,8 @@ impl FrameFormula {
     }
 
     /// The first thing that the formula relaxes. Without one, each model is a witness.
-    pub fn relaxes(&self) -> Option<&str> {
-        self.inexact.as_deref()
+    pub fn relaxes(&self) -> Option<&Relaxation> {
+        self.inexact.as_ref()
     }
 
     /// An LRAT proof, or `None` if the formula has a model.

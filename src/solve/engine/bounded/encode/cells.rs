@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::{Cases, Encoder, Item, Mode, Node, Text};
 use crate::solve::cnf::{Bits, Lit};
 use crate::solve::effort::Work;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Class, Field, Key, KindId, Sort, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -204,7 +205,7 @@ impl<'w> Encoder<'w> {
             }
         }
         if some != Lit::FALSE && has_more != Lit::FALSE {
-            self.approximate(|| "a string value that is joined from several pieces of text".to_owned());
+            self.approximate(|| Relaxation::JoinedText);
         }
         self.pace()?;
         Ok(is_needed)
@@ -233,7 +234,7 @@ impl<'w> Encoder<'w> {
             (Text::Cell(cell), Text::Constant(text)) => match self.sort_of(*cell).class_of_constant(text) {
                 Some(class) => self.has_class(*cell, class),
                 None if self.is_narrow() => Lit::FALSE,
-                None => self.open_question(|| format!("a comparison with the computed string {text:?}")),
+                None => self.open_question(|| Relaxation::ComputedString(text.to_string())),
             },
             _ => Lit::FALSE,
         };
@@ -271,7 +272,7 @@ impl<'w> Encoder<'w> {
             Some(classes) => self.is_in(cell, classes),
             // Either its automaton is too large, or no rule applies the test to such a node.
             None if !sort.leaves_open(test) => Lit::FALSE,
-            None => self.open_question(|| "a string test whose automaton is too large".to_owned()),
+            None => self.open_question(|| Relaxation::LargeAutomaton),
         };
         self.memo.tests.insert(key, passes);
         passes

@@ -6,6 +6,7 @@ use crate::core::{Axis, Expr, Function, ValueKind};
 use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
 use crate::solve::effort::Work;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Predicate, Test, constant_string, is_sequence};
 use crate::xml::XML_NAMESPACE;
 
@@ -16,7 +17,7 @@ impl Encoder<'_> {
             return Ok(known);
         }
         let encoded = self.truth(expr, context);
-        let lit = self.or_open_question(encoded, || format!("`{expr}`"))?;
+        let lit = self.or_open_question(encoded, || Relaxation::Expression(expr.to_string()))?;
         self.memo.conditions.extend(site.map(|site| (site, lit)));
         self.pace()?;
         Ok(lit)
@@ -97,7 +98,7 @@ impl Encoder<'_> {
                 .number(predicate, context)
                 .and_then(|wanted| self.compare(Comparison::Equal, &Number::position(context), &wanted)),
         };
-        self.or_open_question(encoded, || format!("`[{predicate}]`"))
+        self.or_open_question(encoded, || Relaxation::Expression(format!("[{predicate}]")))
     }
 
     fn language(&mut self, tag: &str, context: &Context) -> Encoded<Lit> {

@@ -6,6 +6,7 @@ use super::{Encoded, Encoder, Item, Node, Text};
 use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
 use crate::solve::effort::Work;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Check, Field, Key, KindId, Test};
 
 /// The values of some fields, by slot, and the conditions under which others are there without a cell.
@@ -106,7 +107,7 @@ impl Encoder<'_> {
         if self.is_narrow() {
             self.circuit.require(!some);
         } else if some != Lit::FALSE {
-            self.approximate(|| "white space around an ID".to_owned());
+            self.approximate(|| Relaxation::PaddedId);
         }
         some
     }

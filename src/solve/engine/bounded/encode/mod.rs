@@ -24,6 +24,7 @@ use super::frame::Frame;
 use crate::core::{Expr, Step};
 use crate::solve::cnf::{Bits, Circuit, Lit};
 use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::fidelity::{Fidelity, Narrowing, Relaxation};
 use crate::solve::preprocess::{Key, Test, Universe};
 use crate::source::Stop;
 
@@ -104,7 +105,7 @@ pub struct Encoder<'w> {
     pub circuit: Circuit,
     effort: Effort,
     /// The first thing that the encoding only approximates.
-    pub inexact: Option<String>,
+    pub inexact: Option<Relaxation>,
     cells: Vec<Cell>,
     /// How many cells of each sort can be something other than a constant.
     open_cells: Vec<usize>,
@@ -145,7 +146,12 @@ impl<'w> Encoder<'w> {
     pub fn new(universe: &'w Universe<'w>, frame: Frame, circuit: Circuit, mode: Mode) -> Self {
         Self {
             tokens: tokens::Allowance::new(universe, &frame, mode),
-            inexact: universe.has_misc().then(|| "comments and processing instructions".to_owned()),
+            inexact: match universe.fidelity() {
+                Fidelity::Relaxed(what) => Some(what),
+                Fidelity::Exact | Fidelity::Narrowed(_) => {
+                    universe.has_misc().then_some(Relaxation::CommentsAndInstructions)
+                }
+            },
             open_cells: vec![0; universe.sorts.len()],
             effort: Effort::new(0, &Stop::default()),
             cells: Vec::new(),
@@ -174,6 +180,14 @@ impl<'w> Encoder<'w> {
         goals
     }
 
+    /// Of what it has encoded so far, given the frame.
+    pub fn fidelity(&self) -> Fidelity {
+        match self.mode {
+            Mode::Relaxed => self.inexact.clone().map_or(Fidelity::Exact, Fidelity::Relaxed),
+            Mode::Narrow { .. } => Fidelity::Narrowed(Narrowing::SampleValues),
+        }
+    }
+
     fn pace(&mut self) -> Work<()> {
         self.circuit.pace(&mut self.effort)
     }
@@ -182,17 +196,17 @@ impl<'w> Encoder<'w> {
         self.mode != Mode::Relaxed
     }
 
-    fn approximate(&mut self, what: impl FnOnce() -> String) {
+    fn approximate(&mut self, what: impl FnOnce() -> Relaxation) {
         self.inexact.get_or_insert_with(what);
     }
 
     /// A truth value that is left to the solver, and in the end to the judge.
-    fn open_question(&mut self, what: impl FnOnce() -> String) -> Lit {
+    fn open_question(&mut self, what: impl FnOnce() -> Relaxation) -> Lit {
         self.approximate(what);
         self.circuit.fresh()
     }
 
-    fn or_open_question(&mut self, encoded: Encoded<Lit>, what: impl FnOnce() -> String) -> Work<Lit> {
+    fn or_open_question(&mut self, encoded: Encoded<Lit>, what: impl FnOnce() -> Relaxation) -> Work<Lit> {
         match encoded {
             Ok(lit) => Ok(lit),
             Err(Gap::Unsupported) => Ok(self.open_question(what)),

@@ -12,6 +12,7 @@ use crate::core::{Expr, Function, Operator, ValueKind, scalar};
 use crate::datatypes::{Comparison, string_to_number};
 use crate::solve::cnf::{Bits, Lit};
 use crate::solve::engine::bounded::frame::merged;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Check, Test, constant_number};
 
 /// The longest list whose count is tabulated, and the most pairs of cases for one operator.
@@ -61,7 +62,7 @@ impl Encoder<'_> {
     pub(super) fn number(&mut self, expr: &Expr, context: &Context) -> Encoded<Number> {
         match self.computed(expr, context) {
             Err(Gap::Unsupported) if !self.is_narrow() && !expr.reads_position() => {
-                self.approximate(|| format!("`{expr}`"));
+                self.approximate(|| Relaxation::Expression(expr.to_string()));
                 let site = (
                     expr.clone(),
                     context.item.clone(),
@@ -315,7 +316,7 @@ impl Encoder<'_> {
         if let Some(bits) = &self.cells[cell.0].number {
             return Fraction::new(bits.clone(), scale.into(), !is_numeric);
         }
-        self.approximate(|| "the numeric values of nodes".to_owned());
+        self.approximate(|| Relaxation::Numbers);
         let bits =
             if self.is_narrow() { self.fixed_point(cell, is_numeric) } else { self.circuit.fresh_up_to(HIGHEST_RANK) };
         self.cells[cell.0].number = Some(bits.clone());

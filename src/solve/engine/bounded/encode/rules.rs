@@ -6,6 +6,7 @@ use super::{Context, Encoded, Encoder, Item};
 use crate::core::{Expr, Function, Rule, RuleKind, Selection};
 use crate::solve::cnf::Lit;
 use crate::solve::effort::Work;
+use crate::solve::fidelity::Relaxation;
 
 /// The values of one field of one target.
 type Values = Vec<(Value, Lit)>;
@@ -23,11 +24,11 @@ impl Encoder<'_> {
                 self.every(&contexts, |this, item| this.rule_at(rule, &Context::at(item.clone())))
             }),
         };
-        let holds = self.or_open_question(encoded, || format!("the rule {}", rule.name))?;
+        let holds = self.or_open_question(encoded, || Relaxation::Rule(rule.name.clone()))?;
         if rule.key_scope.is_none() {
             return Ok(holds);
         }
-        let has_no_conflict = self.open_question(|| format!("the scope of the key that {} refers to", rule.name));
+        let has_no_conflict = self.open_question(|| Relaxation::KeyScope(rule.name.clone()));
         Ok(self.circuit.and([holds, has_no_conflict]))
     }
 

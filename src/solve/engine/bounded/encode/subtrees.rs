@@ -2,6 +2,7 @@
 
 use super::{Cases, Encoded, Encoder, Gap, Item, Node, Text};
 use crate::solve::cnf::Lit;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Check, Field, Form, Key, KindId, Test};
 
 #[derive(Clone, Debug)]
@@ -89,7 +90,7 @@ impl Encoder<'_> {
             }
         }
         let mut unless = |is_sure: bool, value: Lit| {
-            if is_sure { value } else { self.open_question(|| "typed values with several spellings".to_owned()) }
+            if is_sure { value } else { self.open_question(|| Relaxation::TypedValues) }
         };
         let (if_equal, if_not) = (unless(suffices, Lit::TRUE), unless(is_needed, Lit::FALSE));
         let same = if one == other { Lit::TRUE } else { self.circuit.choose(equal, if_equal, if_not) };
@@ -120,7 +121,7 @@ impl Encoder<'_> {
     /// Stands in for the equality of subtrees that are not compared exactly.
     fn same_text(&mut self, left: usize, right: usize) -> Encoded<Lit> {
         if !self.is_narrow() {
-            return Ok(self.open_question(|| "the equality of whole subtrees".to_owned()));
+            return Ok(self.open_question(|| Relaxation::Subtrees));
         }
         let mut text_of = |slot: usize| self.value(&Item::Node(Node(slot, Key::TEXT)), self.frame.slots[slot].present);
         let (one, other) = (text_of(left)?, text_of(right)?);

@@ -10,6 +10,7 @@ use crate::core::{Expr, Function, SchemaLanguage};
 use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::Frame;
+use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Check, Test, Universe, constant_number};
 
 /// The longest lists that are encoded for completeness, and for a search.
@@ -108,7 +109,7 @@ impl Encoder<'_> {
         if is_dtd_list {
             classes.intersect_with(&self.cells[cell.0].allowed);
         }
-        self.approximate(|| "a list of tokens".to_owned());
+        self.approximate(|| Relaxation::TokenList);
         let is_blank = self.passes(&whole, &Test::plain(Check::Blank));
         let mut tokens: Vec<(Text, Lit)> = Vec::new();
         for _ in 0..if sort.is_tokenized { self.tokens.count } else { 2 } {
