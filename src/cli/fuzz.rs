@@ -83,6 +83,7 @@ impl Fuzz {
                 Ok(generator) => generator,
                 Err(refusal) => return Ok(refusal),
             };
+        session.signals.defer_termination();
         let scratch =
             TempDir::with_prefix("xwitness-").map_err(|fault| Error::io("make", "a temporary folder", &fault))?;
         let consumer = Consumer { words: &self.command, limit: self.time_limit, stop: &session.stop };

@@ -12,6 +12,7 @@ mod proof;
 mod report;
 mod sarif;
 mod session;
+mod signals;
 
 mod check;
 mod contains;

@@ -13,6 +13,7 @@ use serde_json::{Map, Value, json};
 use super::diagnostic::Diagnostic;
 use super::output::{to_stderr, to_stdout};
 use super::report::{Report, counted};
+use super::signals::Signals;
 use crate::api::on_large_stack;
 use crate::solve::Progress;
 use crate::source::{Error, ErrorKind, Place, Result, Stop};
@@ -29,6 +30,7 @@ const BAD_INPUT: u8 = 2;
 pub struct Session {
     pub json: bool,
     pub stop: Stop,
+    pub signals: Signals,
     /// Drawn only on a terminal, once the work has taken a while. A command may give it a length and a style.
     pub bar: ProgressBar,
     warnings: Mutex<Vec<Value>>,
@@ -39,7 +41,8 @@ impl Session {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
-        Self { json, stop: Stop::after(timeout), bar, warnings: Mutex::default() }
+        let signals = Signals::catch_interrupt();
+        Self { json, stop: Stop::after(timeout).or_when(&signals.raised), signals, bar, warnings: Mutex::default() }
     }
 
     /// For what is written out after a search, which gets a little time even if the search used up the timeout.
@@ -78,9 +81,6 @@ impl Session {
     /// Does the work on another thread, so that this one can show progress and give up on it.
     pub fn run(self, work: impl FnOnce(&Self) -> Result<Report> + Send + 'static) -> ExitCode {
         let session = Arc::new(self);
-        let stop = session.stop.clone();
-        // Without a handler, Ctrl-C still ends the process.
-        _ = ctrlc::set_handler(move || stop.interrupt());
         let (sender, receiver) = mpsc::channel();
         let shared = Arc::clone(&session);
         let worker = std::thread::Builder::new().spawn(move || {
@@ -95,7 +95,9 @@ impl Session {
             ErrorKind::Internal => Ok(Report::unknown(format!("a bug in xwitness, please report it: {error}"))),
             _ => Err(error),
         });
-        report.and_then(|report| session.print(report)).unwrap_or_else(|error| session.fail(&error)).into()
+        let code = report.and_then(|report| session.print(report)).unwrap_or_else(|error| session.fail(&error));
+        session.signals.obey_termination();
+        code.into()
     }
 
     fn wait(&self, receiver: &mpsc::Receiver<Result<Report>>) -> Result<Report> {

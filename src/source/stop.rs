@@ -24,8 +24,9 @@ impl Stop {
         Self { deadline: Instant::now().checked_add(timeout), ..Self::default() }
     }
 
-    pub fn interrupt(&self) {
-        self.interrupted.store(true, Ordering::Relaxed);
+    /// Also ends work once the flag is set.
+    pub fn or_when(self, interrupted: &Arc<AtomicBool>) -> Self {
+        Self { interrupted: Arc::clone(interrupted), ..self }
     }
 
     /// Reads the clock, so hot loops ask once in some thousand steps.
