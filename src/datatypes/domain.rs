@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::Language;
 use super::chars::collapse;
 use super::dtd::{DtdType, Listed};
-use super::xsd::{Primitive, Scope, SimpleType, Value};
+use super::xsd::{Datum, PrefixResolver, Primitive, SimpleType};
 
 /// Messages show no more of an enumeration than this.
 const MOST_SHOWN: usize = 12;
@@ -43,7 +43,7 @@ pub enum IdRole {
 
 /// A value apart from its spelling: equal exactly when XSD's identity constraints say so.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct TypedValue(Value);
+pub struct TypedValue(Datum);
 
 macro_rules! shared {
     ($name:literal, $role:ident, $kind:ident) => {{
@@ -105,7 +105,7 @@ impl Domain {
     }
 
     /// As `fixed`, with the namespaces that a prefix in the value refers to.
-    pub fn fixed_in(&self, value: &str, scope: Option<Scope>) -> Self {
+    pub fn fixed_in(&self, value: &str, scope: Option<PrefixResolver>) -> Self {
         let kind = match &self.0.kind {
             Kind::Dtd(dtd) => Kind::Dtd(DtdType::OneOf(Listed::new(
                 dtd.accepts(value).then(|| value.to_owned()).into_iter().collect(),
@@ -176,9 +176,9 @@ impl Domain {
     }
 
     /// As `typed`, with the namespaces that are declared where the text stands.
-    pub fn typed_in(&self, text: &str, scope: Option<Scope>) -> Option<TypedValue> {
+    pub fn typed_in(&self, text: &str, scope: Option<PrefixResolver>) -> Option<TypedValue> {
         match &self.0.kind {
-            Kind::Dtd(dtd) => dtd.accepts(text).then(|| TypedValue(Value::Text(Primitive::String, text.into()))),
+            Kind::Dtd(dtd) => dtd.accepts(text).then(|| TypedValue(Datum::Text(Primitive::String, text.into()))),
             Kind::Xsd(xsd) => xsd.value(text, scope).map(TypedValue),
         }
     }

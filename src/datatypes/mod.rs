@@ -6,9 +6,11 @@ mod dtd;
 mod language;
 mod number;
 mod pattern;
+mod rational;
 pub mod xsd;
 
 pub use domain::{Domain, IdRole, TypedValue};
 pub use language::Language;
 pub use number::{Comparison, number_to_string, string_to_number};
 pub use pattern::Pattern;
+pub use rational::Rational;

@@ -2,13 +2,11 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigUint;
-
 use super::Language;
 use super::alphabet::Alphabet;
 use super::dfa::{Dfa, MOST_TRANSITIONS};
-use crate::datatypes::Comparison;
 use crate::datatypes::chars::{SPACES, is_space};
+use crate::datatypes::{Comparison, Rational};
 
 impl Language {
     /// The strings whose XPath `number()`, rounded as a double, compares so with `bound`.
@@ -138,14 +136,8 @@ impl Constant<'_> {
 
 /// The exact digits, before and after the point, of the midpoint between a finite magnitude and the next double.
 fn midpoint_above(magnitude: f64) -> (String, String) {
-    let (exponent, mantissa) = ((magnitude.to_bits() >> 52) as i32, magnitude.to_bits() & ((1 << 52) - 1));
-    let odd = BigUint::from(2 * (mantissa | u64::from(exponent > 0) << 52) + 1);
-    let power = exponent.max(1) - 1076;
-    if power >= 0 {
-        return ((odd << power).to_string(), String::new());
-    }
-    let places = power.unsigned_abs() as usize;
-    let digits = format!("{:0>places$}", (odd * BigUint::from(5u8).pow(places as u32)).to_string());
-    let (whole, fraction) = digits.split_at(digits.len() - places);
-    (whole.to_owned(), fraction.to_owned())
+    let exact = |number: f64| Rational::from_f64(number).unwrap_or(Rational::ZERO);
+    // Past the greatest double, the step is the same as before it.
+    let step = if magnitude == f64::MAX { magnitude - magnitude.next_down() } else { magnitude.next_up() - magnitude };
+    (&exact(magnitude) + &(&exact(step) / &2.into())).digits().unwrap_or_default()
 }

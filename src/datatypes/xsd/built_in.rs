@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::decimal::Decimal;
 use super::primitive::NCNAME;
-use super::{Bound, Facets, Meaning, Primitive, SimpleType, Value, Variety, WhiteSpace};
+use super::{Bound, Datum, Facets, Meaning, Primitive, SimpleType, Variety, WhiteSpace};
 use crate::datatypes::{Comparison, Pattern};
 
 #[derive(Clone, Copy)]
@@ -109,8 +108,12 @@ fn build(name: &str, recipe: Recipe) -> Option<Arc<SimpleType>> {
         Recipe::ListOf(_) => facets.min_length = 1,
         Recipe::Range(_, least, most) => {
             for (comparison, limit) in [(Comparison::GreaterOrEqual, least), (Comparison::LessOrEqual, most)] {
-                if let Some(text) = limit.map(|limit| limit.to_string()) {
-                    facets.add_bound(Bound { comparison, value: Value::Decimal(Decimal::new(&text)), text });
+                if let Some(limit) = limit {
+                    facets.add_bound(Bound {
+                        comparison,
+                        value: Datum::Decimal(limit.into()),
+                        text: limit.to_string(),
+                    });
                 }
             }
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::spellings::{all_of, collapsed};
-use super::{Primitive, SimpleType, Value, Variety, WhiteSpace};
+use super::{Datum, Primitive, SimpleType, Variety, WhiteSpace};
 use crate::datatypes::Language;
 use crate::datatypes::language::cached;
 
@@ -86,7 +86,7 @@ impl SimpleType {
     }
 
     /// False only if no spelling of the value is accepted.
-    fn may_have(&self, value: &Value) -> bool {
+    fn may_have(&self, value: &Datum) -> bool {
         let may_spell = || {
             (self.facets.patterns.is_empty() && self.facets.min_length == 0 && self.facets.max_length.is_none())
                 || !all_of([self.spelling(&[value]), Some(self.normal_language())]).is_empty()
@@ -94,7 +94,7 @@ impl SimpleType {
         self.facets.allow_value(value)
             && match (&self.variety, value) {
                 (Variety::Atomic(primitive), _) if value.primitive() != Some(*primitive) => false,
-                (Variety::Atomic(Primitive::String | Primitive::AnyUri), Value::Text(_, text)) => {
+                (Variety::Atomic(Primitive::String | Primitive::AnyUri), Datum::Text(_, text)) => {
                     self.normalize(text) == **text && self.accepts(text)
                 }
                 (Variety::Atomic(_), _) => may_spell(),
@@ -107,7 +107,7 @@ impl SimpleType {
             }
     }
 
-    fn possible_listed(&self) -> Option<FxHashSet<Value>> {
+    fn possible_listed(&self) -> Option<FxHashSet<Datum>> {
         let listed = self.facets.enumeration.as_ref()?.listed.iter();
         Some(
             listed
@@ -117,7 +117,7 @@ impl SimpleType {
         )
     }
 
-    fn few_values(&self) -> Option<FxHashSet<Value>> {
+    fn few_values(&self) -> Option<FxHashSet<Datum>> {
         let mut language = self.normal_language();
         if matches!(self.variety, Variety::Union(_)) && !self.any_part(&Self::keeps_spaces) {
             language = language.intersect(&collapsed())?;
@@ -163,7 +163,7 @@ impl SimpleType {
             if number < 0.0 { -bits } else { bits }
         };
         let end = |bound: Option<&super::Bound>, open: f64| match bound {
-            Some(bound @ super::Bound { value: Value::Real(_, bits), .. }) if !f64::from_bits(*bits).is_nan() => {
+            Some(bound @ super::Bound { value: Datum::Real(_, bits), .. }) if !f64::from_bits(*bits).is_nan() => {
                 place(f64::from_bits(*bits)) - i128::from(!bound.is_inclusive()) * open.signum() as i128
             }
             _ => place(open),
@@ -191,7 +191,7 @@ impl SimpleType {
     }
 
     /// All its values and perhaps some more, if they are few.
-    fn small_values(&self) -> Option<FxHashSet<Value>> {
+    fn small_values(&self) -> Option<FxHashSet<Datum>> {
         self.few_values().or_else(|| {
             let (primitive, language) = (self.primitive()?, self.canonical()?);
             language.count().filter(|&count| count <= FEW_SPELLINGS)?;

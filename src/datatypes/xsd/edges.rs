@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::decimal::Decimal;
 use super::members::Style;
-use super::{Bound, Primitive, SimpleType, Value, Variety};
-use crate::datatypes::{Comparison, Language};
+use super::{Bound, Datum, Primitive, SimpleType, Variety};
+use crate::datatypes::{Comparison, Language, Rational};
 
 /// No edge is longer than this.
 const LONGEST: u64 = 100_000;
@@ -76,35 +75,32 @@ impl SimpleType {
     /// The bound and its nearest neighbours on both sides.
     fn around(&self, primitive: Primitive, bound: &Bound) -> Vec<String> {
         let mut texts = vec![bound.text.clone()];
-        let mut neighbours = |number: &Decimal, places: usize| {
+        let mut neighbours = |number: &Rational, places: u64| {
             texts.extend(
-                [-1, 0, 1].map(|step| Decimal::from_scaled(&(number.scaled(places) + step), places).to_string()),
+                [-1, 0, 1].map(|step| number.at_places(places as i64, |it| &it.trunc() + &step.into()).to_string()),
             );
         };
         match &bound.value {
-            Value::Decimal(number) => {
-                let room = self.facets.total_digits.map(|total| total.saturating_sub(number.whole.len() as u64));
+            Datum::Decimal(number) => {
+                let room = self.facets.total_digits.map(|total| total.saturating_sub(number.whole_digits()));
                 let places = [self.facets.fraction_digits, room]
                     .into_iter()
                     .flatten()
                     .min()
-                    .unwrap_or(number.fraction.len() as u64 + 2);
-                neighbours(number, places.min(PORTABLE_DIGITS) as usize);
+                    .unwrap_or(number.places().unwrap_or(0) + 2);
+                neighbours(number, places.min(PORTABLE_DIGITS));
             }
-            Value::Real(_, bits) if f64::from_bits(*bits).is_finite() => {
+            Datum::Real(_, bits) if f64::from_bits(*bits).is_finite() => {
                 let number = f64::from_bits(*bits);
-                let number = Decimal::new(&if primitive == Primitive::Float {
-                    (number as f32).to_string()
-                } else {
-                    number.to_string()
-                });
-                neighbours(
-                    &number,
-                    (number.fraction.len() + 3).saturating_sub(number.whole.len()).max(number.fraction.len()),
-                );
+                let written =
+                    if primitive == Primitive::Float { (number as f32).to_string() } else { number.to_string() };
+                if let Some(number) = Rational::parse(&written) {
+                    let places = number.places().unwrap_or(0);
+                    neighbours(&number, (places + 3).saturating_sub(number.whole_digits()).max(places));
+                }
             }
-            Value::Duration(duration) => texts.extend([-1, 1].into_iter().filter_map(|step| duration.shifted(step, 0))),
-            Value::Moment(..) => {
+            Datum::Duration(duration) => texts.extend([-1, 1].into_iter().filter_map(|step| duration.shifted(step, 0))),
+            Datum::Moment(..) => {
                 let (local, zone) = super::time::split_zone(&bound.text);
                 let is_legal = |text: &String| {
                     !text.contains("24:00:00")

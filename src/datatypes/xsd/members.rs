@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::count::canonical_numerals;
 use super::spellings::all_of;
 use super::time::split_zone;
-use super::{Meaning, Primitive, SimpleType, Value, Variety};
+use super::{Datum, Meaning, Primitive, SimpleType, Variety};
 use crate::datatypes::Language;
 use crate::datatypes::language::cached;
 
@@ -176,7 +176,7 @@ impl SimpleType {
         if self.primitive() == Some(Primitive::Duration) {
             return Box::new((0..1 << 40).flat_map(move |step| {
                 let near = |bound: &super::Bound| {
-                    let Value::Duration(duration) = &bound.value else { return Vec::new() };
+                    let Datum::Duration(duration) = &bound.value else { return Vec::new() };
                     let inward = if bound.is_lower() { step } else { -step };
                     let shifted = [0, 3].into_iter().filter_map(|places| duration.shifted(inward, places));
                     shifted.chain([bound.text.clone()]).collect()

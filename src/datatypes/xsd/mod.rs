@@ -2,7 +2,6 @@
 
 mod built_in;
 mod count;
-mod decimal;
 mod edges;
 mod members;
 mod primitive;
@@ -20,7 +19,7 @@ use rustc_hash::FxHashSet;
 use super::chars::{collapse, is_space};
 use super::{Comparison, IdRole, Language, Pattern};
 pub use built_in::{BUILT_IN, built_in, built_in_base};
-pub use primitive::{Primitive, Scope, Value};
+pub use primitive::{Datum, PrefixResolver, Primitive};
 pub use restrict::Facet;
 
 #[derive(Debug)]
@@ -78,8 +77,8 @@ pub enum Meaning {
 
 #[derive(Debug)]
 struct Enumeration {
-    listed: Vec<(String, Value)>,
-    values: FxHashSet<Value>,
+    listed: Vec<(String, Datum)>,
+    values: FxHashSet<Datum>,
 }
 
 /// Each value compares so with this one.
@@ -87,7 +86,7 @@ struct Enumeration {
 struct Bound {
     comparison: Comparison,
     text: String,
-    value: Value,
+    value: Datum,
 }
 
 /// What is worked out on first use.
@@ -182,7 +181,7 @@ impl SimpleType {
     }
 
     /// The value of an accepted text. Without a scope, a prefix stands for whatever makes the text acceptable.
-    pub fn value(&self, text: &str, scope: Option<Scope>) -> Option<Value> {
+    pub fn value(&self, text: &str, scope: Option<PrefixResolver>) -> Option<Datum> {
         let mut text = self.normalize(text);
         let value = match &self.variety {
             Variety::Atomic(primitive) => {
@@ -197,7 +196,7 @@ impl SimpleType {
                 if !self.facets.allow_spelling(&text) || !self.facets.allow_length(items.len() as u64) {
                     return None;
                 }
-                if items.len() == 1 { items.remove(0) } else { Value::List(items) }
+                if items.len() == 1 { items.remove(0) } else { Datum::List(items) }
             }
             Variety::Union(members) => {
                 let (member, value) = members.iter().find_map(|member| Some((member, member.value(&text, scope)?)))?;
@@ -234,7 +233,7 @@ impl SimpleType {
         let Some(value) = self.has_names().then(|| self.value(text, None)).flatten() else { return Vec::new() };
         let (mut items, mut needed) = (value.items().iter(), Vec::new());
         self.for_each_atom(text, &mut |_, token| {
-            let Some(Value::Name(_, namespace, _)) = items.next() else { return };
+            let Some(Datum::Name(_, namespace, _)) = items.next() else { return };
             let prefix = token.split_once(':').map_or("", |(prefix, _)| prefix);
             let is_listed = self.any_part(&|part| part.facets.enumeration.is_some() && part.has_names());
             if is_listed || !prefix.is_empty() {
@@ -255,11 +254,12 @@ impl Facets {
         length >= self.min_length && self.max_length.is_none_or(|most| length <= most)
     }
 
-    fn allow_value(&self, value: &Value) -> bool {
+    fn allow_value(&self, value: &Datum) -> bool {
         let digits_fit = match value {
-            Value::Decimal(decimal) => {
-                self.total_digits.is_none_or(|most| decimal.total_digits() <= most)
-                    && self.fraction_digits.is_none_or(|most| decimal.fraction.len() as u64 <= most)
+            Datum::Decimal(decimal) => {
+                let places = || decimal.places().unwrap_or(0);
+                self.total_digits.is_none_or(|most| decimal.whole_digits() + places() <= most)
+                    && self.fraction_digits.is_none_or(|most| places() <= most)
             }
             _ => true,
         };
@@ -278,7 +278,7 @@ impl Facets {
 }
 
 impl Bound {
-    fn admits(&self, value: &Value) -> bool {
+    fn admits(&self, value: &Datum) -> bool {
         value.compare(&self.value).is_some_and(|order| self.comparison.holds(order, std::cmp::Ordering::Equal))
     }
 
@@ -292,20 +292,20 @@ impl Bound {
 }
 
 impl Enumeration {
-    fn new(mut listed: Vec<(String, Value)>) -> Arc<Self> {
+    fn new(mut listed: Vec<(String, Datum)>) -> Arc<Self> {
         let mut values = FxHashSet::default();
         listed.retain(|(_, value)| values.insert(value.clone()));
         Arc::new(Self { listed, values })
     }
 
     /// The listed value that the text stands for once its prefixes are declared to suit.
-    fn nameable(&self, text: &str, value: &Value) -> Option<&Value> {
+    fn nameable(&self, text: &str, value: &Datum) -> Option<&Datum> {
         let has_prefix = |at: usize| text.split(' ').nth(at).is_some_and(|token| token.contains(':'));
-        let fits = |listed: &Value| {
+        let fits = |listed: &Datum| {
             let mut pairs = listed.items().iter().zip(value.items()).enumerate();
             listed.items().len() == value.items().len()
                 && pairs.all(|(at, pair)| match pair {
-                    (Value::Name(_, namespace, local), Value::Name(_, _, written)) => {
+                    (Datum::Name(_, namespace, local), Datum::Name(_, _, written)) => {
                         local == written && !(namespace.is_empty() && has_prefix(at))
                     }
                     (listed, written) => listed == written,

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::decimal::Decimal;
-use super::time::{Duration, Moment};
+use super::time::{Duration, Moment, Timestamp};
+use crate::datatypes::Rational;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
@@ -29,12 +29,12 @@ pub enum Primitive {
     Notation,
 }
 
-/// Values of different primitive types are never equal.
+/// A member of a value space. Values of different primitive types are never equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
+pub enum Datum {
     /// One chosen spelling, for the types that have no order.
     Text(Primitive, Box<str>),
-    Decimal(Decimal),
+    Decimal(Rational),
     /// The bits of a double. There is one zero and one NaN.
     Real(Primitive, u64),
     Duration(Duration),
@@ -42,11 +42,11 @@ pub enum Value {
     /// A namespace and a local name.
     Name(Primitive, Arc<str>, Box<str>),
     /// Never of one item: that is the item itself.
-    List(Vec<Value>),
+    List(Vec<Datum>),
 }
 
 /// The namespace of a prefix, if it is declared. The empty prefix asks for the default namespace.
-pub type Scope<'a> = &'a dyn Fn(&str) -> Option<Arc<str>>;
+pub type PrefixResolver<'a> = &'a dyn Fn(&str) -> Option<Arc<str>>;
 
 pub const NCNAME: &str = r"[\i-[:]][\c-[:]]*";
 const YEAR: &str = "-?([1-9][0-9]{3,}|0[1-9][0-9]{2}|00[1-9][0-9]|000[1-9])";
@@ -93,22 +93,22 @@ impl Primitive {
     }
 
     /// The value of a text that matches the pattern.
-    pub fn value(self, text: &str, scope: Scope) -> Option<Value> {
-        let real = |number: f64| Value::Real(self, if number.is_nan() { f64::NAN } else { number + 0.0 }.to_bits());
+    pub fn value(self, text: &str, scope: PrefixResolver) -> Option<Datum> {
+        let real = |number: f64| Datum::Real(self, if number.is_nan() { f64::NAN } else { number + 0.0 }.to_bits());
         Some(match self {
-            Self::String | Self::AnyUri => Value::Text(self, text.into()),
-            Self::Boolean => Value::Text(self, if matches!(text, "true" | "1") { "true" } else { "false" }.into()),
-            Self::HexBinary => Value::Text(self, text.to_ascii_uppercase().into()),
-            Self::Base64Binary => Value::Text(self, text.replace(' ', "").into()),
-            Self::Decimal => Value::Decimal(Decimal::new(text)),
+            Self::String | Self::AnyUri => Datum::Text(self, text.into()),
+            Self::Boolean => Datum::Text(self, if matches!(text, "true" | "1") { "true" } else { "false" }.into()),
+            Self::HexBinary => Datum::Text(self, text.to_ascii_uppercase().into()),
+            Self::Base64Binary => Datum::Text(self, text.replace(' ', "").into()),
+            Self::Decimal => Datum::Decimal(Rational::parse(text)?),
             Self::Float => real(text.parse::<f32>().ok()?.into()),
             Self::Double => real(text.parse().ok()?),
-            Self::Duration => Value::Duration(Duration::new(text)?),
+            Self::Duration => Datum::Duration(Duration::new(text)?),
             Self::QName | Self::Notation => {
                 let (prefix, local) = text.split_once(':').unwrap_or(("", text));
-                Value::Name(self, scope(prefix).or_else(|| prefix.is_empty().then(Arc::default))?, local.into())
+                Datum::Name(self, scope(prefix).or_else(|| prefix.is_empty().then(Arc::default))?, local.into())
             }
-            _ => Value::Moment(self, Moment::new(self, text)?),
+            _ => Datum::Moment(self, Moment::new(&Timestamp::new(self, text)?)),
         })
     }
 
@@ -139,7 +139,7 @@ impl Primitive {
     }
 }
 
-impl Value {
+impl Datum {
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
         match (self, other) {
             _ if self == other => Some(Ordering::Equal),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::{Bound, Enumeration, Facets, Primitive, Scope, SimpleType, Value, Variety, WhiteSpace};
+use super::{Bound, Datum, Enumeration, Facets, PrefixResolver, Primitive, SimpleType, Variety, WhiteSpace};
 use crate::datatypes::chars::collapse;
 use crate::datatypes::{Comparison, Pattern};
 
@@ -12,7 +12,7 @@ pub struct Facet<'a> {
     pub name: &'a str,
     pub value: &'a str,
     pub fixed: bool,
-    pub scope: Scope<'a>,
+    pub scope: PrefixResolver<'a>,
 }
 
 impl SimpleType {
@@ -53,16 +53,16 @@ impl SimpleType {
     }
 
     /// Only the spellings of one value. Nothing, if it is none of this type's.
-    pub fn fix(&self, text: &str, scope: Option<Scope>) -> Arc<Self> {
+    pub fn fix(&self, text: &str, scope: Option<PrefixResolver>) -> Arc<Self> {
         let enumeration = Some(Enumeration::new(self.listed(text, scope).into_iter().collect()));
         Self::new(self.variety.clone(), Facets { enumeration, ..self.facets.clone() })
     }
 
-    fn listed(&self, text: &str, scope: Option<Scope>) -> Option<(String, Value)> {
+    fn listed(&self, text: &str, scope: Option<PrefixResolver>) -> Option<(String, Datum)> {
         let (text, value) = (self.normalize(text), self.value(text, scope)?);
         // A prefix can be declared on any element, and a default namespace cannot.
         let needs_prefix =
-            matches!(&value, Value::Name(_, namespace, _) if !namespace.is_empty() && !text.contains(':'));
+            matches!(&value, Datum::Name(_, namespace, _) if !namespace.is_empty() && !text.contains(':'));
         Some((if needs_prefix { format!("q:{}", text.trim()) } else { text.into_owned() }, value))
     }
 

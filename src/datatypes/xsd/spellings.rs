@@ -1,7 +1,7 @@
 //! The language of a simple type's spellings. It may admit too many, and never misses one.
 
 use super::primitive::NCNAME;
-use super::{Bound, Primitive, SimpleType, Value, Variety, WhiteSpace};
+use super::{Bound, Datum, Primitive, SimpleType, Variety, WhiteSpace};
 use crate::datatypes::language::cached;
 use crate::datatypes::{Comparison, Language, Pattern};
 
@@ -97,11 +97,11 @@ impl SimpleType {
     }
 
     /// The normalized spellings of those of the values that could be this type's.
-    pub(super) fn spelling(&self, values: &[&Value]) -> Option<Language> {
+    pub(super) fn spelling(&self, values: &[&Datum]) -> Option<Language> {
         let primitive = match &self.variety {
             Variety::Atomic(primitive) => *primitive,
             Variety::List(item) => {
-                let items: Vec<&Value> = values.iter().flat_map(|value| value.items()).collect();
+                let items: Vec<&Datum> = values.iter().flat_map(|value| value.items()).collect();
                 let lengths = || values.iter().map(|value| value.items().len() as u64);
                 return item.spelling(&items)?.lists(lengths().min().unwrap_or(1), lengths().max());
             }
@@ -112,7 +112,7 @@ impl SimpleType {
         let values = || values.iter().filter(|value| value.primitive() == Some(primitive));
         let texts = || {
             Language::of(
-                values().filter_map(|value| if let Value::Text(_, text) = value { Some(&**text) } else { None }),
+                values().filter_map(|value| if let Datum::Text(_, text) = value { Some(&**text) } else { None }),
             )
         };
         match primitive {
@@ -120,12 +120,12 @@ impl SimpleType {
             Primitive::HexBinary => texts().before_translating("abcdef", "ABCDEF"),
             Primitive::Base64Binary => texts().before_translating(" ", ""),
             _ => any_of(values().map(|value| match value {
-                Value::Text(_, truth) => Some(Language::of([&**truth, if &**truth == "true" { "1" } else { "0" }])),
-                Value::Decimal(_) => compared(Comparison::Equal, value),
-                Value::Real(..) => {
+                Datum::Text(_, truth) => Some(Language::of([&**truth, if &**truth == "true" { "1" } else { "0" }])),
+                Datum::Decimal(_) => compared(Comparison::Equal, value),
+                Datum::Real(..) => {
                     compared(Comparison::GreaterOrEqual, value)?.intersect(&compared(Comparison::LessOrEqual, value)?)
                 }
-                Value::Name(_, namespace, local) => {
+                Datum::Name(_, namespace, local) => {
                     let prefix = if namespace.is_empty() { String::new() } else { format!("({NCNAME}:)?") };
                     Pattern::xsd(&(prefix + &local.replace('.', r"\."))).ok()?.language()
                 }
@@ -155,10 +155,12 @@ fn measuring(primitive: Primitive, least: u64, most: Option<u64>) -> Option<Lang
 fn within_bound(bound: &Bound) -> Option<Language> {
     match bound.value {
         // A time zone moves a date by less than a year.
-        Value::Moment(primitive, _) if primitive.has_year() => {
+        Datum::Moment(primitive, _) if primitive.has_year() => {
             let year = four_digit_year(&bound.text)?;
             if bound.is_lower() {
-                Language::prefixed_between(&format!("{:04}", year - 1), "").union(&cached!(r"[0-9]{5}[\s\S]*"))
+                let later = Language::prefixed_between(&format!("{:04}", year - 1), "");
+                // The year before 0001 is -0001.
+                later.union(&if year == 1 { cached!(r"([0-9]{5}|-0001)[\s\S]*") } else { cached!(r"[0-9]{5}[\s\S]*") })
             } else {
                 let earlier = Language::prefixed_between("", &format!("{:04}", year + 1));
                 (year < 9999).then(|| earlier.intersect(&cached!(r"[0-9]{5}[\s\S]*").complement()))?
@@ -173,12 +175,13 @@ pub fn four_digit_year(date: &str) -> Option<u32> {
 }
 
 /// The spellings of numbers that compare so with this one.
-fn compared(comparison: Comparison, value: &Value) -> Option<Language> {
+fn compared(comparison: Comparison, value: &Datum) -> Option<Language> {
     let (primitive, number) = match value {
-        Value::Decimal(number) => {
-            return Some(Language::numerals(comparison, number.negative, &number.whole, &number.fraction));
+        Datum::Decimal(number) => {
+            let (whole, fraction) = number.digits()?;
+            return Some(Language::numerals(comparison, number.is_negative(), &whole, &fraction));
         }
-        Value::Real(primitive, bits) => (*primitive, f64::from_bits(*bits)),
+        Datum::Real(primitive, bits) => (*primitive, f64::from_bits(*bits)),
         _ => return None,
     };
     // A float's rounding ends halfway to its neighbour. Halfway itself is let through.

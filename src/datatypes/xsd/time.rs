@@ -2,25 +2,41 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigInt;
-
 use super::Primitive;
-use super::decimal::Decimal;
+use crate::datatypes::Rational;
 
-const DAY: i128 = 86_400;
+pub const DAY: i64 = 86_400;
+
+/// A day of the proleptic Gregorian calendar, numbered as XSD 1.0 does: -0001 is followed by 0001, and whether a year
+/// is a leap year goes by its number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Date {
+    pub year: i128,
+    pub month: i128,
+    pub day: i128,
+}
+
+/// A date or time as it is written. The parts that its type lacks are those of [`Date::REFERENCE`] at midnight.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Timestamp {
+    /// Seconds since day zero, on the local clock.
+    pub local: Rational,
+    /// Minutes ahead of UTC.
+    pub zone: Option<i16>,
+}
 
 /// The instant at which a date or time starts: in UTC if it has a time zone.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Moment {
-    seconds: i128,
-    fraction: Box<str>,
+    seconds: Rational,
     zoned: bool,
 }
 
+/// The two parts never have opposite signs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Duration {
-    months: i128,
-    seconds: Decimal,
+    pub months: i128,
+    pub seconds: Rational,
 }
 
 /// Parts a date or time from its zone, which may be empty.
@@ -32,18 +48,35 @@ pub fn split_zone(text: &str) -> (&str, &str) {
     }
 }
 
-/// Days since a fixed day, in the proleptic Gregorian calendar. The month may run past either end of the year.
+/// Days since a fixed day, in a calendar with a year zero. The month may run past either end of the year.
 fn first_day(year: i128, month: i128) -> i128 {
     let since_march = year * 12 + month - 3;
     let (year, month) = (since_march.div_euclid(12), since_march.rem_euclid(12));
     year * 365 + year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400) + (153 * month + 2) / 5
 }
 
+/// The days of the year that is left out.
+const YEAR_ZERO: i128 = 366;
+
 fn number(digits: &str) -> Option<i128> {
     digits.parse::<i64>().ok().map(i128::from)
 }
 
-impl Moment {
+impl Date {
+    /// In a leap year and a long month, so that every recurring day exists.
+    pub const REFERENCE: Self = Self { year: 2000, month: 1, day: 1 };
+
+    pub fn days_in_month(self) -> i128 {
+        first_day(self.year, self.month + 1) - first_day(self.year, self.month)
+    }
+
+    /// Consecutive days have consecutive numbers.
+    pub fn number(self) -> i128 {
+        first_day(self.year, self.month) + self.day - 1 + if self.year < 0 { YEAR_ZERO } else { 0 }
+    }
+}
+
+impl Timestamp {
     /// The text must match the primitive's pattern. `None` if the month has no such day.
     pub fn new(primitive: Primitive, text: &str) -> Option<Self> {
         let (local, zone) = split_zone(text);
@@ -52,66 +85,63 @@ impl Moment {
             _ => local.split_once('T').unwrap_or((local, "00:00:00")),
         };
         let mut fields = date.split('-').filter(|field| !field.is_empty()).map(number);
-        let year = match primitive {
-            Primitive::Time | Primitive::GMonthDay | Primitive::GMonth | Primitive::GDay => 2000,
-            _ => fields.next()?? * if date.starts_with('-') { -1 } else { 1 },
+        let year = match primitive.has_year() {
+            true => fields.next()?? * if date.starts_with('-') { -1 } else { 1 },
+            false => Date::REFERENCE.year,
         };
         let month = if primitive == Primitive::GDay { 1 } else { fields.next().unwrap_or(Some(1))? };
-        let day = first_day(year, month) + fields.next().unwrap_or(Some(1))? - 1;
-        if day >= first_day(year, month + 1) {
-            return None;
-        }
-        let clock = |text: &str| text.split(':').try_fold(0, |sum, field| Some(sum * 60 + number(field)?));
-        let (time, fraction) = time.split_once('.').unwrap_or((time, ""));
-        let time = if primitive == Primitive::Time { clock(time)? % DAY } else { clock(time)? };
-        let offset = match zone.split_at_checked(1) {
-            Some(("+", offset)) => clock(offset)? * 60,
-            Some(("-", offset)) => clock(offset)? * -60,
-            _ => 0,
+        let date = Date { year, month, day: fields.next().unwrap_or(Some(1))? };
+        let minutes = |text: &str| Some(number(text.get(..2)?)? * 60 + number(text.get(3..5)?)?);
+        let minute = if primitive == Primitive::Time { minutes(time)? % (24 * 60) } else { minutes(time)? };
+        let zone = match zone.split_at_checked(1) {
+            Some(("+", offset)) => Some(minutes(offset)? as i16),
+            Some(("-", offset)) => Some(-minutes(offset)? as i16),
+            utc => utc.map(|_| 0),
         };
-        Some(Self {
-            seconds: day * DAY + time - offset,
-            fraction: fraction.trim_end_matches('0').into(),
-            zoned: !zone.is_empty(),
-        })
+        let local = &Rational::from(date.number() * i128::from(DAY) + minute * 60) + &Rational::parse(time.get(6..)?)?;
+        (date.day <= date.days_in_month()).then_some(Self { local, zone })
+    }
+
+    /// Seconds since day zero in UTC, which a missing zone is taken to be.
+    pub fn instant(&self) -> Rational {
+        &self.local - &(i64::from(self.zone.unwrap_or(0)) * 60).into()
+    }
+}
+
+impl Moment {
+    pub fn new(written: &Timestamp) -> Self {
+        Self { seconds: written.instant(), zoned: written.zone.is_some() }
     }
 
     /// A moment without a zone could be in any, so it has no order with a zoned one within 14 hours.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
-        let doubt = if self.zoned == other.zoned { 0 } else { 14 * 3600 };
-        let order = |shift: i128| (self.seconds + shift, &self.fraction).cmp(&(other.seconds, &other.fraction));
-        (order(doubt) == order(-doubt)).then(|| order(0))
+        let is_certain = self.zoned == other.zoned || (&self.seconds - &other.seconds).abs() > (14 * 3600).into();
+        is_certain.then(|| self.seconds.cmp(&other.seconds))
     }
 }
 
 impl Duration {
     /// The text must match the pattern of `xs:duration`.
     pub fn new(text: &str) -> Option<Self> {
+        fn field(part: &str, unit: char) -> &str {
+            part.split_once(unit).and_then(|(before, _)| before.rsplit(char::is_alphabetic).next()).unwrap_or("0")
+        }
         let (date, time) = text.split_once('T').unwrap_or((text, ""));
-        let field = |part: &'_ str, unit: char| match part.split_once(unit) {
-            Some((before, _)) => before.rsplit(char::is_alphabetic).next().unwrap_or_default().to_owned(),
-            None => "0".to_owned(),
-        };
-        let whole = |part, unit| number(&field(part, unit));
-        let seconds = field(time, 'S');
-        let (seconds, fraction) = seconds.split_once('.').unwrap_or((&seconds, ""));
-        let seconds = whole(date, 'D')? * DAY
-            + whole(time, 'H')? * 3600
-            + whole(time, 'M')? * 60
-            + number(&format!("0{seconds}"))?;
+        let whole = |part, unit| number(field(part, unit));
+        let minutes = (whole(date, 'D')? * 24 + whole(time, 'H')?) * 60 + whole(time, 'M')?;
+        let seconds = &Rational::from(minutes * 60) + &Rational::parse(field(time, 'S'))?;
         let months = whole(date, 'Y')? * 12 + whole(date, 'M')?;
-        let (sign, months) = if text.starts_with('-') { ("-", -months) } else { ("", months) };
-        Some(Self { months, seconds: Decimal::new(&format!("{sign}{seconds}.{fraction}")) })
+        Some(if text.starts_with('-') {
+            Self { months: -months, seconds: -&seconds }
+        } else {
+            Self { months, seconds }
+        })
     }
 
     /// Months differ in length, so the order must be the same from each of four starting dates.
     pub fn compare(&self, other: &Self) -> Option<Ordering> {
-        let places = self.seconds.fraction.len().max(other.seconds.fraction.len());
         let [first, rest @ ..] = [(1696, 9), (1697, 2), (1903, 3), (1903, 7)].map(|(year, month)| {
-            let end = |of: &Self| {
-                BigInt::from(10).pow(places as u32) * (first_day(year, month + of.months) * DAY)
-                    + of.seconds.scaled(places)
-            };
+            let end = |of: &Self| &Rational::from(first_day(year, month + of.months) * i128::from(DAY)) + &of.seconds;
             end(self).cmp(&end(other))
         });
         rest.iter().all(|&order| order == first).then_some(first)
@@ -119,10 +149,9 @@ impl Duration {
 
     /// A spelling of the duration that is longer by so many units of the last of `places` decimal places.
     pub fn shifted(&self, units: i64, places: usize) -> Option<String> {
-        let seconds = Decimal::from_scaled(&(self.seconds.scaled(places) + units), places);
-        let negative = self.months < 0 || (self.months == 0 && seconds.negative);
-        let magnitude = Decimal { negative: false, ..seconds.clone() };
-        (seconds.negative == negative || seconds.total_digits() == 0)
-            .then(|| format!("{}P{}MT{magnitude}S", if negative { "-" } else { "" }, self.months.abs()))
+        let seconds = self.seconds.at_places(places as i64, |scaled| &scaled.trunc() + &units.into());
+        let negative = self.months < 0 || (self.months == 0 && seconds.is_negative());
+        (seconds.is_negative() == negative || seconds.is_zero())
+            .then(|| format!("{}P{}MT{}S", if negative { "-" } else { "" }, self.months.abs(), seconds.abs()))
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::encoding::Encoding;
 use super::quantities::{Quantity, Reason};
+use crate::datatypes::Rational;
 use crate::solve::theory::integer::{Certificate, Condition, Lemma, Linear, Step, Variable};
 
 pub struct Argument {
@@ -37,12 +38,13 @@ pub enum Relation {
 impl Encoding<'_> {
     /// The grammar's equations are many and mean little one by one, so each leaf's are added up. The variables of
     /// single productions, which the sum never favours, are then left out. The same goes for regions.
-    fn summed(&self, facts: &[(usize, i64)], reason: Reason) -> Option<Relation> {
+    fn summed(&self, facts: &[(usize, Rational)], reason: Reason) -> Option<Relation> {
         let mut sum = Linear::default();
-        for &(number, times) in facts.iter().filter(|fact| self.books.reasons.get(fact.0) == Some(&reason)) {
-            let (Condition::NotNegative(form) | Condition::Zero(form)) = &self.books.system.facts[number] else {
+        for (number, times) in facts.iter().filter(|fact| self.books.reasons.get(fact.0) == Some(&reason)) {
+            let (Condition::NotNegative(form) | Condition::Zero(form)) = &self.books.system.facts[*number] else {
                 continue;
             };
+            let Some(times) = times.to_i64() else { return Some(Relation::Other) };
             sum = sum + form.clone() * times.into();
         }
         let quantities = &self.books.quantities;
@@ -75,7 +77,7 @@ impl Encoding<'_> {
         for step in &certificate.0 {
             match step {
                 Step::Sum { facts, size } => {
-                    argument.needs_size |= *size > 0;
+                    argument.needs_size |= !size.is_zero();
                     used.extend(facts.iter().map(|fact| fact.0));
                     for reason in [Reason::Shape, Reason::Regions] {
                         sums.entry(reason).or_default().extend(self.summed(facts, reason));

@@ -161,7 +161,7 @@ impl<'w> Attempt<'w> {
         }
         let Some(solution) = self.search.solution().filter(|_| !portfolio.is_settled()) else { return result };
         limits::OUTPUT_ELEMENTS.check(portfolio.lower_bound())?;
-        let size = encoding.books.system.size.at(solution, 1) as u64;
+        let size = encoding.books.system.size.at(solution).min(NEVER.into()) as u64;
         if size > portfolio.ceiling().min(limits::OUTPUT_ELEMENTS.most) || self.built.replace(size) == Some(size) {
             return result;
         }

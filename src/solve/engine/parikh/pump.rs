@@ -27,9 +27,8 @@ const LARGEST_DOCUMENT: i128 = 200_000;
 /// Holds of a direction if the condition holds all along it, from a point where it does.
 fn lasting(condition: &Condition, point: &[i64]) -> Condition {
     let change = |form: &Linear| Linear { terms: form.terms.clone(), constant: 0 };
-    let each = |items: &[Condition]| {
-        items.iter().filter(|item| item.holds(point, 1)).map(|item| lasting(item, point)).collect()
-    };
+    let each =
+        |items: &[Condition]| items.iter().filter(|item| item.holds(point)).map(|item| lasting(item, point)).collect();
     match condition {
         Condition::NotNegative(form) => Condition::at_least(change(form), 0),
         Condition::Zero(form) => Condition::equal(change(form), 0),
@@ -64,7 +63,7 @@ fn follow(encoding: &Encoding, point: &[i64], direction: &[i64], judge: Judge, s
     for stride in STRIDES {
         let solution: Vec<i64> =
             point.iter().zip(direction).map(|(at, by)| at.saturating_add(by.saturating_mul(stride))).collect();
-        if encoding.books.system.size.at(&solution, 1) > LARGEST_DOCUMENT {
+        if encoding.books.system.size.at(&solution) > LARGEST_DOCUMENT {
             return Ok(None);
         }
         let tree = encoding.derive(&solution, stop)?.map(|own| encoding.deal(&own, &solution, Dealing::AsCounted));

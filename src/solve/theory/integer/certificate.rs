@@ -4,12 +4,12 @@
 
 use std::collections::BTreeMap;
 
-use num_bigint::BigInt;
-use num_traits::Signed;
+use dashu_int::IBig;
 use serde::{Deserialize, Serialize};
 
 use super::linear::{Condition, Linear, Variable};
 use super::system::{Lemma, System};
+use crate::datatypes::Rational;
 use crate::solve::effort::{Effort, Work};
 
 /// The tree's steps in preorder.
@@ -22,14 +22,14 @@ pub enum Step {
     /// The proofs of the cases follow, in order.
     Cases(Lemma),
     /// Facts by number, each with its multiplier, and the multiplier of the bound on size.
-    Sum { facts: Vec<(usize, i64)>, size: i64 },
+    Sum { facts: Vec<(usize, Rational)>, size: Rational },
 }
 
 impl Step {
     /// About how many numbers it holds.
     pub fn weight(&self) -> usize {
         8 + match self {
-            Self::Sum { facts, .. } => facts.len(),
+            Self::Sum { facts, .. } => facts.iter().map(|fact| 1 + fact.1.heap_words()).sum(),
             Self::Cases(Lemma::Split { form, .. }) => form.len(),
             Self::Cases(Lemma::Cut(vertices)) => vertices.len(),
             Self::Cases(_) => 0,
@@ -54,7 +54,7 @@ impl Certificate {
                     None => return fault("is no valid distinction of cases"),
                 },
                 Step::Sum { facts, size } => {
-                    if adds_up(system, &assumed, facts, *size, most) != Some(true) {
+                    if adds_up(system, &assumed, facts, size, most) != Some(true) {
                         return fault("does not add up to a contradiction");
                     }
                 }
@@ -64,28 +64,32 @@ impl Certificate {
     }
 }
 
+/// Computes with plain big integers, so that a fault in the arithmetic of the simplex cannot vouch for itself.
 fn adds_up(
     system: &System,
     assumed: &[Condition],
-    facts: &[(usize, i64)],
-    size: i64,
+    facts: &[(usize, Rational)],
+    size: &Rational,
     most: Option<u64>,
 ) -> Option<bool> {
-    let (mut terms, mut constant) = (BTreeMap::<Variable, BigInt>::new(), BigInt::ZERO);
-    let mut add = |form: &Linear, times: BigInt| {
-        form.terms.iter().for_each(|&(variable, factor)| *terms.entry(variable).or_default() += &times * factor);
+    let whole = |number: &Rational| Some(number.parts()).filter(|parts| parts.1.is_one()).map(|parts| parts.0);
+    let (mut terms, mut constant) = (BTreeMap::<Variable, IBig>::new(), IBig::ZERO);
+    let mut add = |form: &Linear, times: &IBig| {
+        form.terms.iter().for_each(|&(variable, factor)| *terms.entry(variable).or_default() += times * factor);
         constant += times * form.constant;
     };
-    for &(number, times) in facts {
-        match system.fact(assumed, number)? {
-            Condition::NotNegative(form) if times >= 0 => add(form, times.into()),
-            Condition::Zero(form) => add(form, times.into()),
+    for (number, times) in facts {
+        let times = whole(times)?;
+        match system.fact(assumed, *number)? {
+            Condition::NotNegative(form) if times >= IBig::ZERO => add(form, &times),
+            Condition::Zero(form) => add(form, &times),
             _ => return None,
         }
     }
-    if size > 0 {
-        add(&system.size, -BigInt::from(size));
-        add(&Linear::from(i128::from(most?)), size.into());
+    let size = whole(size)?;
+    if size > IBig::ZERO {
+        add(&system.size, &-&size);
+        add(&Linear::from(i128::from(most?)), &size);
     }
-    Some(size >= 0 && constant.is_negative() && !terms.values().any(BigInt::is_positive))
+    Some(size >= IBig::ZERO && constant < IBig::ZERO && terms.values().all(|factor| *factor <= IBig::ZERO))
 }

@@ -5,6 +5,8 @@ use std::ops::{Add, Mul, Sub};
 use num_integer::Integer;
 use serde::{Deserialize, Serialize};
 
+use crate::datatypes::Rational;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Variable(pub u32);
 
@@ -47,10 +49,16 @@ impl Linear {
         Self::new(variables.into_iter().map(|variable| (variable, 1)), 0)
     }
 
-    /// Its value at `point / scale`, times `scale`.
-    pub fn at(&self, point: &[i64], scale: i64) -> i128 {
-        let terms = self.terms.iter().map(|&(variable, factor)| factor.saturating_mul(point[variable.index()].into()));
-        terms.fold(self.constant.saturating_mul(scale.into()), i128::saturating_add)
+    pub fn value(&self, point: &[impl Clone + Into<Rational>]) -> Rational {
+        self.terms.iter().fold(self.constant.into(), |sum, &(variable, factor)| {
+            Rational::sum_of_products([&sum, &Rational::ONE], [&factor.into(), &point[variable.index()].clone().into()])
+        })
+    }
+
+    /// Its value, or the nearest number that fits.
+    pub fn at(&self, point: &[i64]) -> i128 {
+        let value = self.value(point);
+        value.to_i128().unwrap_or(if value.is_negative() { i128::MIN } else { i128::MAX })
     }
 
     /// The greatest absolute value of any of its numbers.
@@ -158,12 +166,12 @@ impl Condition {
         }
     }
 
-    pub fn holds(&self, point: &[i64], scale: i64) -> bool {
+    pub fn holds(&self, point: &[impl Clone + Into<Rational>]) -> bool {
         match self {
-            Self::NotNegative(form) => form.at(point, scale) >= 0,
-            Self::Zero(form) => form.at(point, scale) == 0,
-            Self::All(items) => items.iter().all(|item| item.holds(point, scale)),
-            Self::Any(items) => items.iter().any(|item| item.holds(point, scale)),
+            Self::NotNegative(form) => !form.value(point).is_negative(),
+            Self::Zero(form) => form.value(point).is_zero(),
+            Self::All(items) => items.iter().all(|item| item.holds(point)),
+            Self::Any(items) => items.iter().any(|item| item.holds(point)),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Exact integer programming with certificates: branch and bound over a simplex on whole numbers.
 //!
-//! Nothing here uses floating point. A number that outgrows 64 bits ends the search without an answer.
+//! Nothing here uses floating point, and the numbers of the simplex grow as far as they must.
 
 mod certificate;
 mod linear;

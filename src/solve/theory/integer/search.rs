@@ -2,13 +2,13 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
-
-use num_integer::Integer;
+use std::ops::ControlFlow;
 
 use super::certificate::{Certificate, Step};
 use super::linear::{Condition, Linear, Variable};
-use super::simplex::{Row, Tableau, narrow};
+use super::simplex::{Row, Tableau};
 use super::system::{Lemma, System};
+use crate::datatypes::Rational;
 use crate::solve::effort::{Effort, Halt, Work};
 
 /// Open cases keep their tableaux while all of these together stay below this many entries.
@@ -37,7 +37,8 @@ pub struct Search {
     latest: Option<(i64, Reverse<usize>)>,
     branchings: usize,
     recorded: usize,
-    best: Option<(i64, Vec<i64>)>,
+    /// The size of the smallest solution so far, and its values if they fit.
+    best: Option<(i64, Option<Vec<i64>>)>,
 }
 
 impl Search {
@@ -47,12 +48,14 @@ impl Search {
         if self.cases.is_empty() { Some(0) } else { sizes.min().map(|size| size.max(0) as u64) }
     }
 
-    /// The smallest solution so far.
+    /// The smallest solution so far, unless it has a value that no document could hold.
     pub fn solution(&self) -> Option<&[i64]> {
-        self.best.as_ref().map(|best| &best.1[..])
+        self.best.as_ref()?.1.as_deref()
     }
 
     /// Searches until the smallest solution is known, or known to exceed `most`. Can be resumed after a halt.
+    ///
+    /// It also ends at a case whose numbers are too large for a lemma to state. The lower bound holds regardless.
     pub fn run(&mut self, system: &System, most: u64, effort: &mut Effort) -> Work<()> {
         if self.cases.is_empty() {
             let solved = solve(Tableau::new(system, effort)?, effort)?;
@@ -67,7 +70,9 @@ impl Search {
             }
             let is_plunging = self.best.is_none() && self.branchings / PLUNGE % 2 == 1;
             let next = self.latest.take().filter(|_| is_plunging).unwrap_or(first);
-            self.branch(system, next, effort)?;
+            if self.branch(system, next, effort)?.is_break() {
+                break;
+            }
         }
         Ok(())
     }
@@ -86,7 +91,7 @@ impl Search {
         self.cases.push(Case { parent, assumed, step, children: Vec::new(), tableau });
     }
 
-    fn branch(&mut self, system: &System, entry: (i64, Reverse<usize>), effort: &mut Effort) -> Work<()> {
+    fn branch(&mut self, system: &System, entry: (i64, Reverse<usize>), effort: &mut Effort) -> Work<ControlFlow<()>> {
         let number = entry.1.0;
         let path: Vec<usize> = std::iter::successors(Some(number), |&case| self.cases[case].parent).collect();
         let assumed: Vec<Condition> = path.iter().rev().flat_map(|&case| self.cases[case].assumed.clone()).collect();
@@ -96,15 +101,18 @@ impl Search {
             Some(tableau) => tableau,
             None => extend(self.root.as_ref().ok_or(Halt::Spent)?, &assumed, effort)?.1.ok_or(Halt::Spent)?.1,
         };
-        let (point, scale) = tableau.point()?;
-        let view = View { system, assumed: &assumed, tableau: &tableau, point: &point, scale, depth: path.len() };
-        let Some(lemma) = view.lemma()? else {
-            self.best = Some((entry.0, point));
+        let point = tableau.point();
+        let view = View { system, assumed: &assumed, tableau: &tableau, point: &point, depth: path.len() };
+        let Some(lemma) = view.lemma() else {
+            self.best = Some((entry.0, point.iter().map(Rational::to_i64).collect()));
             self.open.remove(&entry);
-            return Ok(());
+            return Ok(ControlFlow::Continue(()));
+        };
+        let Some((cases, lemma)) = lemma.ok().and_then(|lemma| Some((system.cases(&lemma, &assumed)?, lemma))) else {
+            return Ok(ControlFlow::Break(()));
         };
         let mut children = Vec::new();
-        for case in system.cases(&lemma, &assumed).ok_or(Halt::Spent)? {
+        for case in cases {
             let facts = case.into_facts();
             children.push((extend(&tableau, &facts, effort)?, facts));
         }
@@ -113,7 +121,7 @@ impl Search {
         self.cases[number].step = Step::Cases(lemma);
         self.recorded += 4 * self.cases[number].step.weight();
         children.into_iter().for_each(|(solved, facts)| self.add(Some(number), facts, solved));
-        Ok(())
+        Ok(ControlFlow::Continue(()))
     }
 
     /// Shows that no solution is below the lower bound.
@@ -144,48 +152,51 @@ fn extend(tableau: &Tableau, facts: &[Condition], effort: &mut Effort) -> Work<S
     solve(tableau, effort)
 }
 
-/// A case at its rational optimum, `point / scale`.
+/// A case at its rational optimum.
 struct View<'a> {
     system: &'a System,
     assumed: &'a [Condition],
     tableau: &'a Tableau,
-    point: &'a [i64],
-    scale: i64,
+    point: &'a [Rational],
     depth: usize,
 }
 
+/// The cases would need a constant that a linear form cannot hold.
+struct TooLarge;
+
 impl View<'_> {
     /// Cases that all exclude the point. `None` if it is a solution.
-    fn lemma(&self) -> Work<Option<Lemma>> {
-        let is_broken = |fact: &Condition| matches!(fact, Condition::Any(_)) && !fact.holds(self.point, self.scale);
+    fn lemma(&self) -> Option<Result<Lemma, TooLarge>> {
+        let is_broken = |fact: &Condition| matches!(fact, Condition::Any(_)) && !fact.holds(self.point);
         // A case may hold further disjunctions. Until those are met, the one that it came from stays broken too.
         let inner = self.assumed.iter().rposition(is_broken).map(|number| self.system.facts.len() + number);
         let found = inner.or_else(|| self.system.facts.iter().position(is_broken)).map(Lemma::Fact);
         let found = found.or_else(|| self.system.detached(self.point).map(Lemma::Cut));
         let mut products = (0..self.system.products.len()).filter_map(|product| self.product(product));
-        found.map(Ok).or_else(|| products.next()).or_else(|| self.split()).transpose()
+        found.map(Ok).or_else(|| products.next()).or_else(|| self.split())
     }
 
     /// Splits the smaller factor, at the geometric mean of what it is and what it would have to be.
-    fn product(&self, product: usize) -> Option<Work<Lemma>> {
-        let value = |variable: Variable| i128::from(self.point[variable.index()]);
+    fn product(&self, product: usize) -> Option<Result<Lemma, TooLarge>> {
+        let value = |variable: Variable| &self.point[variable.index()];
         let (bounded, factors) = (self.system.products[product].bounded, self.system.products[product].factors);
         let factor = (0..2).min_by_key(|&side| (value(factors[side]), (side + self.depth) % 2))?;
-        let (own, other) = (Integer::div_ceil(&value(factors[factor]), &self.scale.into()), value(factors[1 - factor]));
-        (value(bounded) > own * other).then(|| {
-            let at = if other == 0 { own } else { (own * ((value(bounded) - 1) / other)).isqrt() };
-            Ok(Lemma::Product { product, factor, at: u32::try_from(at).map_err(|_| Halt::Spent)? })
+        let (own, other) = (value(factors[factor]).ceil(), value(factors[1 - factor]));
+        (*value(bounded) > &own * other).then(|| {
+            let needed = if other.is_zero() { own.clone() } else { &(value(bounded) / other).ceil() - &Rational::ONE };
+            let at = (&own * &needed).to_i128().ok_or(TooLarge)?.isqrt();
+            Ok(Lemma::Product { product, factor, at: at as u64 })
         })
     }
 
     /// Splits on single variables always end in a bounded region. Splits on forms close the arguments by
     /// divisibility, which those never do, so the two take turns.
-    fn split(&self) -> Option<Work<Lemma>> {
-        let fractional = || self.tableau.variable_rows().filter(|row| row.constant % row.divisor != 0);
+    fn split(&self) -> Option<Result<Lemma, TooLarge>> {
+        let fractional = || self.tableau.variable_rows().filter(|row| !self.point[row.basic as usize].is_whole());
         let row = fractional().min_by_key(|row| row.basic)?;
         let forms = fractional().take(16).filter(|_| self.depth % 2 == 1).filter_map(|row| self.lattice_form(row));
         let form = forms.min_by_key(|form| form.0).map_or(Variable(row.basic).into(), |form| form.1);
-        let at = narrow(form.at(self.point, self.scale).div_euclid(self.scale.into()));
+        let at = form.value(self.point).floor().to_i128().ok_or(TooLarge);
         let form = form.terms.iter().map(|&(variable, factor)| (variable, factor as i64)).collect();
         Some(at.map(|at| Lemma::Split { form, at }))
     }
@@ -194,24 +205,27 @@ impl View<'_> {
     /// mixed cut. With it comes the number of columns that can still move it.
     fn lattice_form(&self, row: &Row) -> Option<(usize, Linear)> {
         let free = || row.terms.iter().filter(|term| !self.tableau.is_fixed(term.0));
+        let shrink = |common: Rational, term: &(u32, Rational)| common.gcd(&term.1);
         let divisors = [
-            free().fold(row.divisor, |common, term| common.gcd(&term.1)),
-            free().filter(|term| term.0 < self.system.variables).fold(row.divisor, |common, term| common.gcd(&term.1)),
-            row.divisor,
+            free().fold(row.divisor.clone(), shrink),
+            free().filter(|term| term.0 < self.system.variables).fold(row.divisor.clone(), shrink),
+            row.divisor.clone(),
         ];
-        let divisor = divisors.into_iter().find(|divisor| row.constant % divisor != 0)?;
-        let mut terms = vec![(Variable(row.basic), i128::from(row.divisor / divisor))];
-        for &(column, factor) in free() {
-            let whole = (2 * i128::from(factor) + i128::from(divisor)).div_euclid(2 * i128::from(divisor));
+        let divisor = divisors.into_iter().find(|divisor| !(&row.constant % divisor).is_zero())?;
+        let small = |number: Rational| number.to_i64().map(i128::from);
+        let mut terms = vec![(Variable(row.basic), small(&row.divisor / &divisor)?)];
+        for (column, factor) in free() {
+            let whole = small((&(&(factor + factor) + &divisor) / &(&divisor + &divisor)).floor())?;
             match column.checked_sub(self.system.variables).and_then(|at| self.system.fact(self.assumed, at as usize)) {
                 _ if whole.unsigned_abs() > LARGEST_SPLIT_FACTOR => return None,
                 Some(Condition::NotNegative(slack)) => {
                     terms.extend(slack.terms.iter().map(|&(variable, factor)| (variable, -whole * factor)));
                 }
-                _ => terms.push((Variable(column), -whole)),
+                _ => terms.push((Variable(*column), -whole)),
             }
         }
         let form = Linear::new(terms, 0);
-        (form.magnitude() <= LARGEST_SPLIT_FACTOR).then(|| (free().filter(|term| term.1 % divisor != 0).count(), form))
+        let moving = || free().filter(|term| !(&term.1 % &divisor).is_zero()).count();
+        (form.magnitude() <= LARGEST_SPLIT_FACTOR).then(|| (moving(), form))
     }
 }

@@ -6,11 +6,11 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use num_integer::Integer;
 
 use super::certificate::Step;
 use super::linear::{Condition, Linear};
 use super::system::System;
+use crate::datatypes::Rational;
 use crate::solve::effort::{Effort, Halt, Work};
 
 const NOT_BASIC: u32 = u32::MAX;
@@ -21,9 +21,11 @@ const MOST_ENTRIES: usize = 6_000_000;
 #[derive(Clone, Debug)]
 pub struct Row {
     pub basic: u32,
-    pub divisor: i64,
-    pub constant: i64,
-    pub terms: Vec<(u32, i64)>,
+    pub divisor: Rational,
+    pub constant: Rational,
+    pub terms: Vec<(u32, Rational)>,
+    /// What its long numbers take, which counts as work and as memory.
+    heap_words: usize,
 }
 
 #[derive(Clone)]
@@ -37,53 +39,83 @@ pub struct Tableau {
     entries: usize,
 }
 
-pub fn narrow(number: i128) -> Work<i64> {
-    i64::try_from(number).ok().filter(|&number| number != i64::MIN).ok_or(Halt::Spent)
-}
-
 impl Row {
-    fn of(basic: u32, form: &Linear) -> Work<Self> {
-        let terms = form.terms.iter().map(|&(variable, factor)| Ok((variable.0, narrow(factor)?)));
-        Ok(Self { basic, divisor: 1, constant: narrow(form.constant)?, terms: terms.collect::<Work<_>>()? })
+    fn of(basic: u32, form: &Linear) -> Self {
+        let terms = form.terms.iter().map(|&(variable, factor)| (variable.0, factor.into())).collect();
+        Self { basic, divisor: Rational::ONE, constant: form.constant.into(), terms, heap_words: 0 }
     }
 
-    fn factor(&self, column: u32) -> i64 {
-        self.terms.binary_search_by_key(&column, |term| term.0).map_or(0, |at| self.terms[at].1)
+    #[inline]
+    fn factor(&self, column: u32) -> Option<&Rational> {
+        self.terms.binary_search_by_key(&column, |term| term.0).ok().map(|at| &self.terms[at].1)
     }
 
-    /// Replaces the other row's basic column by its definition.
-    fn substituting(&self, other: &Self) -> Work<Self> {
-        let factor = self.factor(other.basic);
-        let common = factor.gcd(&other.divisor);
-        let (own, theirs) = (i128::from(other.divisor / common), i128::from(factor / common));
-        let mix = |left: i64, right: i64| narrow(own * i128::from(left) + theirs * i128::from(right));
+    pub fn value(&self) -> Rational {
+        &self.constant / &self.divisor
+    }
+
+    /// Replaces the other row's basic column by its definition. `None` if it does not occur.
+    #[inline]
+    fn substituting(&self, other: &Self) -> Option<Self> {
+        self.factor(other.basic).map(|factor| self.adding(factor, other))
+    }
+
+    fn adding(&self, factor: &Rational, other: &Self) -> Self {
+        let (own, theirs) = if other.divisor == Rational::ONE {
+            (Rational::ONE, factor.clone())
+        } else {
+            let common = factor.gcd(&other.divisor);
+            (&other.divisor / &common, factor / &common)
+        };
         let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
-        let mut rest = other.terms.iter().peekable();
-        for &(column, factor) in self.terms.iter().filter(|term| term.0 != other.basic) {
-            while let Some(&(earlier, factor)) = rest.next_if(|term| term.0 < column) {
-                terms.push((earlier, mix(0, factor)?));
+        let mut heap_words = 0;
+        let mut push = |column: u32, factor: Rational| {
+            if !factor.is_zero() {
+                heap_words += factor.heap_words();
+                terms.push((column, factor));
             }
-            let sum = mix(factor, rest.next_if(|term| term.0 == column).map_or(0, |term| term.1))?;
-            terms.extend((sum != 0).then_some((column, sum)));
+        };
+        let mix = |left, right| Rational::sum_of_products([&own, left], [&theirs, right]);
+        let mut rest = other.terms.iter().peekable();
+        for (column, factor) in self.terms.iter().filter(|term| term.0 != other.basic) {
+            while let Some((earlier, factor)) = rest.next_if(|term| term.0 < *column) {
+                push(*earlier, &theirs * factor);
+            }
+            push(
+                *column,
+                rest.next_if(|term| term.0 == *column).map_or_else(|| &own * factor, |term| mix(factor, &term.1)),
+            );
         }
-        for &(column, factor) in rest {
-            terms.push((column, mix(0, factor)?));
+        rest.for_each(|(column, factor)| push(*column, &theirs * factor));
+        let (mut divisor, mut constant) = (&own * &self.divisor, mix(&self.constant, &other.constant));
+        let mut common = divisor.clone();
+        for number in std::iter::once(&constant).chain(terms.iter().map(|term| &term.1)) {
+            if common == Rational::ONE {
+                break;
+            }
+            common = common.gcd(number);
         }
-        let (divisor, constant) = (mix(self.divisor, 0)?, mix(self.constant, other.constant)?);
-        let shrink = |common: i64, term: &(u32, i64)| if common == 1 { 1 } else { common.gcd(&term.1) };
-        let common = terms.iter().fold(divisor.gcd(&constant), shrink);
-        if common > 1 {
-            terms.iter_mut().for_each(|term| term.1 /= common);
+        if common != Rational::ONE {
+            let numbers = terms.iter_mut().map(|term| &mut term.1).chain([&mut divisor, &mut constant]);
+            numbers.for_each(|number| *number = &*number / &common);
         }
-        Ok(Self { basic: self.basic, divisor: divisor / common, constant: constant / common, terms })
+        Self { basic: self.basic, heap_words: heap_words + constant.heap_words(), divisor, constant, terms }
     }
 
+    /// The column must occur.
     fn solved_for(&self, column: u32) -> Self {
-        let (factor, sign) = (self.factor(column), self.factor(column).signum());
+        let factor = self.factor(column).unwrap_or(&Rational::ONE);
+        let moved = |number: &Rational| if factor.is_negative() { number.clone() } else { -number };
         let others = self.terms.iter().filter(|term| term.0 != column);
-        let mut terms: Vec<_> = others.map(|&(other, factor)| (other, -sign * factor)).collect();
-        terms.insert(terms.partition_point(|term| term.0 < self.basic), (self.basic, sign * self.divisor));
-        Self { basic: column, divisor: factor.abs(), constant: -sign * self.constant, terms }
+        let mut terms: Vec<_> = others.map(|(other, factor)| (*other, moved(factor))).collect();
+        terms.insert(terms.partition_point(|term| term.0 < self.basic), (self.basic, -&moved(&self.divisor)));
+        Self {
+            basic: column,
+            divisor: factor.abs(),
+            constant: moved(&self.constant),
+            terms,
+            heap_words: self.heap_words,
+        }
     }
 }
 
@@ -92,7 +124,7 @@ impl Tableau {
         let mut tableau = Self {
             variables: system.variables,
             rows: Vec::new(),
-            size: Rc::new(Row::of(NOT_BASIC, &system.size)?),
+            size: Rc::new(Row::of(NOT_BASIC, &system.size)),
             row_of: vec![NOT_BASIC; system.variables as usize],
             equations: FixedBitSet::new(),
             entries: 0,
@@ -111,14 +143,14 @@ impl Tableau {
         self.equations.grow(number + 1);
         self.equations.set(number, matches!(fact, Condition::Zero(_)));
         let (Condition::NotNegative(form) | Condition::Zero(form)) = fact else { return Ok(()) };
-        let mut row = Row::of(self.variables + number as u32, form)?;
+        let mut row = Row::of(self.variables + number as u32, form);
         for (variable, _) in &form.terms {
             if let Some(definition) = self.rows.get(self.row_of[variable.index()] as usize) {
-                row = row.substituting(definition)?;
-                effort.spend(row.terms.len() / 4)?;
+                row = row.substituting(definition).unwrap_or(row);
+                effort.spend(row.terms.len() / 4 + row.heap_words)?;
             }
         }
-        self.entries += row.terms.len();
+        self.entries += row.terms.len() + row.heap_words;
         self.rows.push(Rc::new(row));
         effort.spend(4)
     }
@@ -131,20 +163,25 @@ impl Tableau {
     pub fn optimise(&mut self, effort: &mut Effort) -> Work<Option<Step>> {
         for pivots in 0.. {
             effort.spend(1 + self.rows.len() / 4)?;
-            let is_broken = |row: &Row| row.constant < 0 || (row.constant > 0 && self.is_fixed(row.basic));
+            let is_broken =
+                |row: &Row| row.constant.is_negative() || (!row.constant.is_zero() && self.is_fixed(row.basic));
             let broken = self.rows.iter().enumerate().filter(|(_, row)| is_broken(row));
             // Short rows keep the tableau sparse. Bland's rule takes over in case they lead round in circles.
             let is_late = pivots > 100 + 2 * self.rows.len();
             let chosen = broken.min_by_key(|(_, row)| (if is_late { 0 } else { row.terms.len() }, row.basic));
             let Some((index, row)) = chosen else { break };
-            let sign = -row.constant.signum();
-            let helpful = row.terms.iter().filter(|&&(column, factor)| sign * factor > 0 && !self.is_fixed(column));
-            let priced = helpful.map(|&(column, factor)| (column, i128::from(self.size.factor(column)), factor.abs()));
-            match priced.min_by(|one, other| (one.1 * i128::from(other.2)).cmp(&(other.1 * i128::from(one.2)))) {
+            let wanted = row.constant.sign().reverse();
+            let helpful =
+                row.terms.iter().filter(|(column, factor)| factor.sign() == wanted && !self.is_fixed(*column));
+            let zero = Rational::ZERO;
+            let priced =
+                helpful.map(|(column, factor)| (*column, self.size.factor(*column).unwrap_or(&zero), factor.abs()));
+            match priced.min_by(|one, other| (one.1 * &other.2).cmp(&(other.1 * &one.2))) {
                 Some((column, ..)) => self.pivot(index, column, effort)?,
                 None => {
-                    let others = row.terms.iter().map(|&(column, factor)| (column, -sign * factor));
-                    return Ok(Some(self.sum(others.chain([(row.basic, sign * row.divisor)]), 0)));
+                    let signed = |number: &Rational| if wanted.is_gt() { -number } else { number.clone() };
+                    let others = row.terms.iter().map(|(column, factor)| (*column, signed(factor)));
+                    return Ok(Some(self.sum(others.chain([(row.basic, -&signed(&row.divisor))]), zero)));
                 }
             }
         }
@@ -162,38 +199,35 @@ impl Tableau {
         self.rows[index] = Rc::clone(&definition);
         self.entries = 0;
         for row in self.rows.iter_mut().chain([&mut self.size]) {
-            if row.factor(column) != 0 {
-                *row = Rc::new(row.substituting(&definition)?);
-                effort.spend(2 + row.terms.len() / 3)?;
+            if let Some(substituted) = row.substituting(&definition) {
+                *row = Rc::new(substituted);
+                effort.spend(2 + row.terms.len() / 3 + row.heap_words)?;
             }
-            self.entries += row.terms.len();
+            self.entries += row.terms.len() + row.heap_words;
         }
         if self.entries > MOST_ENTRIES { Err(Halt::Spent) } else { Ok(()) }
     }
 
-    fn sum(&self, columns: impl Iterator<Item = (u32, i64)>, size: i64) -> Step {
+    fn sum(&self, columns: impl Iterator<Item = (u32, Rational)>, size: Rational) -> Step {
         let facts = columns.filter_map(|(column, factor)| Some((column.checked_sub(self.variables)? as usize, factor)));
         Step::Sum { facts: facts.collect(), size }
     }
 
-    /// At the optimum: the least whole size, and the proof that there is no solution below it.
+    /// At the optimum: the least whole size, or the greatest number that fits, and the proof that there is no solution below it.
     pub fn bound(&self) -> (i64, Step) {
         let Row { divisor, constant, terms, .. } = &*self.size;
-        (Integer::div_ceil(constant, divisor), self.sum(terms.iter().copied(), *divisor))
+        let least = (constant / divisor).ceil().to_i64().unwrap_or(if constant.is_negative() { 0 } else { i64::MAX });
+        (least, self.sum(terms.iter().cloned(), divisor.clone()))
     }
 
     pub fn variable_rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().map(Rc::as_ref).filter(|row| row.basic < self.variables)
     }
 
-    /// The present solution, as numerators and their common denominator.
-    pub fn point(&self) -> Work<(Vec<i64>, i64)> {
-        let denominator = |row: &Row| i128::from(row.divisor / row.divisor.gcd(&row.constant));
-        let scale = self.variable_rows().try_fold(1, |scale, row| narrow(denominator(row).lcm(&i128::from(scale))))?;
-        let mut point = vec![0; self.variables as usize];
-        for row in self.variable_rows() {
-            point[row.basic as usize] = narrow(i128::from(row.constant) * i128::from(scale) / i128::from(row.divisor))?;
-        }
-        Ok((point, scale))
+    /// The present solution.
+    pub fn point(&self) -> Vec<Rational> {
+        let mut point = vec![Rational::ZERO; self.variables as usize];
+        self.variable_rows().for_each(|row| point[row.basic as usize] = row.value());
+        point
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::linear::{Condition, Linear, Variable};
+use crate::datatypes::Rational;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct System {
@@ -38,9 +39,9 @@ pub enum Lemma {
     /// The cases of the fact of this number.
     Fact(usize),
     /// A form with whole factors is at most `at`, or above it.
-    Split { form: Vec<(Variable, i64)>, at: i64 },
+    Split { form: Vec<(Variable, i64)>, at: i128 },
     /// One factor of a product is at most `at`, which makes the bound linear, or above it.
-    Product { product: usize, factor: usize, at: u32 },
+    Product { product: usize, factor: usize, at: u64 },
     /// No edge starts from these vertices, or some edge enters them.
     Cut(Vec<u32>),
 }
@@ -66,12 +67,12 @@ impl System {
             },
             Lemma::Split { form, at } => {
                 let form = Linear::new(form.iter().map(|&(variable, factor)| (variable, factor.into())), 0);
-                Some(<[_; 2]>::from(either(form, (*at).into())).into())
+                (at.unsigned_abs() < 1 << 126).then(|| <[_; 2]>::from(either(form, *at)).into())
             }
             &Lemma::Product { product, factor, at } => {
                 let Product { bounded, factors } = self.products.get(product)?;
                 let (low, high) = either((*factors.get(factor)?).into(), at.into());
-                let linear = Condition::at_most(*bounded, factors[1 - factor] * at.into());
+                let linear = Condition::at_most(*bounded, factors[1 - factor] * at);
                 Some(vec![Condition::All(vec![low, linear]), high])
             }
             Lemma::Cut(vertices) => {
@@ -95,9 +96,9 @@ impl System {
     /// Vertices that edges in use start from, though none enters them. `None` if all is reachable.
     ///
     /// The set grows backwards until it borders on what is reachable, so that one cut covers all the detours.
-    pub fn detached(&self, point: &[i64]) -> Option<Vec<u32>> {
+    pub fn detached(&self, point: &[Rational]) -> Option<Vec<u32>> {
         let count = self.vertex_count();
-        let in_use = || self.edges.iter().filter(|edge| point[edge.uses.index()] > 0);
+        let in_use = || self.edges.iter().filter(|edge| !point[edge.uses.index()].is_zero());
         let mut next = vec![Vec::new(); count];
         in_use().for_each(|edge| next[edge.from as usize].extend(&edge.to));
         let (mut reached, mut pending) = (vec![false; count], vec![0]);

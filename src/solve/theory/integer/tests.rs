@@ -54,7 +54,7 @@ fn is_solution(system: &System, point: &[i64]) -> bool {
     let in_use: Vec<_> = system.edges.iter().filter(|edge| point[edge.uses.index()] > 0).collect();
     let is_reached = |vertex| vertex == 0 || in_use.iter().any(|edge| edge.from == 0 && edge.to == [vertex]);
     let is_near = |vertex| is_reached(vertex) || in_use.iter().any(|edge| is_reached(edge.from) && edge.to == [vertex]);
-    system.facts.iter().all(|fact| fact.holds(point, 1))
+    system.facts.iter().all(|fact| fact.holds(point))
         && (system.products.is_empty() || point[0] <= point[1] * point[2])
         && in_use.iter().all(|edge| is_near(edge.from))
 }
@@ -67,14 +67,13 @@ fn least_sizes_match_enumeration_and_are_proved() {
         let system = random_system(&mut rng);
         let base = LARGEST + 1;
         let points = (0..base.pow(4)).map(|number| [0, 1, 2, 3].map(|digit| number / base.pow(digit) % base));
-        let least =
-            points.filter(|point| is_solution(&system, point)).map(|point| system.size.at(&point, 1) as u64).min();
+        let least = points.filter(|point| is_solution(&system, point)).map(|point| system.size.at(&point) as u64).min();
         let search = solved(&system);
         assert_eq!(search.lower_bound(), least, "{system:?}");
         assert!(proves(&search.certificate(), &system, least.map(|least| least - 1)), "{system:?}");
         if let Some(point) = search.solution() {
             feasible += 1;
-            assert!(is_solution(&system, point) && Some(system.size.at(point, 1) as u64) == least);
+            assert!(is_solution(&system, point) && Some(system.size.at(point) as u64) == least);
             assert!(!proves(&search.certificate(), &system, least) && !proves(&search.certificate(), &system, None));
         }
     }
@@ -105,4 +104,31 @@ fn a_certificate_needs_every_step() {
         assert!(!proves(&Certificate([&steps[..lost], &steps[lost + 1..]].concat()), &system, None));
     }
     assert!(!proves(&Certificate(steps), &unbounded(&[([6, -4, 0], -2)]), None));
+}
+
+/// Each variable is more than a third of a million times the one before, so the multipliers pass 200 bits.
+fn steep_chain() -> System {
+    let link = |at: u32| Condition::at_least(Variable(at + 1) * 3, Variable(at) * 1_000_003);
+    let facts = (0..12).map(link).chain([Condition::at_least(Variable(0), 1)]).collect();
+    System { variables: 13, facts, size: Linear::sum((0..13).map(Variable)), ..System::default() }
+}
+
+#[test]
+fn numbers_past_64_bits_are_exact_and_stored() {
+    let mut system = steep_chain();
+    system.facts.push(Condition::at_most(Variable(12), Variable(0) * 7));
+    let search = solved(&system);
+    assert_eq!(search.lower_bound(), None);
+    let stored = serde_json::to_string(&search.certificate()).unwrap();
+    assert!(stored.split(|ch: char| !ch.is_ascii_digit()).any(|digits| digits.len() > 20), "{stored}");
+    assert!(proves(&serde_json::from_str(&stored).unwrap(), &system, None));
+}
+
+#[test]
+fn a_size_past_64_bits_is_a_proved_lower_bound() {
+    let system = steep_chain();
+    let search = solved(&system);
+    assert_eq!((search.lower_bound(), search.solution()), (Some(i64::MAX as u64), None));
+    assert!(proves(&search.certificate(), &system, Some(i64::MAX as u64)));
+    assert!(!proves(&search.certificate(), &system, None));
 }
