@@ -40,6 +40,13 @@ fn agreed_characters() -> Language {
     cached!("[\t-~À-ÖØ-öø-ıΑ-ΡΣ-Ωα-ωА-яぁ-ん一-龥]*")
 }
 
+/// The same text with another year. That may be 0000, which no type accepts.
+fn years_later(date: &str, years: i64) -> Option<String> {
+    let end = 1 + date.bytes().skip(1).take_while(u8::is_ascii_digit).count();
+    let year = date[..end].parse::<i64>().ok()?.checked_add(years)?;
+    Some(format!("{}{:04}{}", if year < 0 { "-" } else { "" }, year.unsigned_abs(), &date[end..]))
+}
+
 impl SimpleType {
     /// False for a text that an older validator may refuse, for the characters in it.
     pub fn is_portable(&self, text: &str) -> bool {
@@ -166,7 +173,7 @@ impl SimpleType {
         parts
     }
 
-    /// Candidates that no small automaton holds: durations near a bound, and matches of an intricate pattern.
+    /// Candidates that no small automaton holds: durations and years near a bound, and matches of an intricate pattern.
     fn constructed(self: &Arc<Self>) -> Texts {
         if let Variety::List(item) = &self.variety {
             let length = self.facets.min_length.clamp(1, 1 << 20) as usize;
@@ -183,6 +190,13 @@ impl SimpleType {
                 };
                 let texts: Vec<String> = this.facets.bounds.iter().flat_map(near).collect();
                 texts.into_iter().chain([format!("PT{step}S")])
+            }));
+        }
+        if self.primitive().is_some_and(Primitive::has_year) && !self.facets.bounds.is_empty() {
+            return Box::new((0..PATIENCE as i64).flat_map(move |step| {
+                let inward =
+                    |bound: &super::Bound| years_later(&bound.text, if bound.is_lower() { step } else { -step });
+                this.facets.bounds.iter().filter_map(inward).collect::<Vec<_>>()
             }));
         }
         let patterns: Vec<_> =
