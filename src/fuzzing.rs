@@ -140,7 +140,7 @@ pub fn proof(bytes: &[u8]) {
         load(SCHEMA, "shop.dtd", &Additions { catalogs: Vec::new(), ..stated.clone() }, Purpose::Search)
     };
     settle(bundle.verify(|origin| load(&origin.additions), &stop()).and_then(|verification| {
-        if let Verification::Valid(manifest) = verification
+        if let Verification::Valid(manifest, _) = verification
             && matches!(manifest.question, Question::Check)
             && manifest.bounds.is_unbounded()
         {

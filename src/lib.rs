@@ -23,19 +23,21 @@ mod generate;
 
 mod api;
 
-mod cli;
-
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 
 pub use analysis::lint::FindingKind;
-pub use api::{Answer, Count, Finding, Generator, Lint, Options, Spec, SpecBuilder, Validation, Verdict, Violation};
-#[doc(hidden)]
-pub use cli::main as command_line;
+pub use analysis::proof::Question;
+pub use analysis::survey::{ItemKind, Status};
+pub use api::{
+    Answer, Attempt, Claim, Count, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem, Progress,
+    Proof, Sample, Spec, SpecBuilder, Survey, Targets, Validation, Verdict, Verification, Violation, Wrong, verify,
+};
+pub use frontend::{Additions, Purpose};
 pub use generate::ValueStyle;
 pub use solve::Solver;
-pub use source::{Error, ErrorKind, Place};
+pub use source::{Error, ErrorKind, Excerpt, Place};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/generating.md")]

@@ -1,5 +1,7 @@
-//! The `xwitness` program.
+//! The `xwitness` program. It is a client of the library, and can reach only what that makes public.
+
+mod cli;
 
 fn main() -> std::process::ExitCode {
-    xwitness::command_line()
+    cli::main()
 }

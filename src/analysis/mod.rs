@@ -3,6 +3,7 @@
 pub mod contains;
 pub mod core;
 pub mod count;
+pub mod doctype;
 pub mod explain;
 pub mod find;
 pub mod implies;

@@ -1,28 +1,58 @@
-//! Spreads independent questions over the machine's cores.
+//! Spreads independent work over the machine's cores.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::num::NonZeroUsize;
 
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::source::Result;
 use crate::source::limits::STACK_BYTES;
-use crate::source::{Error, Result};
+
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
+/// Rayon's global pool has small stacks, and belongs to the caller. `None` if one thread is all that can be had.
+fn pool(threads: usize) -> Option<ThreadPool> {
+    let sizes = std::iter::successors(Some(threads), |size| Some(size / 2)).take_while(|&size| size > 1);
+    sizes.into_iter().find_map(|size| ThreadPoolBuilder::new().num_threads(size).stack_size(STACK_BYTES).build().ok())
+}
 
 /// The answers, in the order of the questions.
 pub fn answer_all<Q: Sync, A: Send>(questions: &[Q], answer: impl Fn(&Q) -> Result<A> + Sync) -> Result<Vec<A>> {
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        taken.map_while(|index| Some((index, answer(questions.get(index)?)))).collect::<Vec<_>>()
+    answer_all_with(questions, cores(), || (), |(), question| answer(question))
+}
+
+/// As [`answer_all`], on at most so many threads, each with a state of its own.
+pub fn answer_all_with<Q: Sync, S, A: Send>(
+    questions: &[Q],
+    threads: usize,
+    start: impl Fn() -> S + Sync,
+    answer: impl Fn(&mut S, &Q) -> Result<A> + Sync,
+) -> Result<Vec<A>> {
+    let Some(pool) = pool(threads.min(questions.len())) else {
+        let mut state = start();
+        return questions.iter().map(|question| answer(&mut state, question)).collect();
     };
-    let threads = thread::available_parallelism().map_or(1, usize::from).min(questions.len());
-    let mut answers = thread::scope(|scope| {
-        let others = (1..threads).map(|_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work));
-        let others = others.collect::<Result<Vec<_>, _>>().map_err(|fault| Error::io("start", "a thread", &fault))?;
-        let mut answers = work();
-        for other in others {
-            answers.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        Ok::<_, Error>(answers)
-    })?;
+    // The bridge hands out one question at a time, and their costs differ widely.
+    let mut answers: Vec<_> = pool.install(|| {
+        let numbered = questions.iter().enumerate().par_bridge();
+        numbered.map_init(&start, |state, (index, question)| (index, answer(state, question))).collect()
+    });
     answers.sort_by_key(|&(index, _)| index);
     answers.into_iter().map(|(_, answer)| answer).collect()
+}
+
+/// Takes the tasks in order until one fails. Every task that is taken is done.
+pub fn try_each<T: Send, S, E: Send>(
+    mut tasks: impl Iterator<Item = T> + Send,
+    threads: usize,
+    start: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let Some(pool) = pool(threads.min(tasks.size_hint().1.unwrap_or(usize::MAX))) else {
+        let mut state = start();
+        return tasks.try_for_each(|task| work(&mut state, task));
+    };
+    pool.install(|| tasks.par_bridge().try_for_each_init(&start, &work))
 }

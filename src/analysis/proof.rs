@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::contains::Containment;
+use super::find::{Answer, find};
 use super::implies;
 use crate::core::{Bounds, Problem};
 use crate::frontend::{Additions, Spec};
@@ -15,12 +16,34 @@ pub const MANIFEST_FILE: &str = "proof.json";
 const FORMAT: &str = "xwitness-proof";
 const VERSION: u32 = 1;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A question that a document answers, or else a proof. Messages call its texts `RULE`, `P` and `Q`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", tag = "command")]
+#[non_exhaustive]
 pub enum Question {
+    /// Does any document satisfy the spec?
     Check,
-    Implies { rule: String },
-    Contains { first: String, second: String, equivalent: bool },
+    /// Does every document of the spec satisfy one more rule?
+    Implies {
+        /// Written as in a spec file.
+        rule: String,
+    },
+    /// Does one query select every node that another does?
+    Contains {
+        /// The query that should select less.
+        first: String,
+        /// The query that should select more.
+        second: String,
+        /// Whether it is asked both ways.
+        equivalent: bool,
+    },
+}
+
+/// A question as the engines get it.
+pub struct Posed {
+    pub problem: Problem,
+    pub containment: Option<Containment>,
+    pub warnings: Vec<Error>,
 }
 
 /// How to load the spec again. Paths are relative to the bundle.
@@ -58,22 +81,32 @@ pub struct Bundle {
 
 #[derive(Debug)]
 pub enum Verification {
-    Valid(Box<Manifest>),
-    Invalid(String),
+    /// With a note if the claim was decided afresh.
+    Valid(Box<Manifest>, Option<String>),
+    /// With a counterexample to the claim, if one was sought.
+    Invalid(String, Option<String>),
     /// It may be right, but this release cannot tell.
     Unknown(String),
 }
 
+impl Verification {
+    pub fn invalid(reason: impl Into<String>) -> Self {
+        Self::Invalid(reason.into(), None)
+    }
+}
+
 impl Question {
-    fn problem(&self, spec: &Spec, bounds: Bounds) -> Result<Problem> {
-        Ok(match self {
-            Self::Check => spec.problem(bounds),
-            Self::Implies { rule } => implies::counterexamples(spec, "RULE", rule, bounds)?.0,
+    pub(crate) fn pose(&self, spec: &Spec, bounds: Bounds) -> Result<Posed> {
+        let ((problem, warnings), containment) = match self {
+            Self::Check => ((spec.problem(bounds), Vec::new()), None),
+            Self::Implies { rule } => (implies::counterexamples(spec, "RULE", rule, bounds)?, None),
             Self::Contains { first, second, equivalent } => {
-                let (first, second) = (spec.query("P", first)?.0, spec.query("Q", second)?.0);
-                Containment { first, second, both_ways: *equivalent }.counterexamples(spec.problem(bounds))
+                let ((first, warnings), (second, more)) = (spec.query("P", first)?, spec.query("Q", second)?);
+                let containment = Containment { first, second, both_ways: *equivalent };
+                ((containment.counterexamples(spec.problem(bounds)), [warnings, more].concat()), Some(containment))
             }
-        })
+        };
+        Ok(Posed { problem, containment, warnings })
     }
 
     fn verdict(&self, bounds: Bounds) -> &'static str {
@@ -94,16 +127,21 @@ impl Manifest {
             format: String,
             version: u32,
         }
-        let damaged = |fault: serde_json::Error| Verification::Invalid(format!("{MANIFEST_FILE} is damaged: {fault}"));
+        let damaged = |fault: serde_json::Error| Verification::invalid(format!("{MANIFEST_FILE} is damaged: {fault}"));
         match serde_json::from_str(text).map_err(damaged)? {
             Head { format, version } if format != FORMAT || version == 0 => {
-                Err(Verification::Invalid(format!("{MANIFEST_FILE} is not that of a proof")))
+                Err(Verification::invalid(format!("{MANIFEST_FILE} is not that of a proof")))
             }
             Head { version, .. } if version > VERSION => {
                 Err(Verification::Unknown(format!("the bundle has version {version}, which needs a later release")))
             }
             _ => serde_json::from_str(text).map_err(damaged),
         }
+    }
+
+    pub fn text(&self) -> Result<String> {
+        let text = serde_json::to_string_pretty(self).map(|text| text + "\n");
+        text.map_err(|fault| Error::new(ErrorKind::Meaning, fault.to_string()))
     }
 
     /// The names of the formula's file, if there is one, and of the certificate's.
@@ -143,9 +181,10 @@ impl Bundle {
             bounds,
             method: evidence.method,
         };
-        let text = serde_json::to_string_pretty(&manifest)
-            .map_err(|fault| Error::new(ErrorKind::Meaning, fault.to_string()))?;
-        Ok((Self { manifest: text + "\n", formula: evidence.formula, certificate: evidence.certificate }, manifest))
+        Ok((
+            Self { manifest: manifest.text()?, formula: evidence.formula, certificate: evidence.certificate },
+            manifest,
+        ))
     }
 
     /// Checks any three texts. `load` reads the spec that the manifest names, or one that is to take its place.
@@ -155,29 +194,49 @@ impl Bundle {
             Err(verdict) => return Ok(verdict),
         };
         if manifest.verdict != manifest.question.verdict(manifest.bounds) {
-            return Ok(Verification::Invalid("its verdict does not go with its question and bounds".to_owned()));
+            return Ok(Verification::invalid("its verdict does not go with its question and bounds".to_owned()));
         }
-        let problem = match manifest.question.problem(&load(&manifest.spec)?, manifest.asked_within) {
+        let problem = match manifest.question.pose(&load(&manifest.spec)?, manifest.asked_within) {
             Err(error) if matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Meaning) => {
-                return Ok(Verification::Invalid(format!(
+                return Ok(Verification::invalid(format!(
                     "its question makes no sense for this spec: {}",
                     error.message()
                 )));
             }
-            problem => problem?,
+            posed => posed?.problem,
         };
         let evidence = Evidence { method: manifest.method, formula: self.formula, certificate: self.certificate };
         Ok(match evidence.check(&problem, manifest.bounds, stop)? {
-            Ok(()) => Verification::Valid(Box::new(manifest)),
-            Err(Fault::Foreign(_)) if manifest.encoding != ENCODING_VERSION => {
-                let checked =
-                    if evidence.formula.is_empty() { "" } else { "the certificate refutes the stored formula, but " };
-                Verification::Unknown(format!(
-                    "{checked}the proof was made with encoding {}, and with this release's encoding {ENCODING_VERSION} it cannot be tied to the spec",
-                    manifest.encoding
-                ))
-            }
-            Err(Fault::Unsound(reason) | Fault::Foreign(reason)) => Verification::Invalid(reason),
+            Ok(()) => Verification::Valid(Box::new(manifest), None),
+            Err(Fault::Foreign(_)) if manifest.encoding != ENCODING_VERSION => decide_afresh(manifest, problem, stop)?,
+            Err(Fault::Unsound(reason) | Fault::Foreign(reason)) => Verification::invalid(reason),
         })
     }
+}
+
+/// For a bundle whose evidence, sound as far as it can be checked, is about another encoding than ours.
+fn decide_afresh(manifest: Manifest, problem: Problem, stop: &Stop) -> Result<Verification> {
+    let checked = if manifest.files().0.is_some() { "its certificate refutes the stored formula, but " } else { "" };
+    let why = format!(
+        "the proof was made with encoding {}; {checked}it does not fit this release's encoding {ENCODING_VERSION}",
+        manifest.encoding
+    );
+    let (claim, settings) = (manifest.bounds, Settings { stop: stop.clone(), any_size: true, ..Settings::default() });
+    let covers =
+        |searched: Option<u64>, claimed: Option<u64>| searched.is_none() || claimed.is_some() && claimed <= searched;
+    let open = |reason: &str| Verification::Unknown(format!("{why}, and the claim was not decided afresh: {reason}"));
+    Ok(match find(&Problem { bounds: claim, ..problem }, &settings)? {
+        Answer::Found { document, .. } => {
+            Verification::Invalid(format!("its claim has a counterexample; {why}"), Some(document.text))
+        }
+        Answer::NoneWithin(searched, _)
+            if !covers(searched.elements, claim.elements) || !covers(searched.depth, claim.depth) =>
+        {
+            open("the search did not reach every size")
+        }
+        Answer::Impossible(_) | Answer::NoneWithin(..) => {
+            Verification::Valid(Box::new(manifest), Some(format!("{why}, so the claim was decided afresh")))
+        }
+        Answer::Unknown(reason) => open(&reason.to_string()),
+    })
 }

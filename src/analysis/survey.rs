@@ -21,27 +21,49 @@ pub struct Item {
     pub status: Status,
 }
 
+/// What a part of a spec or a stylesheet is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum ItemKind {
+    /// An element type.
     Element,
+    /// An attribute of one.
     Attribute,
+    /// A listed value, or one at a bound.
     Value,
+    /// One element as the child of another.
     Child,
+    /// A stylesheet's match pattern.
     Pattern,
+    /// A rule.
     Rule,
 }
 
+/// Whether any document uses a part.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
     /// With the index of a document that shows it.
     Covered(usize),
     /// At every size, for this reason.
     Impossible(String),
+    /// Not decided, for this reason.
     Unknown(String),
 }
 
 impl Item {
+    pub fn label(&self) -> String {
+        let Self { element, name, .. } = self;
+        match self.kind {
+            ItemKind::Element => format!("element {element}"),
+            ItemKind::Attribute => format!("attribute {element}/@{name}"),
+            ItemKind::Value => format!("value {element} {name}"),
+            ItemKind::Child => format!("child {element}/{name}"),
+            ItemKind::Pattern => format!("pattern {name}"),
+            ItemKind::Rule => format!("rule {name}"),
+        }
+    }
+
     pub fn of_pattern(pattern: &MatchPattern, status: Status) -> Self {
         let (name, span) = (pattern.text.clone(), Some(pattern.span.clone()));
         Self { kind: ItemKind::Pattern, element: String::new(), name, span, status }

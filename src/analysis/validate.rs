@@ -1,15 +1,13 @@
 //! Checks a given document against a spec, and lists all that it breaks.
 
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::thread;
+use std::sync::Arc;
 
+use super::parallel::{answer_all_with, cores};
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::core::{Bounds, Goal, Problem};
 use crate::document::{Document, Visibility};
 use crate::frontend::{SCHEMA_NAME, Spec};
-use crate::source::limits::STACK_BYTES;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 
 /// Below this, threads cost more than they save.
@@ -28,6 +26,9 @@ pub struct Breach {
 
 /// The breaches of the schema, then those of each rule. A document that is not well-formed is an error.
 pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> Result<Vec<Breach>> {
+    if !spec.is_own_document(source) {
+        spec.check_describes_others()?;
+    }
     let mut document = Document::read(source, spec.reading(source, path, stop))?;
     if spec.dtd.is_none()
         && !spec.is_own_document(source)
@@ -35,6 +36,11 @@ pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> 
     {
         return Err(fault);
     }
+    breaches_of(spec, document, stop)
+}
+
+/// As [`validate`], once the document is read.
+pub fn breaches_of(spec: &Spec, mut document: Document, stop: &Stop) -> Result<Vec<Breach>> {
     let problem = match check::xsi_types(&document) {
         Some(used) => spec.problem_allowing(used, stop)?,
         None => spec.problem(Bounds::default()),
@@ -91,23 +97,7 @@ fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Res
 
 /// The violations of each rule. A large document's rules are shared among threads.
 fn check_rules(goals: &[Goal], typing: &Typing, stop: &Stop) -> Result<Vec<Vec<check::Violation>>> {
-    let results: Vec<_> = goals.iter().map(|_| OnceLock::new()).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let evaluator = Evaluator::new(typing, stop);
-        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for index in claimed.take_while(|&index| index < goals.len()) {
-            results[index].get_or_init(|| check::violations(&evaluator, &goals[index].rule, usize::MAX));
-        }
-    };
-    let is_large = typing.document.len() >= NODES_FOR_THREADS;
-    let threads = if is_large { thread::available_parallelism().map_or(1, usize::from) } else { 1 };
-    thread::scope(|scope| {
-        for _ in 1..threads.min(goals.len()).min(MOST_THREADS) {
-            // If a thread cannot start, the others do its share.
-            _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        }
-        work();
-    });
-    results.into_iter().filter_map(OnceLock::into_inner).collect()
+    let threads = if typing.document.len() >= NODES_FOR_THREADS { cores().min(MOST_THREADS) } else { 1 };
+    let violations = |evaluator: &mut Evaluator, goal: &Goal| check::violations(evaluator, &goal.rule, usize::MAX);
+    answer_all_with(goals, threads, || Evaluator::new(typing, stop), violations)
 }

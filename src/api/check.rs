@@ -1,7 +1,7 @@
 //! Whether any document satisfies a spec.
 
-use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::analysis::find::find;
+use super::{Answer, Options, Spec};
+use crate::analysis::proof::Question;
 use crate::source::Result;
 
 impl Spec {
@@ -19,9 +19,6 @@ impl Spec {
     /// # Ok::<(), xwitness::Error>(())
     /// ```
     pub fn check(&self, options: &Options) -> Result<Answer> {
-        let (problem, settings) = (self.searching()?.problem(options.bounds), options.settings());
-        on_large_stack(|| {
-            Answer::new(&find(&problem, &settings)?, &problem, Sought::Witness, options.minimal_core, &settings)
-        })
+        self.problem(Question::Check, options)?.solve(options)
     }
 }

@@ -1,10 +1,7 @@
 //! Whether one query selects all that another does.
 
-use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::analysis::contains::Containment;
-use crate::analysis::find::{self, find};
-use crate::core::Problem;
-use crate::solve::Settings;
+use super::{Answer, Options, Spec};
+use crate::analysis::proof::Question;
 use crate::source::Result;
 
 impl Spec {
@@ -27,35 +24,8 @@ impl Spec {
         self.compare(first, second, true, options)
     }
 
-    fn compare(&self, first: &str, second: &str, both_ways: bool, options: &Options) -> Result<Answer> {
-        let spec = self.searching()?;
-        on_large_stack(|| {
-            let (first, mut warnings) = spec.query("first query", first)?;
-            let (second, more_warnings) = spec.query("second query", second)?;
-            warnings.extend(more_warnings);
-            let containment = Containment { first, second, both_ways };
-            let problem = containment.counterexamples(spec.problem(options.bounds));
-            Ok(Answer {
-                warnings,
-                ..Answer::of_containment(&containment, &problem, options.minimal_core, &options.settings())?
-            })
-        })
-    }
-}
-
-impl Answer {
-    /// `problem` is that of the containment's counterexamples.
-    pub(crate) fn of_containment(
-        containment: &Containment,
-        problem: &Problem,
-        with_core: bool,
-        settings: &Settings,
-    ) -> Result<Self> {
-        let found = find(problem, settings)?;
-        let mut answer = Self::new(&found, problem, Sought::Counterexample, with_core, settings)?;
-        if let find::Answer::Found { document, draft, .. } = &found {
-            answer.difference = containment.difference(problem, document, draft)?;
-        }
-        Ok(answer)
+    fn compare(&self, first: &str, second: &str, equivalent: bool, options: &Options) -> Result<Answer> {
+        let question = Question::Contains { first: first.to_owned(), second: second.to_owned(), equivalent };
+        self.problem(question, options)?.solve(options)
     }
 }

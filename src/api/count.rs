@@ -1,17 +1,18 @@
 //! How few and how many nodes a query can select.
 
-use super::{Answer, Options, Sought, Spec, Verdict, on_large_stack};
+use super::{Answer, Options, Spec, Verdict, on_large_stack};
 use crate::analysis::count::{Extent, count};
+use crate::analysis::doctype::finish;
 use crate::analysis::find::{self, find};
-use crate::core::{Expr, Problem};
+use crate::analysis::proof::Question;
 use crate::solve::Settings;
-use crate::source::Result;
+use crate::source::{Result, Stop};
 
 /// The range of a query's number of answers, over all documents of a spec.
 #[derive(Clone, Debug)]
 pub struct Count {
-    pub(crate) answer: Answer,
-    pub(crate) extent: Option<Extent>,
+    answer: Answer,
+    extent: Option<Extent>,
 }
 
 impl Spec {
@@ -27,33 +28,28 @@ impl Spec {
     /// # Ok::<(), xwitness::Error>(())
     /// ```
     pub fn count(&self, query: &str, options: &Options) -> Result<Count> {
-        let spec = self.searching()?;
+        let (spec, settings) = (self.searching()?, options.settings());
         on_large_stack(|| {
-            let (query, warnings) = spec.query("query", query)?;
-            let mut count =
-                Count::new(&spec.problem(options.bounds), &query, options.minimal_core, &options.settings())?;
-            count.answer.warnings = warnings;
-            Ok(count)
+            let ((query, warnings), doctype) = (spec.query("XPATH", query)?, options.doctype_for(spec)?);
+            let problem = spec.problem(options.bounds);
+            let found = find(&problem, &Settings { any_size: true, ..settings.clone() })?;
+            if !matches!(found, find::Answer::Found { .. }) {
+                let answer = Answer::new(&found, self, &Question::Check, &problem, options.minimal_core, &settings)?;
+                return Ok(Count { answer: Answer { warnings, ..answer }, extent: None });
+            }
+            let mut counted = count(&problem, &query, &settings)?;
+            for end in counted.iter_mut().flat_map(|extent| [&mut extent.least, &mut extent.greatest]) {
+                end.document.text = finish(std::mem::take(&mut end.document.text), doctype, &Stop::default())?;
+            }
+            let obstacle = counted.as_ref().map_or_else(Some, |extent| extent.obstacle.as_ref());
+            let answer = obstacle.map_or(Answer::bare(Verdict::Counted), Answer::unknown);
+            let bounds = Some(problem.bounds).filter(|bounds| !bounds.is_unbounded());
+            Ok(Count { answer: Answer { bounds, warnings, ..answer }, extent: counted.ok() })
         })
     }
 }
 
 impl Count {
-    pub(crate) fn new(problem: &Problem, query: &Expr, with_core: bool, settings: &Settings) -> Result<Self> {
-        let found = find(problem, &Settings { any_size: true, ..settings.clone() })?;
-        if !matches!(found, find::Answer::Found { .. }) {
-            return Ok(Self {
-                answer: Answer::new(&found, problem, Sought::Witness, with_core, settings)?,
-                extent: None,
-            });
-        }
-        let counted = count(problem, query, settings)?;
-        let obstacle = counted.as_ref().map_or_else(Some, |extent| extent.obstacle.as_ref());
-        let mut answer = obstacle.map_or(Answer::bare(Verdict::Counted), |reason| Answer::unknown(&reason.to_string()));
-        answer.bounds = Some(problem.bounds).filter(|bounds| !bounds.is_unbounded());
-        Ok(Self { answer, extent: counted.ok() })
-    }
-
     /// The verdict, which is [`Verdict::Counted`] if both ends are known, and otherwise its reason or core.
     pub fn answer(&self) -> &Answer {
         &self.answer
@@ -67,6 +63,16 @@ impl Count {
     /// The greatest number, if there is one and it is known.
     pub fn max(&self) -> Option<u64> {
         self.extent.as_ref()?.greatest.exact()
+    }
+
+    /// A number that it is proved no document goes below, even if none is known to attain it.
+    pub fn lower_bound(&self) -> Option<u64> {
+        self.extent.as_ref()?.least.proved
+    }
+
+    /// A number that it is proved no document goes above, even if none is known to attain it.
+    pub fn upper_bound(&self) -> Option<u64> {
+        self.extent.as_ref()?.greatest.proved
     }
 
     /// Whether it is proved that there is no greatest number.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use arbitrary::Unstructured;
 
-use super::{Answer, Options, Sought, Spec, on_large_stack};
+use super::{Answer, Options, Spec, on_large_stack};
+use crate::analysis::proof::Question;
+use crate::frontend;
 use crate::generate::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
@@ -25,24 +27,34 @@ use crate::source::{Error, ErrorKind, Result};
 #[derive(Clone)]
 #[must_use]
 pub struct Generator {
-    compiled: Arc<generate::Generator>,
-    options: Options,
-    request: Request,
+    pub(super) compiled: Arc<generate::Generator>,
+    pub(super) spec: Arc<frontend::Spec>,
+    pub(super) options: Options,
+    pub(super) request: Request,
     varies_syntax: bool,
+    varies_encoding: bool,
 }
 
 impl Spec {
     /// Prepares to draw documents within the options' bounds. If none is found, the [`Answer`] says why.
     ///
-    /// The timeout applies to this call, and then to each document.
+    /// The timeout applies to this call, and then to each document or other call.
     pub fn generator(&self, options: &Options) -> Result<Result<Generator, Answer>> {
-        let (problem, settings) = (self.searching()?.problem(options.bounds), options.settings());
+        let (spec, settings) = (self.searching()?, options.settings());
+        options.doctype_for(spec)?;
+        let problem = spec.problem(options.bounds);
         on_large_stack(|| match generate::Generator::new(&problem, &settings) {
-            Ok(Ok(compiled)) => {
-                let (compiled, options) = (Arc::new(compiled), options.clone());
-                Ok(Ok(Generator { compiled, options, request: Request::default(), varies_syntax: false }))
+            Ok(Ok(compiled)) => Ok(Ok(Generator {
+                compiled: Arc::new(compiled),
+                spec: Arc::clone(spec),
+                options: options.clone(),
+                request: Request::default(),
+                varies_syntax: false,
+                varies_encoding: false,
+            })),
+            Ok(Err(found)) => {
+                Answer::new(&found, self, &Question::Check, &problem, options.minimal_core, &settings).map(Err)
             }
-            Ok(Err(found)) => Answer::new(&found, &problem, Sought::Witness, options.minimal_core, &settings).map(Err),
             Err(error) if error.kind() == ErrorKind::Stopped => Ok(Err(Answer::unknown(error.message()))),
             Err(error) => Err(error),
         })
@@ -65,6 +77,12 @@ impl Generator {
     /// Whether to vary quotes, references, CDATA sections, prefixes and line ends. The encoding stays UTF-8.
     pub fn vary_syntax(self, varies_syntax: bool) -> Self {
         Self { varies_syntax, ..self }
+    }
+
+    /// Whether varied syntax includes other encodings and byte-order marks. Only a [`batch`](Self::batch) can have
+    /// them, since it gives bytes.
+    pub fn vary_encoding(self, varies_encoding: bool) -> Self {
+        Self { varies_encoding, ..self }
     }
 
     /// The first of [`documents`](Self::documents) for this seed.
@@ -94,9 +112,13 @@ impl Generator {
         })
     }
 
+    pub(super) fn syntax(&self) -> Result<Syntax<'_>> {
+        let doctype = self.options.doctype_for(&self.spec)?;
+        Ok(Syntax { varies: self.varies_syntax, is_text: !self.varies_encoding, doctype })
+    }
+
     fn draw(&self, make: impl FnOnce(&mut Drawer, Syntax) -> Result<File> + Send) -> Result<String> {
-        let (stop, syntax) =
-            (self.options.settings().stop, Syntax { varies: self.varies_syntax, is_text: true, doctype: None });
+        let (stop, syntax) = (self.options.stop(), Syntax { is_text: true, ..self.syntax()? });
         let bytes = on_large_stack(|| Ok(make(&mut self.compiled.drawer(&stop), syntax)?.bytes))?;
         String::from_utf8(bytes).map_err(|_| Error::new(ErrorKind::Internal, "a document is not UTF-8"))
     }

@@ -1,8 +1,7 @@
 //! Whether a rule follows from a spec.
 
-use super::{Answer, Options, Sought, Spec, on_large_stack};
-use crate::analysis::find::find;
-use crate::analysis::implies::counterexamples;
+use super::{Answer, Options, Spec};
+use crate::analysis::proof::Question;
 use crate::source::Result;
 
 impl Spec {
@@ -19,14 +18,6 @@ impl Spec {
     /// # Ok::<(), xwitness::Error>(())
     /// ```
     pub fn implies(&self, rule: &str, options: &Options) -> Result<Answer> {
-        let (spec, settings) = (self.searching()?, options.settings());
-        on_large_stack(|| {
-            let (problem, warnings) = counterexamples(spec, "rule", rule, options.bounds)?;
-            let found = find(&problem, &settings)?;
-            Ok(Answer {
-                warnings,
-                ..Answer::new(&found, &problem, Sought::Counterexample, options.minimal_core, &settings)?
-            })
-        })
+        self.problem(Question::Implies { rule: rule.to_owned() }, options)?.solve(options)
     }
 }

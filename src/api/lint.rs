@@ -3,19 +3,21 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::{Options, Spec, Verdict, on_large_stack};
+use super::{Options, Spec, Survey, Verdict, on_large_stack};
 use crate::analysis::lint::{FindingKind, Linted, Remark, lint};
 use crate::core::Bounds;
-use crate::frontend;
+use crate::frontend::{self, Purpose};
 use crate::generate::{CoverRequest, Generator};
 use crate::solve::Settings;
-use crate::source::{ErrorKind, Place, Result};
+use crate::source::{Error, ErrorKind, Place, Result};
 
 /// What [`Spec::lint`] found.
 #[derive(Clone, Debug)]
 pub struct Lint {
     findings: Vec<Finding>,
     undecided: Vec<Finding>,
+    survey: Survey,
+    warnings: Vec<Error>,
 }
 
 /// One part of a spec or a stylesheet that is dead or redundant.
@@ -48,18 +50,25 @@ impl Spec {
     /// # Ok::<(), xwitness::Error>(())
     /// ```
     pub fn lint(&self, stylesheets: &[PathBuf], options: &Options) -> Result<Lint> {
-        let (spec, settings) = (self.searching()?, options.settings());
-        on_large_stack(|| Ok(Lint::new(&examine(spec, stylesheets, options.bounds, &settings)?)))
+        let (spec, warnings) = match self.searching() {
+            Ok(spec) => (spec, Vec::new()),
+            // Where a DTD has no evident root, any element may be one: that can only hide findings.
+            Err(error) if error.kind() == ErrorKind::Meaning && error.span().is_none() => {
+                let help = "any element is taken to be a possible root; --root NAME may find more";
+                (self.compiled_for(Purpose::Validate)?, vec![error.with_help(help)])
+            }
+            Err(error) => return Err(error),
+        };
+        let Linted { findings, undecided, survey } =
+            on_large_stack(|| examine(spec, stylesheets, options.bounds, &options.settings()))?;
+        let items = survey.items.into_iter().map(|item| (item.label(), item)).collect();
+        let survey = Survey::new(items, survey.documents.into_iter().map(|(_, text)| text).collect(), &spec.grammar);
+        Ok(Lint { findings: Finding::list(&findings), undecided: Finding::list(&undecided), survey, warnings })
     }
 }
 
 /// A covering set of documents shows most of a schema to be alive far sooner than searches would.
-pub(crate) fn examine(
-    spec: &frontend::Spec,
-    stylesheets: &[PathBuf],
-    bounds: Bounds,
-    settings: &Settings,
-) -> Result<Linted> {
+fn examine(spec: &frontend::Spec, stylesheets: &[PathBuf], bounds: Bounds, settings: &Settings) -> Result<Linted> {
     let (patterns, problem) = (spec.match_patterns(stylesheets, &settings.stop)?, spec.problem(bounds));
     let covering = Generator::new(&problem, settings).and_then(|generator| {
         let Ok(generator) = generator else { return Ok(Vec::new()) };
@@ -75,10 +84,6 @@ pub(crate) fn examine(
 }
 
 impl Lint {
-    pub(crate) fn new(linted: &Linted) -> Self {
-        Self { findings: Finding::list(&linted.findings), undecided: Finding::list(&linted.undecided) }
-    }
-
     /// [`Verdict::Findings`] if there are any, else [`Verdict::Unknown`] if anything is undecided, else
     /// [`Verdict::Clean`].
     pub fn verdict(&self) -> Verdict {
@@ -97,6 +102,16 @@ impl Lint {
     /// The claims that were neither proved nor refuted.
     pub fn undecided(&self) -> &[Finding] {
         &self.undecided
+    }
+
+    /// Every part that was examined, the living ones too, each with its document or reason.
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
+    /// What had to be assumed, such as that any element may be the root.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
     }
 }
 

@@ -1,26 +1,41 @@
-//! The public library. Each question is a method of `Spec`, in a file of its own.
+//! The public library. Each question is a method of `Spec` or of `Generator`, in a file of its own.
 
-mod answer;
-mod check;
-mod contains;
-mod count;
-mod generate;
-mod implies;
-mod lint;
 mod options;
 mod spec;
 mod stack;
-mod validate;
 mod verdict;
 
+mod answer;
+mod problem;
+mod survey;
+
+mod batch;
+mod check;
+mod contains;
+mod count;
+mod cover;
+mod export;
+mod generate;
+mod implies;
+mod lint;
+mod proof;
+mod validate;
+mod verify;
+mod violate;
+
 pub use answer::Answer;
-pub(crate) use answer::Sought;
+pub use batch::Sample;
 pub use count::Count;
+pub use cover::Targets;
 pub use generate::Generator;
-pub(crate) use lint::examine;
 pub use lint::{Finding, Lint};
-pub use options::Options;
+pub use options::{Options, Progress};
+pub use problem::Problem;
+pub use proof::Proof;
 pub use spec::{Spec, SpecBuilder};
-pub(crate) use stack::on_large_stack;
+use stack::on_large_stack;
+pub use survey::{Item, Nesting, Survey};
 pub use validate::{Validation, Violation};
 pub use verdict::Verdict;
+pub use verify::{Claim, Verification, verify};
+pub use violate::{Attempt, NearMiss, Wrong};

@@ -1,12 +1,15 @@
 //! A compiled spec, and how to load one.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Options, on_large_stack};
+use crate::analysis::proof::Origin;
+use crate::core::SchemaLanguage;
 use crate::frontend::{self as lower, Additions, Purpose};
-use crate::source::{Error, Result, Source, Stop};
+use crate::source::{Error, ErrorKind, Result, Source};
 
 /// What text from memory is called in messages.
 const TEXT_NAME: &str = "spec";
@@ -14,9 +17,12 @@ const TEXT_NAME: &str = "spec";
 /// A schema and its rules, compiled once for any number of questions. Clones are cheap, and threads can share it.
 #[derive(Clone)]
 pub struct Spec {
-    validating: Arc<lower::Spec>,
-    /// Differs only for a DTD without a root: validation allows any, and a search must infer one.
-    searching: Result<Arc<lower::Spec>>,
+    origin: Arc<Origin>,
+    compiled: Arc<lower::Spec>,
+    purpose: Purpose,
+    /// For the other purpose. It differs only for a DTD without a root: validation allows any, and a search must
+    /// infer one.
+    other: Result<Arc<lower::Spec>>,
 }
 
 /// Adds to a spec before it is loaded.
@@ -31,7 +37,11 @@ pub struct Spec {
 /// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct SpecBuilder(Additions);
+pub struct SpecBuilder {
+    additions: Additions,
+    only: Option<Purpose>,
+    options: Options,
+}
 
 impl Spec {
     /// Reads a spec file, a DTD, an XSD, or a document whose DOCTYPE gives the DTD.
@@ -51,70 +61,103 @@ impl Spec {
 
     /// The names of the rules, a schema's identity constraints included.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.validating.rules.iter().map(|rule| rule.name.as_str())
+        self.compiled.rules.iter().map(|rule| rule.name.as_str())
     }
 
     /// What is probably a mistake, such as a condition on an element that the schema does not declare.
     pub fn warnings(&self) -> &[Error] {
-        &self.validating.warnings
+        &self.compiled.warnings
+    }
+
+    /// Whether it has a DTD or an XSD, and not rules alone.
+    pub fn has_schema(&self) -> bool {
+        self.compiled.grammar.language != SchemaLanguage::None
+    }
+
+    /// Every file that it has read so far: its own, schemas, modules, catalogs, and the stylesheets and entities of
+    /// questions since. A build script should watch these, and no output should replace one.
+    ///
+    /// ```
+    /// let spec = xwitness::Spec::load("corpus/shop/shop.xw")?;
+    /// assert!(spec.files().contains(&"corpus/shop/shop.dtd".into()));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn files(&self) -> Vec<PathBuf> {
+        let both = self.other.iter().chain([&self.compiled]);
+        BTreeSet::from_iter(both.flat_map(|spec| spec.resolver.files())).into_iter().collect()
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    pub(crate) fn compiled_for(&self, purpose: Purpose) -> Result<&Arc<lower::Spec>> {
+        if purpose == self.purpose { Ok(&self.compiled) } else { self.other.as_ref().map_err(Error::clone) }
     }
 
     pub(crate) fn searching(&self) -> Result<&Arc<lower::Spec>> {
-        self.searching.as_ref().map_err(Error::clone)
-    }
-
-    pub(crate) fn validating(&self) -> &lower::Spec {
-        &self.validating
+        self.compiled_for(Purpose::Search)
     }
 }
 
 impl fmt::Debug for Spec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Spec").field("path", &self.validating.path).finish_non_exhaustive()
+        f.debug_struct("Spec").field("path", &self.compiled.path).finish_non_exhaustive()
     }
 }
 
 impl SpecBuilder {
     /// Names the root element, in place of the spec's own.
     pub fn root(mut self, name: impl Into<String>) -> Self {
-        self.0.root = Some(name.into());
+        self.additions.root = Some(name.into());
         self
     }
 
     /// Adds an OASIS XML catalog, which is asked before the spec's and the system's.
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
-        self.0.catalogs.push(path.into());
+        self.additions.catalogs.push(path.into());
         self
     }
 
     /// Binds a prefix for use in XPath.
     pub fn namespace(mut self, prefix: impl Into<String>, uri: impl Into<String>) -> Self {
-        self.0.namespaces.push((prefix.into(), uri.into()));
+        self.additions.namespaces.push((prefix.into(), uri.into()));
         self
     }
 
     /// Adds an XPath condition that must be true.
     pub fn require(mut self, xpath: impl Into<String>) -> Self {
-        self.0.require.push(xpath.into());
+        self.additions.require.push(xpath.into());
         self
     }
 
     /// Adds an XPath condition that must be false.
     pub fn forbid(mut self, xpath: impl Into<String>) -> Self {
-        self.0.forbid.push(xpath.into());
+        self.additions.forbid.push(xpath.into());
         self
     }
 
     /// Adds a rule, written as in a spec file.
     pub fn rule(mut self, rule: impl Into<String>) -> Self {
-        self.0.rules.push(rule.into());
+        self.additions.rules.push(rule.into());
         self
     }
 
     /// Whether documents may have any file read through their DOCTYPE and entities. Off by default.
     pub fn allow_external_entities(mut self, allow: bool) -> Self {
-        self.0.allow_external_entities = allow;
+        self.additions.allow_external_entities = allow;
         self
+    }
+
+    /// Compiles for this purpose alone, which can halve the time for a DTD. What would keep the spec from serving it
+    /// is then an error at once, and a question of the other purpose may be one.
+    pub fn only_for(self, purpose: Purpose) -> Self {
+        Self { only: Some(purpose), ..self }
+    }
+
+    /// Loads under these options' timeout, deadline and cancelling. The default is 60 seconds.
+    pub fn options(self, options: &Options) -> Self {
+        Self { options: options.clone(), ..self }
     }
 
     /// See [`Spec::load`].
@@ -128,13 +171,17 @@ impl SpecBuilder {
     }
 
     fn build(&self, source: &Arc<Source>, path: &Path) -> Result<Spec> {
-        let stop = Stop::after(Options::DEFAULT_TIMEOUT);
-        let lower = |purpose| lower::Spec::from_source(source, path, &self.0, purpose, &stop).map(Arc::new);
+        let (stop, purpose) = (self.options.stop(), self.only.unwrap_or(Purpose::Validate));
+        let lower = |purpose| lower::Spec::from_source(source, path, &self.additions, purpose, &stop).map(Arc::new);
         on_large_stack(|| {
-            let validating = lower(Purpose::Validate)?;
-            let searching =
-                if validating.suits_any_purpose { Ok(Arc::clone(&validating)) } else { lower(Purpose::Search) };
-            Ok(Spec { validating, searching })
+            let compiled = lower(purpose)?;
+            let other = match self.only {
+                _ if compiled.suits_any_purpose => Ok(Arc::clone(&compiled)),
+                Some(_) => Err(Error::new(ErrorKind::Meaning, "the spec was loaded only for another purpose")),
+                None => lower(Purpose::Search),
+            };
+            let origin = Arc::new(Origin { path: path.to_owned(), additions: self.additions.clone() });
+            Ok(Spec { origin, compiled, purpose, other })
         })
     }
 }

@@ -1,12 +1,13 @@
 //! Whether a given document satisfies a spec.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Options, Spec, Verdict, on_large_stack};
 use crate::analysis::validate::{Breach, validate};
-use crate::source::{Place, Result, Source};
+use crate::frontend::Purpose;
+use crate::source::{Error, ErrorKind, Excerpt, Place, Result, Source, Span};
 
 /// What text from memory is called in messages.
 const TEXT_NAME: &str = "document";
@@ -15,6 +16,7 @@ const TEXT_NAME: &str = "document";
 #[derive(Clone, Debug)]
 pub struct Validation {
     violations: Vec<Violation>,
+    spans: Vec<(Span, Option<Span>)>,
 }
 
 /// One place where a document breaks the schema or a rule.
@@ -55,16 +57,85 @@ impl Spec {
         self.validate_source(&Source::read(path.as_ref())?, path.as_ref(), options)
     }
 
+    /// Checks many files, and tells `take` of each in their order. The path `-` is standard input.
+    ///
+    /// A file that cannot be checked keeps no other from it: its error goes to `take`. The timeout is for all of
+    /// them. The call itself fails only if the spec can describe no other document.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec, Verdict};
+    ///
+    /// let (files, mut verdicts) = (["missing.xml".into(), "corpus/shop/faulty.xml".into()], Vec::new());
+    /// Spec::load("corpus/shop/shop.xw")?.validate_files(&files, &Options::new(), |_, outcome| {
+    ///     verdicts.push(outcome.ok().map(|validation| validation.verdict()));
+    /// })?;
+    /// assert_eq!(verdicts, [None, Some(Verdict::Invalid)]);
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn validate_files(
+        &self,
+        paths: &[PathBuf],
+        options: &Options,
+        mut take: impl FnMut(&Path, Result<Validation>) + Send,
+    ) -> Result<()> {
+        let (spec, stop) = (self.compiled_for(Purpose::Validate)?, options.stop());
+        spec.check_describes_others()?;
+        let check = |path: &Path| {
+            stop.check()?;
+            let is_stdin = path == "-";
+            let source =
+                if is_stdin { Source::read_from(std::io::stdin(), 0, "<stdin>".into()) } else { Source::read(path) };
+            validate(spec, &source?, path, &stop).map(Validation::new)
+        };
+        on_large_stack(|| {
+            for (index, path) in paths.iter().enumerate() {
+                options.tell_steps(index, paths.len());
+                take(path, check(path));
+            }
+            Ok(())
+        })
+    }
+
+    /// Checks the document that the spec was loaded from against its own DOCTYPE. Without one, it is invalid.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec, Verdict};
+    ///
+    /// let spec = Spec::parse("<!DOCTYPE list [<!ELEMENT list EMPTY>]><list>text</list>")?;
+    /// assert_eq!(spec.validate_itself(&Options::new())?.verdict(), Verdict::Invalid);
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn validate_itself(&self, options: &Options) -> Result<Validation> {
+        let spec = self.compiled_for(Purpose::Validate)?;
+        let own = spec.own_document.as_ref().ok_or_else(|| {
+            let path = spec.path.display();
+            Error::new(ErrorKind::Meaning, format!("{path} is no document, and none is given"))
+                .with_help(format!("name the documents after it: `xwitness validate {path} DOC...`"))
+        })?;
+        self.validate_source(own, &spec.path, options)
+    }
+
+    /// If the spec was loaded from a document: the faults in the declarations of its DOCTYPE. They make that document
+    /// invalid, and for any other they are warnings.
+    pub fn doctype_faults(&self) -> &[Error] {
+        let spec = self.compiled_for(Purpose::Validate).ok().filter(|spec| spec.dtd.is_some());
+        spec.map_or(&[], |spec| &spec.doctype_faults)
+    }
+
     fn validate_source(&self, source: &Arc<Source>, path: &Path, options: &Options) -> Result<Validation> {
-        let spec = self.validating();
+        let spec = self.compiled_for(Purpose::Validate)?;
         let source = spec.own_document.as_ref().filter(|own| own.text == source.text).unwrap_or(source);
         let path = if spec.is_own_document(source) { &spec.path } else { path };
-        let breaches = on_large_stack(|| validate(spec, source, path, &options.settings().stop))?;
-        Ok(Validation { violations: Violation::list(&breaches) })
+        on_large_stack(|| validate(spec, source, path, &options.stop())).map(Validation::new)
     }
 }
 
 impl Validation {
+    fn new(breaches: Vec<Breach>) -> Self {
+        let violations = Violation::list(&breaches);
+        Self { violations, spans: breaches.into_iter().map(|breach| (breach.span, breach.other)).collect() }
+    }
+
     /// [`Verdict::Valid`] or [`Verdict::Invalid`].
     pub fn verdict(&self) -> Verdict {
         if self.violations.is_empty() { Verdict::Valid } else { Verdict::Invalid }
@@ -74,10 +145,15 @@ impl Validation {
     pub fn violations(&self) -> &[Violation] {
         &self.violations
     }
+
+    /// For each violation in turn: the line of its `place`, and that of its `other`.
+    pub fn excerpts(&self) -> impl Iterator<Item = (Excerpt, Option<Excerpt>)> {
+        self.spans.iter().map(|(span, other)| (Excerpt::of(span), other.as_ref().map(Excerpt::of)))
+    }
 }
 
 impl Violation {
-    pub(crate) fn list(breaches: &[Breach]) -> Vec<Self> {
+    fn list(breaches: &[Breach]) -> Vec<Self> {
         let spans: Vec<_> =
             breaches.iter().flat_map(|breach| std::iter::once(&breach.span).chain(&breach.other)).collect();
         let mut places = Place::of_all(&spans).into_iter();

@@ -1,27 +1,22 @@
 //! The flags and the report of commands that search for one document.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use xwitness::{Answer, Question, Spec, Verdict};
 
+use super::args::{SearchArgs, SpecArgs};
+use super::destination::names_a_file;
 use super::diagnostic::Diagnostic;
-use super::output::{Existing, names_a_file, write_file};
-use super::proof::{Asked, ProofArgs};
-use super::report::counted;
-use super::{Report, Session};
-use crate::api::{Answer, Verdict};
-use crate::core::{Bounds, Problem, SchemaLanguage};
-use crate::document::with_doctype;
-use crate::frontend::Spec;
-use crate::solve::{dimacs, smtlib};
-use crate::source::{Error, ErrorKind, Result, Stop};
-
-/// The size that a formula covers when nothing suggests one and no formula covers all sizes.
-const FALLBACK_CNF_ELEMENTS: u64 = 8;
+use super::error::Result;
+use super::output::Existing;
+use super::proof::ProofArgs;
+use super::report::{Bounds, Report, counted};
+use super::session::Session;
 
 #[derive(Args)]
 pub struct AnswerArgs {
-    /// Write the document to this file if it ends in .xml, and otherwise into this folder
+    /// Write the document to this file if it ends in .xml, and otherwise into this folder; `-` is standard output
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     output: Option<PathBuf>,
     /// Overwrite a file that is there already
@@ -41,63 +36,67 @@ pub struct AnswerArgs {
 }
 
 impl AnswerArgs {
-    /// Runs `search` on the problem, writes the files that were asked for, and reports.
-    pub fn report(
+    /// Answers the question, writes the files that were asked for, and reports.
+    pub fn ask(
         &self,
-        spec: &Spec,
-        asked: &Asked,
+        question: Question,
+        spec: &SpecArgs,
+        search: &SearchArgs,
         session: &Session,
-        search: impl FnOnce() -> Result<Answer>,
-    ) -> Result<Report> {
-        let (problem, doctype) = (asked.problem, doctype(spec, self.doctype)?);
-        self.proof.prepare(self.force)?;
-        if problem.bounds.elements.is_some() {
-            self.write_cnf(problem, problem.bounds.elements, &session.stop)?;
+    ) -> Result<(Report, Answer)> {
+        let (spec, options) = (spec.load(session)?, search.options(session).doctype(self.doctype));
+        let found = if question == Question::Check { Verdict::Witness } else { Verdict::Counterexample };
+        let (problem, file) = (spec.problem(question, &options)?, self.file(found));
+        session.warn(problem.warnings());
+        session.outputs.check(file.iter().map(|(path, _)| path).chain(&self.emit_cnf).chain(&self.emit_smtlib))?;
+        self.proof.prepare(self.force, session)?;
+        let export = |path: &Path, text: String| session.outputs.write(path, text.as_bytes(), Existing::Replace);
+        if let Some(path) = self.emit_cnf.as_ref().filter(|_| search.is_size_bounded()) {
+            export(path, problem.dimacs(None, &options)?)?;
         }
-        let mut answer = search()?;
-        let stop = session.late_stop();
-        if problem.bounds.elements.is_none() {
-            self.write_cnf(problem, answer.elements().or(answer.max_elements()), &stop)?;
+        let answer = problem.solve(&options)?;
+        let options = session.late(&options);
+        if let Some(path) = self.emit_cnf.as_ref().filter(|_| !search.is_size_bounded()) {
+            export(path, problem.dimacs(Some(&answer), &options)?)?;
         }
         if let Some(path) = &self.emit_smtlib {
-            write_file(path, smtlib(problem, answer.refutation.as_ref(), &stop)?.as_bytes(), Existing::Replace)?;
+            export(path, problem.smtlib(Some(&answer), &options)?)?;
         }
-        let report = self.proof.save(report_of(&answer, problem), &answer, asked, self.force, stop)?;
-        let Some(document) = answer.document.take() else { return Ok(report) };
-        let text = doctype.map(|tail| with_doctype(&document.text, tail)).unwrap_or(document.text);
-        let Some(output) = &self.output else { return Ok(report.with_document(text)) };
-        let is_file = names_a_file(output);
-        let path = if is_file { output.clone() } else { output.join(format!("{}.xml", answer.verdict)) };
-        write_file(&path, text.as_bytes(), if is_file || self.force { Existing::Replace } else { Existing::Refuse })?;
-        Ok(report.with("file", path.display().to_string()).with_line(format!("wrote {}", path.display())))
+        let report = self.proof.save(report_of(&answer, &spec), &answer, self.force, &options)?;
+        let report = match (answer.document(), file) {
+            (None, _) => report,
+            (Some(text), None) => report.with_document(text.to_owned()),
+            (Some(text), Some((path, existing))) => {
+                session.outputs.write(&path, text.as_bytes(), existing)?;
+                report.with_written("file", &path)
+            }
+        };
+        Ok((report, answer))
     }
 
-    fn write_cnf(&self, problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<()> {
-        let Some(path) = &self.emit_cnf else { return Ok(()) };
-        let formula = dimacs(problem, elements, stop).or_else(|error| match error.kind() {
-            ErrorKind::Meaning if elements.is_none() => dimacs(problem, Some(FALLBACK_CNF_ELEMENTS), stop),
-            _ => Err(error),
-        });
-        write_file(path, &formula?, Existing::Replace)
+    /// Where a document with this verdict goes, unless to standard output.
+    fn file(&self, verdict: Verdict) -> Option<(PathBuf, Existing)> {
+        let output = self.output.as_ref().filter(|&path| path != "-")?;
+        Some(if names_a_file(output) {
+            (output.clone(), Existing::Replace)
+        } else {
+            (output.join(format!("{verdict}.xml")), Existing::of(self.force))
+        })
     }
 }
 
-/// What `with_doctype` needs, if `--doctype` is given.
-pub fn doctype(spec: &Spec, is_wanted: bool) -> Result<Option<&str>> {
-    match &spec.doctype {
-        None if is_wanted => Err(Error::new(ErrorKind::Meaning, "--doctype needs a DTD, and a spec without `rename`")),
-        tail => Ok(tail.as_deref().filter(|_| is_wanted)),
-    }
+pub fn bounds_of(answer: &Answer) -> Bounds {
+    Bounds { elements: answer.max_elements(), depth: answer.max_depth() }
 }
 
 /// All of an answer but the document's text.
-pub fn report_of(answer: &Answer, problem: &Problem) -> Report {
-    let within = answer.bounds.map_or_else(|| "of any size".to_owned(), describe);
-    let mut report = match (answer.verdict, answer.elements()) {
+pub fn report_of(answer: &Answer, spec: &Spec) -> Report {
+    let within = bounds_of(answer);
+    let mut report = match (answer.verdict(), answer.elements()) {
         (verdict, Some(elements)) => {
-            let rank = if answer.is_smallest { "the smallest possible" } else { "a smaller one may exist" };
+            let rank = if answer.is_smallest() { "the smallest possible" } else { "a smaller one may exist" };
             let report = Report::new(verdict, format!("{}, {rank}", counted(elements, "element")));
-            report.with("elements", elements).with("smallest", answer.is_smallest)
+            report.with("elements", elements).with("smallest", answer.is_smallest())
         }
         (Verdict::Unknown, _) => Report::unknown(answer.reason().unwrap_or_default()),
         (verdict @ (Verdict::Holds | Verdict::HoldsWithinBounds), _) => {
@@ -105,35 +104,24 @@ pub fn report_of(answer: &Answer, problem: &Problem) -> Report {
         }
         (verdict, _) => Report::new(verdict, format!("no document {within} satisfies the spec")),
     };
-    if let Some(bounds) = answer.bounds {
-        report = report.with("bounds", bounds);
+    report = within.mention_in(report);
+    if !answer.explanation().is_empty() {
+        report = report.with("explanation", answer.explanation()).with_line("why:");
+        report.lines.extend(answer.explanation().iter().map(|line| format!("  {line}")));
     }
-    if !answer.explanation.is_empty() {
-        report = report.with("explanation", &answer.explanation).with_line("why:");
-        report.lines.extend(answer.explanation.iter().map(|line| format!("  {line}")));
-    }
-    let Some(core) = &answer.core else { return report };
-    let names = answer.core().unwrap_or_default();
-    let has_schema = problem.grammar.language != SchemaLanguage::None;
-    let given = if has_schema { "given the schema, " } else { "" };
-    let message = match (matches!(answer.verdict, Verdict::Holds | Verdict::HoldsWithinBounds), core.len()) {
-        (true, 0) if problem.goals.len() == 1 => None,
+    let Some(names) = answer.core() else { return report };
+    let given = if spec.has_schema() { "given the schema, " } else { "" };
+    let message = match (matches!(answer.verdict(), Verdict::Holds | Verdict::HoldsWithinBounds), names.len()) {
+        (true, 0) if spec.rule_names().next().is_none() => None,
         (true, 0) => Some("that needs none of the rules".to_owned()),
         (true, _) => Some(format!("{given}it follows from {}", names.join(", "))),
         (false, 0) => Some("the schema alone allows none".to_owned()),
         (false, 1) => Some(format!("{given}this rule cannot hold: {}", names[0])),
         (false, _) => Some(format!("{given}these rules conflict: {}", names.join(", "))),
     };
-    let caveat = if answer.is_core_minimal || core.is_empty() { "" } else { " (perhaps not all are needed)" };
-    let spans = core.iter().filter_map(|rule| rule.span.as_ref());
-    report
-        .diagnostics
-        .extend(message.map(|message| spans.fold(Diagnostic::note(message + caveat), |note, span| note.at(span, ""))));
-    report.with("core", names).with("core_minimal", answer.is_core_minimal)
-}
-
-pub fn describe(bounds: Bounds) -> String {
-    let elements = bounds.elements.map(|most| format!("at most {}", counted(most, "element")));
-    let depth = bounds.depth.map(|most| format!("depth at most {most}"));
-    format!("of {}", elements.into_iter().chain(depth).collect::<Vec<_>>().join(" and "))
+    let caveat = if answer.is_core_minimal() || names.is_empty() { "" } else { " (perhaps not all are needed)" };
+    let note =
+        |message| answer.core_excerpts().into_iter().fold(Diagnostic::note(message), |note, rule| note.at(rule, ""));
+    report.diagnostics.extend(message.map(|message| note(message + caveat)));
+    report.with("core", names).with("core_minimal", answer.is_core_minimal())
 }

@@ -5,12 +5,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint, value_parser};
+use xwitness::{Options, Purpose, Solver, Spec, SpecBuilder};
 
-use super::Session;
-use crate::core::Bounds;
-use crate::frontend::{Additions, Purpose, Spec};
-use crate::solve::{Settings, Solver};
-use crate::source::Result;
+use super::error::Result;
+use super::session::Session;
 
 #[derive(Args)]
 pub struct SpecArgs {
@@ -53,42 +51,41 @@ pub struct SearchArgs {
     solver: Option<Solver>,
     /// When there is no document, do not work out which rules conflict
     #[arg(long, help_heading = "Search")]
-    pub no_core: bool,
+    no_core: bool,
 }
 
 impl SpecArgs {
-    pub fn additions(&self) -> Additions {
-        Additions {
-            root: self.root.clone(),
-            catalogs: self.catalogs.clone(),
-            namespaces: self.namespaces.clone(),
-            require: self.require.clone(),
-            forbid: self.forbid.clone(),
-            rules: self.rules.clone(),
-            allow_external_entities: self.allow_external_entities,
-        }
-    }
-
-    /// Loads the spec for a search, and shows its warnings.
+    /// Loads the spec for a search.
     pub fn load(&self, session: &Session) -> Result<Spec> {
-        self.load_for(Purpose::Search, session)
+        self.load_for(Some(Purpose::Search), session)
     }
 
-    pub fn load_for(&self, purpose: Purpose, session: &Session) -> Result<Spec> {
-        let spec = Spec::load(&self.path, &self.additions(), purpose, &session.stop)?;
-        session.warn(&spec.warnings);
+    /// Also shows its warnings, and keeps outputs off its files.
+    pub fn load_for(&self, purpose: Option<Purpose>, session: &Session) -> Result<Spec> {
+        let mut builder =
+            Spec::builder().options(&session.options()).allow_external_entities(self.allow_external_entities);
+        builder = purpose.into_iter().fold(builder, SpecBuilder::only_for);
+        builder = self.root.iter().fold(builder, SpecBuilder::root);
+        builder = self.catalogs.iter().fold(builder, SpecBuilder::catalog);
+        builder = self.namespaces.iter().fold(builder, |builder, (prefix, uri)| builder.namespace(prefix, uri));
+        builder = self.require.iter().fold(builder, SpecBuilder::require);
+        builder = self.forbid.iter().fold(builder, SpecBuilder::forbid);
+        let spec = self.rules.iter().fold(builder, SpecBuilder::rule).load(&self.path)?;
+        session.warn(spec.warnings());
+        session.outputs.protect(spec.files());
         Ok(spec)
     }
 }
 
 impl SearchArgs {
-    pub fn bounds(&self) -> Bounds {
-        Bounds { elements: self.max_elements, depth: self.max_depth }
+    pub fn is_size_bounded(&self) -> bool {
+        self.max_elements.is_some()
     }
 
-    pub fn settings(&self, session: &Session) -> Settings {
-        let solver = self.solver.unwrap_or_default();
-        Settings { stop: session.stop.clone(), solver, progress: session.progress(), ..Settings::default() }
+    pub fn options(&self, session: &Session) -> Options {
+        let options = session.options().solver(self.solver.unwrap_or_default()).core(!self.no_core);
+        let options = self.max_elements.into_iter().fold(options, Options::max_elements);
+        self.max_depth.into_iter().fold(options, Options::max_depth)
     }
 }
 

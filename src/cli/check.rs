@@ -1,15 +1,13 @@
 //! The `check` command.
 
 use clap::Args;
+use xwitness::Question;
 
 use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
-use super::proof::Asked;
-use super::{Report, Session};
-use crate::analysis::find::find;
-use crate::analysis::proof::Question;
-use crate::api::{Answer, Sought};
-use crate::source::Result;
+use super::error::Result;
+use super::report::Report;
+use super::session::Session;
 
 /// Show the smallest document that satisfies a spec, or prove that there is none
 #[derive(Args)]
@@ -25,11 +23,6 @@ pub struct Check {
 
 impl Check {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let spec = self.spec.load(session)?;
-        let (problem, settings) = (spec.problem(self.search.bounds()), self.search.settings(session));
-        let asked = Asked { spec: &self.spec, question: Question::Check, problem: &problem, settings: &settings };
-        self.answer.report(&spec, &asked, session, || {
-            Answer::new(&find(&problem, &settings)?, &problem, Sought::Witness, !self.search.no_core, &settings)
-        })
+        Ok(self.answer.ask(Question::Check, &self.spec, &self.search, session)?.0)
     }
 }

@@ -9,7 +9,8 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use crate::source::{Error, Result, Stop};
+use super::error::{Error, Result};
+use super::session::Session;
 
 const PLACEHOLDER: &str = "{}";
 /// So much of the end of its standard error is kept.
@@ -29,7 +30,7 @@ pub struct Consumer<'a> {
     /// The program and its arguments. Without a `{}` among those, the document is its standard input.
     pub words: &'a [OsString],
     pub limit: Duration,
-    pub stop: &'a Stop,
+    pub session: &'a Session,
 }
 
 impl fmt::Display for Failure {
@@ -45,7 +46,7 @@ impl fmt::Display for Failure {
 impl Consumer<'_> {
     /// Puts the document at `path` for it. If it fails: how, and the end of its standard error.
     pub fn run(&self, document: &[u8], path: &Path) -> Result<Option<(Failure, String)>> {
-        self.stop.check()?;
+        self.session.check()?;
         fs::write(path, document).map_err(|fault| Error::io("write", path.display(), &fault))?;
         let failed = |fault| Error::io("run", self.words[0].display(), &fault);
         let mut child = self.command(path).and_then(|mut command| command.spawn()).map_err(failed)?;
@@ -57,7 +58,7 @@ impl Consumer<'_> {
         let failure = if has_ended.map_err(failed)? {
             failure_of(status)
         } else {
-            self.stop.check()?;
+            self.session.check()?;
             Some(Failure::Hang)
         };
         Ok(failure.map(|failure| (failure, output.recv_timeout(WAIT_FOR_OUTPUT).ok().flatten().unwrap_or_default())))
@@ -85,7 +86,7 @@ impl Consumer<'_> {
     fn wait(&self, child: &mut Child) -> io::Result<bool> {
         let start = Instant::now();
         while !platform::has_ended(child)? {
-            if start.elapsed() >= self.limit || self.stop.check().is_err() {
+            if start.elapsed() >= self.limit || self.session.check().is_err() {
                 return Ok(false);
             }
             std::thread::sleep((start.elapsed() / 8).clamp(Duration::from_micros(100), LONGEST_NAP));

@@ -4,17 +4,16 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use serde_json::json;
+use xwitness::{ErrorKind, Verdict};
 
-use super::answer::{describe, doctype, report_of};
+use super::answer::{bounds_of, report_of};
 use super::args::{SearchArgs, SpecArgs};
-use super::output::{Existing, names_a_file, write_file};
-use super::proof::{Asked, ProofArgs};
-use super::{Report, Session};
-use crate::analysis::count::{End, Extent};
-use crate::analysis::proof::Question;
-use crate::api::{Count, Verdict};
-use crate::document::with_doctype;
-use crate::source::{Error, ErrorKind, Result};
+use super::destination::names_a_file;
+use super::error::{Error, Result};
+use super::output::Existing;
+use super::proof::ProofArgs;
+use super::report::Report;
+use super::session::Session;
 
 /// Find how few and how many nodes a query can select
 #[derive(Args)]
@@ -40,13 +39,13 @@ pub struct CountAnswers {
     proof: ProofArgs,
 }
 
-fn summary(Extent { least, greatest, is_unbounded, .. }: &Extent) -> String {
-    let end = |end: &End| match end.proved {
-        Some(proved) if proved == end.attained => proved.to_string(),
-        Some(proved) => format!("between {} and {}", proved.min(end.attained), proved.max(end.attained)),
-        None => format!("{} or more", end.attained),
-    };
-    format!("min {}, max {}", end(least), if *is_unbounded { "unbounded".to_owned() } else { end(greatest) })
+/// One end of the range, from the number that a document attains and the one that no document passes.
+fn end(attained: u64, proved: Option<u64>) -> String {
+    match proved {
+        Some(proved) if proved == attained => proved.to_string(),
+        Some(proved) => format!("between {} and {}", proved.min(attained), proved.max(attained)),
+        None => format!("{attained} or more"),
+    }
 }
 
 impl CountAnswers {
@@ -54,36 +53,34 @@ impl CountAnswers {
         if self.output.as_deref().is_some_and(names_a_file) {
             return Err(Error::new(ErrorKind::Meaning, "`count` writes two documents, so -o must name a folder"));
         }
-        let (spec, settings) = (self.spec.load(session)?, self.search.settings(session));
-        let (query, warnings) = spec.query("XPATH", &self.query)?;
-        session.warn(&warnings);
-        let (problem, doctype) = (spec.problem(self.search.bounds()), doctype(&spec, self.doctype)?);
-        self.proof.prepare(self.force)?;
-        let Count { answer, extent } = Count::new(&problem, &query, !self.search.no_core, &settings)?;
-        let Some(extent) = extent else {
-            let asked = Asked { spec: &self.spec, question: Question::Check, problem: &problem, settings: &settings };
-            return self.proof.save(report_of(&answer, &problem), &answer, &asked, self.force, session.late_stop());
+        let (spec, options) = (self.spec.load(session)?, self.search.options(session).doctype(self.doctype));
+        let file = |name| self.output.as_ref().map(|folder| folder.join(format!("{name}.xml")));
+        session.outputs.check(["min", "max"].into_iter().filter_map(file))?;
+        self.proof.prepare(self.force, session)?;
+        let count = spec.count(&self.query, &options)?;
+        let (answer, bounds) = (count.answer(), bounds_of(count.answer()));
+        session.warn(answer.warnings());
+        let Some(((least_text, least), (greatest_text, greatest))) = count.fewest().zip(count.most()) else {
+            return self.proof.save(report_of(answer, &spec), answer, self.force, &session.late(&options));
         };
-        let within = answer.bounds.map_or(String::new(), |bounds| format!(", in documents {}", describe(bounds)));
-        let mut report = Report::new(answer.verdict, summary(&extent) + &within);
-        let Extent { least, greatest, is_unbounded, obstacle } = extent;
-        report.keys.extend(least.exact().map(|min| ("min".to_owned(), min.into())));
-        let max = if is_unbounded { Some("unbounded".into()) } else { greatest.exact().map(Into::into) };
+        let within = if bounds.is_bounded() { format!(", in documents {bounds}") } else { String::new() };
+        let most = if count.is_unbounded() { "unbounded".to_owned() } else { end(greatest, count.upper_bound()) };
+        let mut report =
+            Report::new(answer.verdict(), format!("min {}, max {most}{within}", end(least, count.lower_bound())));
+        report.keys.extend(count.min().map(|min| ("min".to_owned(), min.into())));
+        let max = if count.is_unbounded() { Some("unbounded".into()) } else { count.max().map(Into::into) };
         report.keys.extend(max.map(|max| ("max".to_owned(), max)));
-        if answer.verdict == Verdict::Unknown {
-            let range = json!({"min": [least.proved, least.attained], "max": [greatest.attained, greatest.proved]});
-            let obstacle = obstacle.as_ref().map(ToString::to_string);
-            report = report.with("reason", &obstacle).with("range", range).with_line(obstacle.unwrap_or_default());
+        if answer.verdict() == Verdict::Unknown {
+            let range = json!({"min": [count.lower_bound(), least], "max": [greatest, count.upper_bound()]});
+            let reason = answer.reason().unwrap_or_default();
+            report = report.with("reason", reason).with("range", range).with_line(reason);
         }
-        report = answer.bounds.into_iter().fold(report, |report, bounds| report.with("bounds", bounds));
-        for (name, End { document, .. }) in [("min", least), ("max", greatest)] {
-            let text = doctype.map(|tail| with_doctype(&document.text, tail)).unwrap_or(document.text);
-            report = match self.output.as_ref().map(|folder| folder.join(format!("{name}.xml"))) {
+        report = bounds.mention_in(report);
+        for (name, text) in [("min", least_text), ("max", greatest_text)] {
+            report = match file(name) {
                 Some(path) => {
-                    write_file(&path, text.as_bytes(), if self.force { Existing::Replace } else { Existing::Refuse })?;
-                    report
-                        .with(&format!("{name}_file"), path.display().to_string())
-                        .with_line(format!("wrote {}", path.display()))
+                    session.outputs.write(&path, text.as_bytes(), Existing::of(self.force))?;
+                    report.with_written(&format!("{name}_file"), &path)
                 }
                 None => report.with(&format!("{name}_document"), text),
             };

@@ -3,20 +3,17 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use serde_json::{Value, json};
+use serde_json::{Value as Json, json};
+use xwitness::{Item, Status, Survey, Verdict};
 
-use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::{Folder, VarietyArgs, WriteArgs, file_bytes, generator, show_bar};
-use super::report::counted;
-use super::{Report, Session, html};
-use crate::analysis::lint::rule_on_doubtful;
-use crate::analysis::survey::{Item, Status, Survey};
-use crate::api::Verdict;
-use crate::core::Problem;
-use crate::frontend::MatchPattern;
-use crate::generate::{CoverRequest, Generator, Target};
-use crate::source::{Place, Result};
+use super::batch::{VarietyArgs, WriteArgs};
+use super::error::Result;
+use super::folder::{Folder, MANIFEST};
+use super::html;
+use super::output::Existing;
+use super::report::{Report, counted};
+use super::session::Session;
 
 /// Write a small set of documents that uses every element, attribute, listed value and parent-child pair
 #[derive(Args)]
@@ -50,82 +47,42 @@ fn file_name(index: usize) -> String {
 
 impl Cover {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let folder = Folder::new(&self.output, &self.write)?;
-        folder.check_no_manifest()?;
+        let folder = Folder::new(&self.output, self.write.force, &session.outputs)?;
+        let (spec, options) = (self.spec.load(session)?, self.search.options(session));
+        let targets = spec.targets(&self.xslt, &options)?.patterns_only(self.patterns_only);
+        session.outputs.protect(spec.files());
+        session.outputs.check(self.report.iter().chain([&folder.file(MANIFEST)]))?;
+        folder.check_free(|name| name == MANIFEST)?;
         self.report.iter().try_for_each(|path| html::check_free(path))?;
-        let spec = self.spec.load(session)?;
-        let doctype = doctype(&spec, self.write.doctype)?;
-        let patterns = spec.match_patterns(&self.xslt, &session.stop)?;
-        let problem = spec.problem(self.search.bounds());
-        let generator = match generator(&problem, &self.spec, &self.search, &self.write, session)? {
-            Ok(generator) => generator,
+        let generator = match self.write.generator(&spec, options, session)? {
+            Ok(generator) => generator.values(self.variety.values),
             Err(refusal) => return Ok(refusal),
         };
-        let (labels, survey) = self.survey(&generator, &problem, &patterns, session)?;
-        let (manifest, report) = describe(&labels, &survey);
-        let files = survey.documents.iter().map(|(name, text)| (name.clone(), file_bytes(text.clone(), doctype)));
-        folder.write_all("cover", &files.collect::<Vec<_>>(), manifest)?;
+        session.show_bar(0, "items");
+        let survey = generator.cover(self.variety.seed, &targets)?;
+        let (manifest, report) = describe(&survey);
+        let files: Vec<_> = (0..).map(file_name).zip(survey.documents()).collect();
+        folder.write_all("cover", &files, manifest)?;
         if let Some(path) = &self.report {
-            html::write(path, "cover", &spec, &survey)?;
+            let page = html::page("cover", &self.spec.path, &survey, file_name);
+            session.outputs.write(path, page.as_bytes(), Existing::Replace)?;
         }
         Ok(folder.mention_in(report))
-    }
-
-    /// The schema's items and then the patterns, each with its label in the manifest.
-    fn survey(
-        &self,
-        generator: &Generator,
-        problem: &Problem,
-        patterns: &[MatchPattern],
-        session: &Session,
-    ) -> Result<(Vec<String>, Survey)> {
-        let places = Place::of_all(&patterns.iter().map(|pattern| &pattern.span).collect::<Vec<_>>());
-        let named: Vec<_> = patterns
-            .iter()
-            .zip(places)
-            .map(|(pattern, place)| (pattern, format!("pattern {} at {place}", pattern.text)))
-            .collect();
-        let target = |(pattern, label): &(&MatchPattern, String)| {
-            Some(Target { label: label.clone(), condition: pattern.exact.clone()? })
-        };
-        let targets: Vec<Target> = named.iter().filter_map(target).collect();
-        let (seed, values) = (self.variety.seed, self.variety.values);
-        let request = CoverRequest { seed, values, with_schema: !self.patterns_only, targets: &targets };
-        show_bar(session, 0, "items");
-        let mut coverage = generator.drawer(&session.stop).cover(request, &|settled, all| {
-            session.bar.set_length(all as u64);
-            session.bar.set_position(settled as u64);
-        })?;
-        let mut of_targets = coverage.entries.split_off(coverage.entries.len() - targets.len()).into_iter();
-        let of_schema =
-            coverage.entries.iter().filter_map(|entry| Some((entry.label.clone(), generator.survey_item(entry)?)));
-        let (mut labels, mut items): (Vec<_>, Vec<_>) = of_schema.unzip();
-        for (pattern, label) in named {
-            let status = match pattern.exact.as_ref().and_then(|_| of_targets.next()).map(|entry| entry.status) {
-                Some(status) if pattern.doubt.is_none() || matches!(status, Status::Covered(_)) => status,
-                _ => rule_on_doubtful(problem, pattern, &self.search.settings(session))?,
-            };
-            labels.push(label);
-            items.push(Item::of_pattern(pattern, status));
-        }
-        let documents =
-            coverage.documents.into_iter().enumerate().map(|(index, document)| (file_name(index), document.text));
-        Ok((labels, Survey { items, documents: documents.collect() }))
     }
 }
 
 /// The manifest's keys, and the report.
-fn describe(labels: &[String], survey: &Survey) -> (Value, Report) {
-    let mut covers = vec![Vec::new(); survey.documents.len()];
+fn describe(survey: &Survey) -> (Json, Report) {
+    let mut covers = vec![Vec::new(); survey.documents().len()];
     let (mut impossible, mut unknown) = (Vec::new(), Vec::new());
-    for (label, item) in labels.iter().zip(&survey.items) {
-        match &item.status {
+    for Item { label, status, .. } in survey.items() {
+        match status {
             Status::Covered(document) => covers[*document].push(label),
             Status::Impossible(reason) => impossible.push(json!({"item": label, "reason": reason})),
             Status::Unknown(reason) => unknown.push(json!({"item": label, "reason": reason})),
         }
     }
-    let (all, covered) = (labels.len(), labels.len() - impossible.len() - unknown.len());
+    let (all, covered) = (survey.items().len(), survey.items().len() - impossible.len() - unknown.len());
     let (documents, items) = (counted(covers.len() as u64, "document"), counted(all as u64, "item"));
     let summary =
         format!("{documents} with {covered} of {items}; {} impossible, {} unknown", impossible.len(), unknown.len());
@@ -138,7 +95,7 @@ fn describe(labels: &[String], survey: &Survey) -> (Value, Report) {
         .with("covered", covered)
         .with("impossible", impossible.len())
         .with("unknown", unknown.len());
-    let documents: Vec<Value> =
+    let documents: Vec<Json> =
         covers.iter().enumerate().map(|(index, covers)| json!({"file": file_name(index), "covers": covers})).collect();
     (json!({"documents": documents, "impossible": impossible, "unknown": unknown}), report)
 }

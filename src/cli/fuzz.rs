@@ -7,18 +7,19 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use clap::{Args, value_parser};
+use rayon::ThreadPoolBuilder;
+use rayon::prelude::*;
 use serde_json::json;
 use tempfile::TempDir;
+use xwitness::{ErrorKind, Generator, Sample, Verdict};
 
-use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs, seconds};
-use super::batch::{DrawArgs, Folder, WriteArgs, generator, show_bar};
+use super::batch::{DrawArgs, WriteArgs};
 use super::consumer::{Consumer, Failure};
-use super::report::counted;
-use super::{Report, Session};
-use crate::api::Verdict;
-use crate::generate::{File, Generator, Syntax};
-use crate::source::{Error, ErrorKind, Result};
+use super::error::{Error, Result};
+use super::folder::{Folder, MANIFEST};
+use super::report::{Report, counted};
+use super::session::Session;
 
 /// Run a program on generated documents, and shrink those that make it fail
 #[derive(Args)]
@@ -50,21 +51,17 @@ pub struct Fuzz {
 }
 
 struct Finding {
-    number: u64,
     failure: Failure,
     stderr: String,
     original: Vec<u8>,
-    file: File,
-    is_shrunk: bool,
+    sample: Sample,
 }
 
 /// What the threads share.
 struct Campaign<'a> {
-    args: &'a Fuzz,
     session: &'a Session,
     generator: &'a Generator,
     consumer: Consumer<'a>,
-    syntax: Syntax<'a>,
     scratch: TempDir,
     runs: AtomicU64,
     findings: Mutex<Vec<Finding>>,
@@ -72,50 +69,45 @@ struct Campaign<'a> {
 
 impl Fuzz {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let folder = Folder::new(&self.output, &self.write)?;
-        folder.check_free(|name| name.starts_with("finding-") || name == "original")?;
-        folder.check_no_manifest()?;
-        let spec = self.spec.load(session)?;
-        let syntax =
-            Syntax { varies: self.draw.vary_syntax, is_text: false, doctype: doctype(&spec, self.write.doctype)? };
-        let generator =
-            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
-                Ok(generator) => generator,
-                Err(refusal) => return Ok(refusal),
-            };
+        let (folder, spec) = (Folder::new(&self.output, self.write.force, &session.outputs)?, self.spec.load(session)?);
+        session.outputs.protect(&self.command);
+        folder.check_free(|name| name.starts_with("finding-") || name == "original" || name == MANIFEST)?;
+        let generator = match self.write.generator(&spec, self.draw.options(self.search.options(session)), session)? {
+            Ok(generator) => self.draw.shape(generator),
+            Err(refusal) => return Ok(refusal),
+        };
         session.signals.defer_termination();
         let scratch =
             TempDir::with_prefix("xwitness-").map_err(|fault| Error::io("make", "a temporary folder", &fault))?;
-        let consumer = Consumer { words: &self.command, limit: self.time_limit, stop: &session.stop };
+        let consumer = Consumer { words: &self.command, limit: self.time_limit, session };
         let (runs, findings) = Default::default();
-        let campaign =
-            Campaign { args: self, session, generator: &generator, consumer, syntax, scratch, runs, findings };
-        show_bar(session, self.draw.share(self.count), "documents");
-        let searched = self.draw.in_parallel(self.count, |numbers| campaign.search(numbers));
+        let campaign = Campaign { session, generator: &generator, consumer, scratch, runs, findings };
+        session.show_bar(self.draw.share(self.count), "documents");
+        // Every number that is taken is run, so the earliest findings are the same for any number of threads.
+        let numbers =
+            self.draw.numbers(self.count).take_while(|_| (campaign.findings().len() as u64) < self.max_findings);
+        let searched = generator.batch(self.draw.variety.seed, numbers, |sample| campaign.try_out(sample));
         let mut failing = std::mem::take(&mut *campaign.findings());
         let runs = campaign.runs.load(Ordering::Relaxed);
         match searched {
-            Err(error) if error.kind() != ErrorKind::Stopped => return Err(error),
+            Err(error) if error.kind != ErrorKind::Stopped => return Err(error),
             Err(error) if failing.is_empty() => {
                 return Ok(Report::unknown(format!(
                     "{} after {}, none of which failed",
-                    error.message(),
+                    error.message,
                     counted(runs, "document")
                 ))
                 .with("runs", runs));
             }
             _ => {}
         }
-        failing.sort_by_key(|finding| finding.number);
+        failing.sort_by_key(|finding| finding.sample.number);
         failing.truncate(self.max_findings as usize);
-        show_bar(session, failing.len() as u64, "findings shrunk");
-        let (count, queue) = (failing.len() as u64, Mutex::new(failing.into_iter()));
-        self.draw.on_threads(count, || {
-            std::iter::from_fn(|| queue.lock().unwrap_or_else(PoisonError::into_inner).next())
-                .try_for_each(|finding| campaign.shrink(finding))
-        })?;
-        let mut findings = std::mem::take(&mut *campaign.findings());
-        findings.sort_by_key(|finding| finding.number);
+        session.show_bar(failing.len() as u64, "findings shrunk");
+        let pool = ThreadPoolBuilder::new().num_threads(self.draw.jobs.map_or(0, usize::from)).build();
+        let pool = pool.map_err(|fault| Error::new(ErrorKind::Io, format!("cannot start a thread: {fault}")))?;
+        let findings = pool
+            .install(|| failing.into_par_iter().with_max_len(1).map(|it| campaign.shrink(it)).collect::<Result<_>>())?;
         self.report(findings, runs, &folder)
     }
 
@@ -124,7 +116,8 @@ impl Fuzz {
             (if findings.is_empty() { Verdict::Clean } else { Verdict::Findings }, findings.len() as u64);
         let mut report = Report::new(verdict, format!("{} in {}", counted(count, "failure"), counted(runs, "run")));
         let (mut files, mut documents) = (Vec::new(), Vec::new());
-        for Finding { number, failure, stderr, original, file, is_shrunk } in findings {
+        for Finding { failure, stderr, original, sample } in findings {
+            let Sample { number, bytes, elements, is_shrunk, .. } = sample;
             let (name, original_name) = (format!("finding-{number:06}.xml"), format!("original/doc-{number:06}.xml"));
             let (kind, code) = match failure {
                 Failure::Exit(code) => ("exit", Some(code)),
@@ -133,11 +126,11 @@ impl Fuzz {
             };
             documents.push(json!({
                 "file": name, "original": original_name, "failure": kind, "code": code,
-                "elements": file.elements, "shrunk": is_shrunk, "stderr": stderr,
+                "elements": elements, "shrunk": is_shrunk, "stderr": stderr,
             }));
             let caveat = if is_shrunk { "" } else { "; time ran out while it was being shrunk" };
-            report = report.with_line(format!("{name}: {failure}, with {}{caveat}", counted(file.elements, "element")));
-            files.extend([(name, file.bytes), (original_name, original)]);
+            report = report.with_line(format!("{name}: {failure}, with {}{caveat}", counted(elements, "element")));
+            files.extend([(name, bytes), (original_name, original)]);
         }
         let report = report.with("runs", runs).with("findings", &documents);
         folder.write_all("fuzz", &files, json!({"seed": self.draw.variety.seed, "documents": documents}))?;
@@ -157,40 +150,28 @@ impl Campaign<'_> {
         outcome
     }
 
-    /// Every number that is taken is run, so the earliest findings are the same for any number of threads.
-    fn search(&self, numbers: &mut dyn Iterator<Item = u64>) -> Result<()> {
-        let mut drawer = self.generator.drawer(&self.session.stop);
-        drawer.keeps_trees = true;
-        while (self.findings().len() as u64) < self.args.max_findings
-            && let Some(number) = numbers.next()
-        {
-            let file = drawer.file(self.args.draw.request(), self.syntax, self.args.draw.variety.seed, number)?;
-            if let Some((failure, stderr)) = self.run(&file.bytes, number)? {
-                self.findings().push(Finding {
-                    number,
-                    failure,
-                    stderr,
-                    original: file.bytes.clone(),
-                    file,
-                    is_shrunk: false,
-                });
-            }
-            self.runs.fetch_add(1, Ordering::Relaxed);
-            self.session.bar.inc(1);
+    fn try_out(&self, sample: Sample) -> Result<()> {
+        if let Some((failure, stderr)) = self.run(&sample.bytes, sample.number)? {
+            self.findings().push(Finding { failure, stderr, original: sample.bytes.clone(), sample });
         }
+        self.runs.fetch_add(1, Ordering::Relaxed);
+        self.session.bar.inc(1);
         Ok(())
     }
 
     /// A smaller document counts only if it fails in the same way.
-    fn shrink(&self, mut finding: Finding) -> Result<()> {
-        let mut still_fails = |document: &[u8]| {
-            let outcome = self.run(document, finding.number)?.filter(|(failure, _)| *failure == finding.failure);
-            Ok(outcome.map(|(_, stderr)| finding.stderr = stderr).is_some())
+    fn shrink(&self, Finding { failure, mut stderr, original, sample }: Finding) -> Result<Finding> {
+        let mut trouble = None;
+        let still_fails = |document: &[u8]| match self.run(document, sample.number) {
+            Ok(outcome) => outcome.filter(|(how, _)| *how == failure).map(|(_, said)| stderr = said).is_some(),
+            Err(error) => {
+                trouble.get_or_insert(error);
+                false
+            }
         };
-        let (file, is_shrunk) =
-            self.generator.drawer(&self.session.stop).shrink(finding.file, self.syntax, &mut still_fails)?;
-        self.findings().push(Finding { file, is_shrunk, ..finding });
+        let sample = self.generator.shrink(&sample, still_fails)?;
         self.session.bar.inc(1);
-        Ok(())
+        let trouble = trouble.filter(|error| error.kind != ErrorKind::Stopped);
+        trouble.map_or(Ok(Finding { failure, stderr, original, sample }), Err)
     }
 }

@@ -1,19 +1,20 @@
 //! The `generate` command.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use clap::{Args, value_parser};
+use xwitness::{ErrorKind, Generator, Sample, Verdict};
 
-use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::{DrawArgs, Folder, WriteArgs, generator, show_bar};
-use super::output::{Existing, names_a_file, to_stdout, write_file};
-use super::report::counted;
-use super::{Report, Session};
-use crate::api::Verdict;
-use crate::generate::{Generator, Syntax, is_near};
-use crate::source::{Error, ErrorKind, Result};
+use super::batch::{DrawArgs, WriteArgs};
+use super::destination::names_a_file;
+use super::error::{Error, Result};
+use super::folder::Folder;
+use super::output::Existing;
+use super::report::{Report, counted};
+use super::session::Session;
+use super::terminal::to_stdout;
 
 /// Write varied documents that satisfy a spec
 #[derive(Args)]
@@ -26,7 +27,7 @@ pub struct Generate {
     count: u64,
     #[command(flatten)]
     draw: DrawArgs,
-    /// Write to this file if it ends in .xml, and otherwise into this folder
+    /// Write to this file if it ends in .xml, and otherwise into this folder; `-` is standard output
     #[arg(short, long, value_name = "PATH", help_heading = "Output")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -52,68 +53,69 @@ fn file_name(number: u64) -> String {
     format!("doc-{number:06}.xml")
 }
 
+impl Tally {
+    fn add(&mut self, sample: Sample, keeps_bytes: bool) {
+        let (least, most) = self.sizes.unwrap_or((u64::MAX, 0));
+        self.documents += 1;
+        self.sizes = Some((least.min(sample.elements), most.max(sample.elements)));
+        self.missed_size += u64::from(sample.misses_size);
+        let rejection = sample.rejection.map(|cause| (sample.number, cause));
+        self.rejection = self.rejection.take().into_iter().chain(rejection).min();
+        if keeps_bytes {
+            self.bytes = sample.bytes;
+        }
+    }
+}
+
 impl Generate {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let folder = self.folder()?;
-        let spec = self.spec.load(session)?;
-        let is_text = self.output.is_none() && session.json;
-        let syntax = Syntax { varies: self.draw.vary_syntax, is_text, doctype: doctype(&spec, self.write.doctype)? };
-        let generator =
-            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
-                Ok(generator) => generator,
-                Err(refusal) => return Ok(refusal),
-            };
+        let (folder, spec) = (self.folder(session)?, self.spec.load(session)?);
+        let number_in = |name: &str| name.strip_prefix("doc-")?.strip_suffix(".xml")?.parse().ok();
+        let is_ours =
+            |name: &str| number_in(name).is_some_and(|it| file_name(it) == name && self.draw.has(it, self.count));
+        folder.as_ref().map_or_else(|| session.outputs.check(self.output()), |folder| folder.check_free(is_ours))?;
+        let generator = match self.write.generator(&spec, self.draw.options(self.search.options(session)), session)? {
+            Ok(generator) => self.draw.shape(generator).vary_encoding(self.output().is_some() || !session.json),
+            Err(refusal) => return Ok(refusal),
+        };
         let share = self.draw.share(self.count);
         if share > 1 {
-            show_bar(session, share, "documents");
+            session.show_bar(share, "documents");
         } else {
             session.bar.set_message("growing and checking the document");
         }
         let tally = Mutex::new(Tally::default());
-        let outcome = self.draw.in_parallel(self.count, |numbers| {
-            let mut drawer = generator.drawer(&session.stop);
-            for number in numbers {
-                let file = drawer.file(self.draw.request(), syntax, self.draw.variety.seed, number)?;
-                match (&folder, &self.output) {
-                    (Some(folder), _) => folder.write(&file_name(number), &file.bytes)?,
-                    (None, Some(path)) => write_file(path, &file.bytes, Existing::Replace)?,
-                    (None, None) => {}
-                }
-                session.bar.inc(1);
-                let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
-                let (least, most) = tally.sizes.unwrap_or((u64::MAX, 0));
-                tally.documents += 1;
-                tally.sizes = Some((least.min(file.elements), most.max(file.elements)));
-                tally.missed_size += u64::from(self.draw.size.is_some_and(|size| !is_near(file.elements, size)));
-                tally.rejection =
-                    tally.rejection.take().into_iter().chain(file.rejection.map(|cause| (number, cause))).min();
-                if self.output.is_none() {
-                    tally.bytes = file.bytes;
-                }
+        let outcome = generator.batch(self.draw.variety.seed, self.draw.numbers(self.count), |sample| {
+            match (&folder, self.output()) {
+                (Some(folder), _) => folder.write(&file_name(sample.number), &sample.bytes)?,
+                (None, Some(path)) => session.outputs.write(path, &sample.bytes, Existing::Replace)?,
+                (None, None) => {}
             }
-            Ok(())
+            session.bar.inc(1);
+            tally.lock().unwrap_or_else(PoisonError::into_inner).add(sample, self.output().is_none());
+            Result::<()>::Ok(())
         });
         let tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
         match outcome {
-            Err(error) if error.kind() == ErrorKind::Stopped && tally.documents > 0 => {
-                let reason = format!("{} after {} of {share} documents", error.message(), tally.documents);
+            Err(error) if error.kind == ErrorKind::Stopped && tally.documents > 0 => {
+                let reason = format!("{} after {} of {share} documents", error.message, tally.documents);
                 Ok(Report::unknown(reason).with("documents", tally.documents))
             }
             outcome => outcome.and_then(|()| self.report(tally, &generator, session)),
         }
     }
 
-    fn folder(&self) -> Result<Option<Folder>> {
-        let Some(path) = self.output.as_ref().filter(|path| !names_a_file(path)) else {
+    /// `None` is standard output.
+    fn output(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != "-")
+    }
+
+    fn folder<'a>(&'a self, session: &'a Session) -> Result<Option<Folder<'a>>> {
+        let Some(path) = self.output().filter(|path| !names_a_file(path)) else {
             let error = Error::new(ErrorKind::Meaning, "several documents need a folder").with_help("name one with -o");
             return if self.draw.share(self.count) > 1 { Err(error) } else { Ok(None) };
         };
-        let folder = Folder::new(path, &self.write)?;
-        let number_in = |name: &str| name.strip_prefix("doc-")?.strip_suffix(".xml")?.parse().ok();
-        folder.check_free(|name| {
-            number_in(name).is_some_and(|number| file_name(number) == name && self.draw.has(number, self.count))
-        })?;
-        Ok(Some(folder))
+        Folder::new(path, self.write.force, &session.outputs).map(Some)
     }
 
     fn report(&self, tally: Tally, generator: &Generator, session: &Session) -> Result<Report> {
@@ -127,23 +129,23 @@ impl Generate {
             report = report.with("elements", most);
         }
         if let Some(size) = self.draw.size.filter(|_| tally.missed_size > 0) {
-            let (missed, cause) = (counted(tally.missed_size, "document"), generator.why_not(size, &session.stop));
+            let (missed, cause) =
+                (counted(tally.missed_size, "document"), generator.size_obstacle().map(Option::unwrap_or_default));
             let cause = cause.unwrap_or_else(|error| format!("{} before the reason was found", error.message()));
             let message = format!("{missed} could not be given about {}: {cause}", counted(size, "element"));
-            session.warn(&[Error::new(ErrorKind::Meaning, message)]);
+            session.warn([Error::new(ErrorKind::Meaning, message)]);
         }
         if let Some((number, cause)) = tally.rejection {
             let message =
                 format!("the checker refused a candidate for document {number}, and another took its place: {cause}");
-            session.warn(&[Error::new(ErrorKind::Internal, message)]);
+            session.warn([Error::new(ErrorKind::Internal, message)]);
         }
-        if let Some(path) = &self.output {
-            let key = if names_a_file(path) { "file" } else { "folder" };
-            return Ok(report.with(key, path.display().to_string()).with_line(format!("wrote {}", path.display())));
+        if let Some(path) = self.output() {
+            return Ok(report.with_written(if names_a_file(path) { "file" } else { "folder" }, path));
         }
         match String::from_utf8(tally.bytes) {
             Ok(text) => Ok(report.with_document(text)),
-            Err(other) => to_stdout(|stdout| stdout.write_all(other.as_bytes())).map(|()| report),
+            Err(other) => to_stdout(other.as_bytes()).map(|()| report),
         }
     }
 }

@@ -1,16 +1,13 @@
 //! The `implies` command.
 
 use clap::Args;
+use xwitness::Question;
 
 use super::answer::AnswerArgs;
 use super::args::{SearchArgs, SpecArgs};
-use super::proof::Asked;
-use super::{Report, Session};
-use crate::analysis::find::find;
-use crate::analysis::implies::counterexamples;
-use crate::analysis::proof::Question;
-use crate::api::{Answer, Sought};
-use crate::source::Result;
+use super::error::Result;
+use super::report::Report;
+use super::session::Session;
 
 /// Decide whether every document that satisfies a spec also satisfies a rule
 #[derive(Args)]
@@ -29,17 +26,6 @@ pub struct Implies {
 
 impl Implies {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let (spec, settings) = (self.spec.load(session)?, self.search.settings(session));
-        let (problem, warnings) = counterexamples(&spec, "RULE", &self.claim, self.search.bounds())?;
-        session.warn(&warnings);
-        let asked = Asked {
-            spec: &self.spec,
-            question: Question::Implies { rule: self.claim.clone() },
-            problem: &problem,
-            settings: &settings,
-        };
-        self.answer.report(&spec, &asked, session, || {
-            Answer::new(&find(&problem, &settings)?, &problem, Sought::Counterexample, !self.search.no_core, &settings)
-        })
+        Ok(self.answer.ask(Question::Implies { rule: self.claim.clone() }, &self.spec, &self.search, session)?.0)
     }
 }

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
 use serde_json::json;
+use xwitness::{ErrorKind, ItemKind, Spec, Status, Survey, Verdict};
 
 use super::args::{SearchArgs, SpecArgs};
-use super::report::counted;
-use super::{Report, Session, html, sarif};
-use crate::analysis::survey::{ItemKind, Status, Survey};
-use crate::api::{Lint as Outcome, Verdict, examine};
-use crate::frontend::{Purpose, Spec};
-use crate::source::{Error, ErrorKind, Result};
+use super::error::{Error, Result};
+use super::output::Existing;
+use super::report::{Report, counted};
+use super::session::Session;
+use super::terminal::{printable, printable_json};
+use super::{html, sarif};
 
 /// `--json` and the report have them all.
 const UNDECIDED_SHOWN: usize = 20;
@@ -51,13 +52,17 @@ impl Lint {
                 "--format sarif and --json both write to standard output; pass one",
             ));
         }
-        self.report.iter().try_for_each(|path| html::check_free(path))?;
         let spec = self.load(session)?;
-        let linted = examine(&spec, &self.xslt, self.search.bounds(), &self.search.settings(session))?;
+        session.outputs.protect(&self.xslt);
+        session.outputs.check(&self.report)?;
+        self.report.iter().try_for_each(|path| html::check_free(path))?;
+        let outcome = spec.lint(&self.xslt, &self.search.options(session))?;
+        session.warn(outcome.warnings());
+        session.outputs.protect(spec.files());
         if let Some(path) = &self.report {
-            html::write(path, "lint", &spec, &linted.survey)?;
+            let page = html::page("lint", &self.spec.path, outcome.survey(), |index| format!("document {}", index + 1));
+            session.outputs.write(path, page.as_bytes(), Existing::Replace)?;
         }
-        let outcome = Outcome::new(&linted);
         let (findings, undecided) = (outcome.findings(), outcome.undecided());
         let mut report = match outcome.verdict() {
             Verdict::Unknown => Report::unknown(format!(
@@ -68,25 +73,21 @@ impl Lint {
             verdict => Report::new(verdict, ""),
         };
         report.output = match self.format {
-            Format::Text => findings.iter().map(|finding| format!("{finding}\n")).collect(),
-            Format::Sarif => sarif::log(&outcome, &self.spec.path),
+            Format::Text => findings.iter().map(|finding| format!("{}\n", printable(&finding.to_string()))).collect(),
+            Format::Sarif => printable_json(&sarif::log(&outcome, &self.spec.path)).into_owned(),
         };
         report.lines.extend(undecided.iter().take(UNDECIDED_SHOWN).map(|open| {
             let place = open.place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();
             format!("{place}not decided whether {}: {}", open.message, open.reason)
         }));
-        Ok(with_totals(report, &linted.survey).with("findings", findings).with("undecided", undecided))
+        Ok(with_totals(report, outcome.survey()).with("findings", findings).with("undecided", undecided))
     }
 
-    /// Where a DTD has no evident root, any element may be one: that can only hide findings.
+    /// A DTD with no evident root is no spec for a search, and can be examined all the same.
     fn load(&self, session: &Session) -> Result<Spec> {
         self.spec.load(session).or_else(|error| {
-            if error.kind() != ErrorKind::Meaning || error.span().is_some() {
-                return Err(error);
-            }
-            let spec = self.spec.load_for(Purpose::Validate, session).map_err(|_| error.clone())?;
-            session.warn(&[error.with_help("any element is taken to be a possible root; --root NAME may find more")]);
-            Ok(spec)
+            let may_lack_root = error.kind == ErrorKind::Meaning && error.excerpt.is_none();
+            if may_lack_root { self.spec.load_for(None, session).map_err(|_| error) } else { Err(error) }
         })
     }
 }
@@ -100,7 +101,7 @@ fn with_totals(mut report: Report, survey: &Survey) -> Report {
         (ItemKind::Pattern, "pattern"),
     ] {
         let count = |test: fn(&Status) -> bool| {
-            survey.items.iter().filter(|item| item.kind == kind && test(&item.status)).count()
+            survey.items().iter().filter(|item| item.kind == kind && test(&item.status)).count()
         };
         let (all, dead, open) = (
             count(|_| true),

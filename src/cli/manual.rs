@@ -1,12 +1,13 @@
 //! The commands that describe the program itself: shell completions and man pages.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, CommandFactory, ValueHint};
+use clap::{Args, ValueHint};
 
-use super::output::{Existing, write_file};
-use super::{Cli, Report};
-use crate::source::{Error, Result};
+use super::error::{Error, Result};
+use super::output::Existing;
+use super::report::Report;
+use super::session::Session;
 
 /// Print a completion script for a shell
 #[derive(Args)]
@@ -25,21 +26,23 @@ pub struct Man {
 }
 
 impl Completions {
-    pub fn run(&self) -> Report {
+    pub fn run(&self, mut program: clap::Command) -> Report {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "xwitness", &mut script);
+        clap_complete::generate(self.shell, &mut program, "xwitness", &mut script);
         Report { output: String::from_utf8_lossy(&script).into_owned(), ..Report::default() }
     }
 }
 
 impl Man {
-    pub fn run(&self) -> Result<Report> {
-        let mut program = Cli::command().disable_help_subcommand(true);
+    pub fn run(&self, program: clap::Command, session: &Session) -> Result<Report> {
+        let mut program = program.disable_help_subcommand(true);
         program.build();
-        let Some(folder) = &self.output else { return Ok(Report { output: page(&program)?.1, ..Report::default() }) };
+        let Some(folder) = self.output.as_ref().filter(|folder| *folder != Path::new("-")) else {
+            return Ok(Report { output: page(&program)?.1, ..Report::default() });
+        };
         for command in std::iter::once(&program).chain(program.get_subcommands()) {
             let (name, text) = page(command)?;
-            write_file(&folder.join(name), text.as_bytes(), Existing::Replace)?;
+            session.outputs.write(&folder.join(name), text.as_bytes(), Existing::Replace)?;
         }
         Ok(Report::default())
     }

@@ -4,7 +4,10 @@ mod answer;
 mod args;
 mod batch;
 mod consumer;
+mod destination;
 mod diagnostic;
+mod error;
+mod folder;
 mod html;
 mod manual;
 mod output;
@@ -13,6 +16,7 @@ mod report;
 mod sarif;
 mod session;
 mod signals;
+mod terminal;
 
 mod check;
 mod contains;
@@ -29,11 +33,11 @@ mod violate;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
+use self::error::Result;
 use self::report::Report;
 use self::session::Session;
-use crate::source::Result;
 
 const EXIT_CODES: &str = "\
 Example:
@@ -91,8 +95,8 @@ impl Command {
             Self::Verify(command) => command.run(session),
             Self::Validate(command) => command.run(session),
             Self::Lint(command) => command.run(session),
-            Self::Completions(command) => Ok(command.run()),
-            Self::Man(command) => command.run(),
+            Self::Completions(command) => Ok(command.run(Cli::command())),
+            Self::Man(command) => command.run(Cli::command(), session),
         }
     }
 }

@@ -1,10 +1,16 @@
-//! Writes files whole or not at all, and standard output without minding a closed pipe.
+//! Writes files whole or not at all, and never over an input of the run.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{PoisonError, RwLock};
 
-use crate::source::{Error, Result};
+use rustc_hash::{FxHashMap, FxHashSet};
+use xwitness::ErrorKind;
+
+use super::destination::{Destination, Identity, folder_of};
+use super::error::{Error, Result};
+use super::terminal::to_stdout;
 
 /// What to do about a file that is there already.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,19 +19,79 @@ pub enum Existing {
     Refuse,
 }
 
-/// Whether `-o` with this path means a file rather than a folder.
-pub fn names_a_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+/// The one way from the program to a file.
+#[derive(Default)]
+pub struct Outputs {
+    inputs: RwLock<FxHashMap<Identity, PathBuf>>,
 }
 
-pub fn write_file(path: &Path, contents: &[u8], existing: Existing) -> Result<()> {
-    #[cfg(target_os = "linux")]
-    if existing == Existing::Refuse && link_new(path, contents).is_ok() {
-        return Ok(());
+impl Existing {
+    pub fn of(force: bool) -> Self {
+        if force { Self::Replace } else { Self::Refuse }
     }
-    write_with(path, existing, |file| {
-        file.write_all(contents).map_err(|fault| Error::io("write", path.display(), &fault))
-    })
+}
+
+impl Outputs {
+    pub fn protect(&self, inputs: impl IntoIterator<Item = impl Into<PathBuf>>) {
+        let identified = inputs.into_iter().map(Into::into).filter_map(|path| Some((Identity::of(&path)?, path)));
+        self.inputs.write().unwrap_or_else(PoisonError::into_inner).extend(identified);
+    }
+
+    /// Refuses the outputs of a run before any is written, if one is an input or two are the same file.
+    pub fn check(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+        let mut seen = FxHashSet::default();
+        for path in paths {
+            self.check_spares_inputs(path.as_ref())?;
+            if let Destination::File(file) = Destination::of(path.as_ref())
+                && !seen.insert(Identity::of(&file).ok_or_else(|| std::path::absolute(&file).unwrap_or(file)))
+            {
+                return Err(Error::new(ErrorKind::Io, format!("two outputs would go to {}", path.as_ref().display())));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_spares_inputs(&self, path: &Path) -> Result<()> {
+        let inputs = self.inputs.read().unwrap_or_else(PoisonError::into_inner);
+        let Some(input) = Identity::of(path).filter(|_| path != "-").and_then(|it| inputs.get(&it)) else {
+            return Ok(());
+        };
+        let what = if input == path { "it is".to_owned() } else { format!("it is {},", input.display()) };
+        Err(Error::new(ErrorKind::Io, format!("cannot write {}: {what} an input of this run", path.display()))
+            .with_help("give the output another name"))
+    }
+
+    /// Folders on the way are made.
+    pub fn write(&self, path: &Path, contents: &[u8], existing: Existing) -> Result<()> {
+        #[cfg(target_os = "linux")]
+        if existing == Existing::Refuse && link_new(path, contents).is_ok() {
+            return Ok(());
+        }
+        let written = match Destination::of(path) {
+            Destination::Stdout => return self.check_spares_inputs(path).and_then(|()| to_stdout(contents)),
+            Destination::Stream => {
+                self.check_spares_inputs(path)?;
+                File::options().append(true).open(path).and_then(|mut stream| stream.write_all(contents))
+            }
+            Destination::File(file) => {
+                let folder = folder_of(&file);
+                if !folder.is_dir() {
+                    fs::create_dir_all(folder)
+                        .map_err(|fault| Error::io("make the folder", folder.display(), &fault))?;
+                }
+                // Only now is it known where a path such as `new/../schema.dtd` leads.
+                self.check_spares_inputs(path)?;
+                write_regular(&file, contents, existing)
+            }
+        };
+        written.or_else(|fault| match fault.kind() {
+            io::ErrorKind::BrokenPipe => Ok(()),
+            io::ErrorKind::AlreadyExists if existing == Existing::Refuse => {
+                Err(Error::io("write", path.display(), &fault).with_help("pass --force to overwrite it"))
+            }
+            _ => Err(Error::io("write", path.display(), &fault)),
+        })
+    }
 }
 
 /// Fills a file that has no name, and then gives it one. In a large folder that costs much less than a rename.
@@ -36,52 +102,45 @@ fn link_new(path: &Path, contents: &[u8]) -> io::Result<()> {
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
 
     let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
-    let mut file = File::from(open(path.parent().unwrap_or(path), flags, Mode::from_raw_mode(0o666))?);
+    let mut file = File::from(open(folder_of(path), flags, Mode::from_raw_mode(0o666))?);
     file.write_all(contents)?;
     Ok(linkat(CWD, format!("/proc/self/fd/{}", file.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
-/// Fills a temporary file beside `path`, and renames it. Folders on the way are made.
-pub fn write_with<T>(path: &Path, existing: Existing, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
-    let failed = |fault: io::Error| match fault.kind() {
-        io::ErrorKind::AlreadyExists if existing == Existing::Refuse => {
-            Error::io("write", path.display(), &fault).with_help("pass --force to overwrite it")
-        }
-        _ => Error::io("write", path.display(), &fault),
+/// Fills a temporary file beside `path`, and renames it.
+fn write_regular(path: &Path, contents: &[u8], existing: Existing) -> io::Result<()> {
+    // Opening the old file asks for the right to change it, which a rename would not.
+    let old = match (existing == Existing::Replace).then(|| File::options().write(true).open(path)) {
+        Some(Err(fault)) if fault.kind() == io::ErrorKind::NotFound => None,
+        opened => opened.transpose()?,
     };
-    let filled = |file: &File| {
-        let mut buffer = BufWriter::new(file);
-        let result = fill(&mut buffer)?;
-        buffer.flush().map_err(failed).map(|()| result)
-    };
-    // Renaming would replace a device or a pipe, or a link, instead of writing to it.
-    if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
-        return filled(&File::create(path).map_err(failed)?);
-    }
-    let target = if path.is_symlink() { path.canonicalize().map_err(failed)? } else { path.to_owned() };
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    if !folder.is_dir() {
-        fs::create_dir_all(folder).map_err(|fault| Error::io("make the folder", folder.display(), &fault))?;
-    }
+    let metadata = old.as_ref().map(File::metadata).transpose()?;
     // A file made by `create_new` has the usual permissions, where a temporary one would be private.
-    let file =
-        tempfile::Builder::new().prefix(".xwitness-").make_in(folder, |name| File::create_new(name)).map_err(failed)?;
-    let result = filled(file.as_file())?;
-    let kept = if existing == Existing::Replace { file.persist(&target) } else { file.persist_noclobber(&target) };
-    kept.map(|_| result).map_err(|fault| failed(fault.error))
-}
-
-/// A reader that has closed the pipe has had all that it wanted.
-pub fn to_stdout(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut stdout = BufWriter::new(io::stdout().lock());
-    match fill(&mut stdout).and_then(|()| stdout.flush()) {
-        Err(fault) if fault.kind() != io::ErrorKind::BrokenPipe => Err(Error::io("write", "standard output", &fault)),
-        _ => Ok(()),
+    let mut new =
+        tempfile::Builder::new().prefix(".xwitness-").make_in(folder_of(path), |name| File::create_new(name))?;
+    let can_replace = metadata.map_or(Ok(true), |old| inherit(new.as_file(), &old))?;
+    new.write_all(contents)?;
+    match old {
+        Some(mut old) if !can_replace => {
+            // The copy has shown that there is room.
+            drop(new);
+            old.write_all(contents).and_then(|()| old.set_len(contents.len() as u64))
+        }
+        _ if existing == Existing::Replace => Ok(new.persist(path).map(drop)?),
+        _ => Ok(new.persist_noclobber(path).map(drop)?),
     }
 }
 
-/// If standard error fails, there is nowhere left to say so.
-pub fn to_stderr(lines: impl IntoIterator<Item = impl std::fmt::Display>) {
-    let mut stderr = BufWriter::new(io::stderr().lock());
-    _ = lines.into_iter().try_for_each(|line| writeln!(stderr, "{line}")).and_then(|()| stderr.flush());
+/// Gives a new file the owner and permissions of an old one. It cannot take that one's place if the owner is not ours
+/// to give, or if the old one has other names.
+#[cfg(unix)]
+fn inherit(new: &File, old: &Metadata) -> io::Result<bool> {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let has_owner = fchown(new, Some(old.uid()), Some(old.gid())).is_ok();
+    new.set_permissions(old.permissions()).map(|()| has_owner && old.nlink() == 1)
+}
+
+#[cfg(not(unix))]
+fn inherit(new: &File, old: &Metadata) -> io::Result<bool> {
+    new.set_permissions(old.permissions()).map(|()| true)
 }

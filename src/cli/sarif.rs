@@ -1,12 +1,12 @@
 //! Writes the findings of `lint` as a SARIF 2.1.0 log.
 
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
-use serde_json::{Value, json};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value as Json, json};
+use xwitness::{Finding, FindingKind, Lint};
 
-use crate::analysis::lint::FindingKind;
-use crate::api::{Finding, Lint};
-use crate::xml::escape_path;
+const NOT_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
 const RULES: [(FindingKind, &str); 6] = [
     (FindingKind::Inconsistent, "No document satisfies the spec"),
@@ -32,7 +32,7 @@ pub fn log(lint: &Lint, spec: &Path) -> String {
         let text = format!("not decided whether {}: {}", open.message, open.reason);
         json!({"level": "note", "message": message(&text), "locations": [location(open, spec)]})
     };
-    let notifications: Vec<Value> = lint.undecided().iter().map(notification).collect();
+    let notifications: Vec<Json> = lint.undecided().iter().map(notification).collect();
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -46,12 +46,12 @@ pub fn log(lint: &Lint, spec: &Path) -> String {
     format!("{log:#}\n")
 }
 
-/// In a message, a bracket before a parenthesis would be read as a link.
-fn message(text: &str) -> Value {
-    json!({"text": text.replace("](", "] (")})
+/// In a message, a bracket before a parenthesis would be read as a link, and a brace as part of a placeholder.
+fn message(text: &str) -> Json {
+    json!({"text": text.replace("](", "] (").replace('{', "{{").replace('}', "}}")})
 }
 
-fn location(finding: &Finding, spec: &Path) -> Value {
+fn location(finding: &Finding, spec: &Path) -> Json {
     let physical = match finding.place.as_ref().filter(|place| Path::new(&place.file).is_file()) {
         Some(place) => json!({
             "artifactLocation": {"uri": uri(Path::new(&place.file))},
@@ -65,8 +65,11 @@ fn location(finding: &Finding, spec: &Path) -> Value {
 /// Relative where it can be, since CI matches it with the files of the repository.
 fn uri(path: &Path) -> String {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let escaped = |path: &Path| {
+        utf8_percent_encode(&path.to_string_lossy().replace(MAIN_SEPARATOR, "/"), NOT_IN_PATH).to_string()
+    };
     match std::env::current_dir().ok().and_then(|folder| path.strip_prefix(folder.canonicalize().ok()?).ok()) {
-        Some(relative) => escape_path(relative).replace(':', "%3A"),
-        None => format!("file:///{}", escape_path(&path).trim_start_matches('/')),
+        Some(relative) => escaped(relative),
+        None => format!("file:///{}", escaped(&path).replace("%3A", ":").trim_start_matches('/')),
     }
 }

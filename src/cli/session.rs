@@ -3,20 +3,21 @@
 use std::io::{self, IsTerminal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value as Json, json};
+use xwitness::{ErrorKind, Options, Progress};
 
 use super::diagnostic::Diagnostic;
-use super::output::{to_stderr, to_stdout};
-use super::report::{Report, counted};
+use super::error::{Error, Result};
+use super::output::Outputs;
+use super::report::{BAD_INPUT, Report, counted};
 use super::signals::Signals;
-use crate::api::on_large_stack;
-use crate::solve::Progress;
-use crate::source::{Error, ErrorKind, Place, Result, Stop};
+use super::terminal::{has_colour, printable, printable_json, printable_xml, to_stderr, to_stdout};
 
 const TICK: Duration = Duration::from_millis(100);
 /// Quick commands show no progress at all.
@@ -25,15 +26,17 @@ const TICKS_BEFORE_PROGRESS: u32 = 5;
 const TICKS_OF_GRACE: u32 = 30;
 const LATE_TIME: Duration = Duration::from_secs(2);
 const WARNINGS_SHOWN: usize = 10;
-const BAD_INPUT: u8 = 2;
+/// The library works on stacks of its own, but what it gives is dropped on this one.
+const STACK_BYTES: usize = 16 << 20;
 
 pub struct Session {
     pub json: bool,
-    pub stop: Stop,
+    deadline: Option<Instant>,
+    pub outputs: Outputs,
     pub signals: Signals,
     /// Drawn only on a terminal, once the work has taken a while. A command may give it a length and a style.
     pub bar: ProgressBar,
-    warnings: Mutex<Vec<Value>>,
+    warnings: Mutex<Vec<Json>>,
 }
 
 impl Session {
@@ -41,41 +44,76 @@ impl Session {
         let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
-        let signals = Signals::catch_interrupt();
-        Self { json, stop: Stop::after(timeout).or_when(&signals.raised), signals, bar, warnings: Mutex::default() }
+        let (deadline, signals) = (Instant::now().checked_add(timeout), Signals::catch_interrupt());
+        Self { json, deadline, outputs: Outputs::default(), signals, bar, warnings: Mutex::default() }
+    }
+
+    /// With the clock, the signals and the progress bar of the run.
+    pub fn options(&self) -> Options {
+        let options = Options::new().timeout(Duration::MAX).cancel_on(Arc::clone(&self.signals.raised));
+        let (options, bar) = (self.deadline.into_iter().fold(options, Options::deadline), self.bar.clone());
+        if !io::stderr().is_terminal() {
+            return options;
+        }
+        options.progress(move |progress| match progress {
+            Progress::Activity(activity) => bar.set_message(printable(activity).into_owned()),
+            Progress::Steps { done, total } => {
+                bar.set_length(total);
+                bar.set_position(done);
+            }
+            _ => {}
+        })
     }
 
     /// For what is written out after a search, which gets a little time even if the search used up the timeout.
-    pub fn late_stop(&self) -> Stop {
-        if self.stop.check().is_ok() { self.stop.clone() } else { Stop::after(LATE_TIME) }
+    pub fn late(&self, options: &Options) -> Options {
+        let options = options.clone();
+        if self.check().is_ok() {
+            options
+        } else {
+            options.deadline(Instant::now() + LATE_TIME).cancel_on(Arc::default())
+        }
     }
 
-    pub fn progress(&self) -> Option<Progress> {
-        let bar = self.bar.clone();
-        io::stderr()
-            .is_terminal()
-            .then(|| Arc::new(move |activity: &str| bar.set_message(activity.to_owned())) as Progress)
+    /// Fails once the run should end.
+    pub fn check(&self) -> Result<()> {
+        if self.signals.raised.load(Ordering::Relaxed) {
+            Err(Error::new(ErrorKind::Stopped, "interrupted"))
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Error::new(ErrorKind::Stopped, "the timeout ran out"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Turns the spinner into a bar.
+    pub fn show_bar(&self, length: u64, noun: &str) {
+        let template = format!("{{elapsed}} {{bar:30}} {{pos}}/{{len}} {noun} {{wide_msg}}");
+        ProgressStyle::with_template(&template).into_iter().for_each(|style| self.bar.set_style(style));
+        self.bar.set_length(length);
+        self.bar.set_position(0);
+        self.bar.set_message("");
     }
 
     /// Prints to standard error at once.
     pub fn show<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
-        let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-        self.say(diagnostics.into_iter().map(|diagnostic| diagnostic.render(in_colour)));
+        self.bar.suspend(|| to_stderr(diagnostics.into_iter().map(|diagnostic| diagnostic.render(has_colour()))));
     }
 
-    pub fn say(&self, lines: impl IntoIterator<Item = impl std::fmt::Display>) {
-        self.bar.suspend(|| to_stderr(lines));
+    pub fn say(&self, lines: impl IntoIterator<Item = impl ToString>) {
+        self.bar.suspend(|| to_stderr(lines.into_iter().map(|line| printable(&line.to_string()).into_owned())));
     }
 
-    pub fn warn(&self, warnings: &[Error]) {
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl Into<Error>, IntoIter: ExactSizeIterator>) {
+        let warnings = warnings.into_iter();
+        let more = warnings.len().checked_sub(WARNINGS_SHOWN).filter(|&more| more > 0);
+        let warnings: Vec<Error> =
+            warnings.take(if self.json { usize::MAX } else { WARNINGS_SHOWN }).map(Into::into).collect();
         let shown =
-            warnings.iter().take(WARNINGS_SHOWN).map(|warning| Diagnostic::warning(warning.message()).about(warning));
-        let more = (warnings.len() > WARNINGS_SHOWN)
-            .then(|| counted((warnings.len() - WARNINGS_SHOWN) as u64, "more warning"));
-        self.show(&shown.chain(more.map(Diagnostic::note)).collect::<Vec<_>>());
-        if self.json {
-            self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings.iter().map(error_object));
-        }
+            warnings.iter().take(WARNINGS_SHOWN).map(|warning| Diagnostic::warning(&warning.message).about(warning));
+        let more = more.map(|more| Diagnostic::note(counted(more as u64, "more warning")));
+        self.show(&shown.chain(more).collect::<Vec<_>>());
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(warnings.iter().map(Error::to_json));
     }
 
     /// Does the work on another thread, so that this one can show progress and give up on it.
@@ -83,18 +121,14 @@ impl Session {
         let session = Arc::new(self);
         let (sender, receiver) = mpsc::channel();
         let shared = Arc::clone(&session);
-        let worker = std::thread::Builder::new().spawn(move || {
-            let outcome = catch_unwind(AssertUnwindSafe(|| on_large_stack(|| work(&shared))));
+        let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&shared)));
             _ = sender.send(outcome.unwrap_or_else(|_| Err(Error::new(ErrorKind::Internal, "the program panicked"))));
         });
         let outcome =
             worker.map_err(|fault| Error::io("start", "a thread", &fault)).and_then(|_| session.wait(&receiver));
         session.bar.finish_and_clear();
-        let report = outcome.or_else(|error| match error.kind() {
-            ErrorKind::Stopped | ErrorKind::Undecided => Ok(Report::unknown(error.message())),
-            ErrorKind::Internal => Ok(Report::unknown(format!("a bug in xwitness, please report it: {error}"))),
-            _ => Err(error),
-        });
+        let report = outcome.or_else(|error| error.unknown_reason().map(Report::unknown).ok_or(error));
         let code = report.and_then(|report| session.print(report)).unwrap_or_else(|error| session.fail(&error));
         session.signals.obey_termination();
         code.into()
@@ -114,10 +148,10 @@ impl Session {
                 self.bar.set_draw_target(ProgressDrawTarget::stderr());
             }
             self.bar.tick();
-            if let Err(stopped) = self.stop.check() {
+            if let Err(stopped) = self.check() {
                 overdue += 1;
                 if overdue > TICKS_OF_GRACE {
-                    return Err(stopped.into());
+                    return Err(stopped);
                 }
             }
         }
@@ -125,26 +159,30 @@ impl Session {
 
     fn print(&self, report: Report) -> Result<u8> {
         let code = report.exit_code();
-        if let (true, Some(verdict)) = (self.json, report.verdict) {
-            let mut object = Map::from_iter([("verdict".to_owned(), verdict.to_string().into())]);
+        let verdict = report.error.as_ref().map(|_| "error".to_owned()).or(report.verdict.map(|it| it.to_string()));
+        if let (true, Some(verdict)) = (self.json, &verdict) {
+            let mut object = Map::from_iter([("verdict".to_owned(), json!(verdict))]);
+            object.extend(report.error.map(|error| ("error".to_owned(), error.to_json())));
             object.extend(report.is_document.then(|| ("document".to_owned(), report.output.into())));
             object.extend(report.keys);
             let warnings = std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
             object.extend((!warnings.is_empty()).then(|| ("warnings".to_owned(), warnings.into())));
             return print_json(&object.into()).map(|()| code);
         }
-        to_stdout(|stdout| stdout.write_all(report.output.as_bytes()))?;
+        let output = if report.is_document { printable_xml(&report.output) } else { (&report.output).into() };
+        to_stdout(output.as_bytes())?;
         let separator = if report.summary.is_empty() { "" } else { ": " };
-        self.say(report.verdict.map(|verdict| format!("{verdict}{separator}{}", report.summary)));
+        let is_said = code == BAD_INPUT && report.summary.is_empty();
+        self.say(verdict.filter(|_| !is_said).map(|verdict| format!("{verdict}{separator}{}", report.summary)));
         self.show(&report.diagnostics);
         self.say(&report.lines);
         Ok(code)
     }
 
     fn fail(&self, error: &Error) -> u8 {
-        self.show([&Diagnostic::error(error.message()).about(error)]);
+        self.show([&error.into()]);
         if self.json {
-            _ = print_json(&json!({"verdict": "error", "error": error_object(error)}));
+            _ = print_json(&json!({"verdict": "error", "error": error.to_json()}));
         }
         BAD_INPUT
     }
@@ -152,7 +190,13 @@ impl Session {
 
 /// Prints clap's help, version or complaint.
 pub fn report_usage(fault: &clap::Error) -> ExitCode {
-    _ = fault.print();
+    // A complaint quotes the arguments.
+    let is_tame = |word: std::ffi::OsString| printable(&word.to_string_lossy()) == word.to_string_lossy();
+    if fault.use_stderr() && !std::env::args_os().all(is_tame) {
+        to_stderr([printable(fault.to_string().trim_end()).into_owned()]);
+    } else {
+        _ = fault.print();
+    }
     if !fault.use_stderr() {
         return ExitCode::SUCCESS;
     }
@@ -164,19 +208,6 @@ pub fn report_usage(fault: &clap::Error) -> ExitCode {
     BAD_INPUT.into()
 }
 
-fn print_json(value: &Value) -> Result<()> {
-    to_stdout(|stdout| {
-        serde_json::to_writer(&mut *stdout, value).map_err(io::Error::from).and_then(|()| writeln!(stdout))
-    })
-}
-
-fn error_object(error: &Error) -> Value {
-    let mut object = json!({"kind": format!("{:?}", error.kind()).to_lowercase(), "message": error.message()});
-    if let Some(Place { file, line, column }) = error.place() {
-        (object["file"], object["line"], object["column"]) = (file.into(), line.into(), column.into());
-    }
-    if let Some(help) = error.help() {
-        object["help"] = help.into();
-    }
-    object
+fn print_json(value: &Json) -> Result<()> {
+    to_stdout(printable_json(&format!("{value}\n")).as_bytes())
 }

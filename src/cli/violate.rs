@@ -3,16 +3,15 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use serde_json::{Value, json};
+use serde_json::{Value as Json, json};
+use xwitness::{Attempt, NearMiss, Verdict, Wrong};
 
-use super::answer::doctype;
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::{Folder, WriteArgs, file_bytes, generator, show_bar};
-use super::report::counted;
-use super::{Report, Session};
-use crate::api::Verdict;
-use crate::generate::{Breach, Drawer, Fault};
-use crate::source::{ErrorKind, Result};
+use super::batch::WriteArgs;
+use super::error::Result;
+use super::folder::{Folder, MANIFEST};
+use super::report::{Report, counted};
+use super::session::Session;
 
 /// Longer names of rules are cut short in the names of files.
 const LONGEST_STEM: usize = 40;
@@ -39,42 +38,35 @@ pub struct Violate {
 }
 
 #[derive(Default)]
-struct Results<'a> {
-    doctype: Option<&'a str>,
-    files: Vec<(String, Vec<u8>)>,
-    documents: Vec<Value>,
-    implied: Vec<Value>,
+struct Results {
+    files: Vec<(String, String)>,
+    documents: Vec<Json>,
+    implied: Vec<Json>,
     inapplicable: Vec<&'static str>,
-    unknown: Vec<Value>,
+    unknown: Vec<Json>,
     lines: Vec<String>,
 }
 
 impl Violate {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let folder = Folder::new(&self.output, &self.write)?;
-        folder.check_no_manifest()?;
-        let spec = self.spec.load(session)?;
-        let mut results = Results { doctype: doctype(&spec, self.write.doctype)?, ..Results::default() };
-        let generator =
-            match generator(&spec.problem(self.search.bounds()), &self.spec, &self.search, &self.write, session)? {
-                Ok(generator) => generator,
-                Err(refusal) => return Ok(refusal),
-            };
-        show_bar(session, (Fault::ALL.len() + spec.rules.len()) as u64, "faults and rules");
-        let mut drawer = generator.drawer(&session.stop);
-        // What is quick comes first, since one hard rule can take all the time.
-        for fault in Fault::ALL.into_iter().filter(|_| self.per_fault > 0) {
-            self.add_faults(fault, &mut drawer, &mut results)?;
-            session.bar.inc(1);
+        let (folder, spec) = (Folder::new(&self.output, self.write.force, &session.outputs)?, self.spec.load(session)?);
+        folder.check_free(|name| name == MANIFEST)?;
+        let generator = match self.write.generator(&spec, self.search.options(session), session)? {
+            Ok(generator) => generator,
+            Err(refusal) => return Ok(refusal),
+        };
+        session.show_bar(0, "faults and rules");
+        let mut results = Results::default();
+        for same in generator.violate(self.seed, self.per_fault)?.chunk_by(|one, other| one.wrong == other.wrong) {
+            for (Attempt { wrong, outcome, .. }, number) in same.iter().zip(1..) {
+                match wrong {
+                    Wrong::Fault(name) => results.add_fault(name, number, outcome),
+                    Wrong::Rule { index, name, .. } => results.add_rule(*index, name, outcome),
+                    _ => {}
+                }
+            }
         }
-        let mut quickly = |goal| drawer.break_rule(goal, self.seed, false).inspect(|_| session.bar.inc(1));
-        let breaches = (0..spec.rules.len()).map(&mut quickly).collect::<Result<Vec<_>>>()?;
-        for (goal, breach) in breaches.into_iter().enumerate() {
-            let breach =
-                if let Breach::Unknown(_) = breach { drawer.break_rule(goal, self.seed, true)? } else { breach };
-            results.add_breach(goal, &spec.rules[goal].name, breach);
-        }
-        let Results { files, documents, implied, inapplicable, unknown, lines, .. } = results;
+        let Results { files, documents, implied, inapplicable, unknown, lines } = results;
         let summary = format!("{} with one thing wrong in each", counted(files.len() as u64, "document"));
         let report = match unknown.first() {
             Some(first) if files.is_empty() => Report::unknown(first["reason"].as_str().unwrap_or_default()),
@@ -89,54 +81,47 @@ impl Violate {
         folder.write_all("violate", &files, keys)?;
         Ok(folder.mention_in(report))
     }
-
-    fn add_faults(&self, fault: Fault, drawer: &mut Drawer, results: &mut Results) -> Result<()> {
-        let name = fault.name();
-        let (made, reason) = match drawer.make_faults(fault, self.per_fault, self.seed) {
-            Ok(Some(made)) => (made, "no place was found where it is the only thing wrong".to_owned()),
-            Ok(None) => {
-                results.inapplicable.push(name);
-                return Ok(());
-            }
-            Err(error) if error.kind() == ErrorKind::Stopped => (Vec::new(), error.message().to_owned()),
-            Err(error) => return Err(error),
-        };
-        if made.is_empty() {
-            results.lines.push(format!("no document with the fault {name}: {reason}"));
-            results.unknown.push(json!({"fault": name, "reason": reason}));
-        }
-        for ((text, how), number) in made.into_iter().zip(1..) {
-            let file = format!("schema-{name}-{number}.xml");
-            results.documents.push(json!({"file": file, "breaks": "schema", "fault": name, "how": how}));
-            results.files.push((file, file_bytes(text, results.doctype)));
-        }
-        Ok(())
-    }
 }
 
-impl Results<'_> {
-    fn add_breach(&mut self, goal: usize, name: &str, breach: Breach) {
-        match breach {
-            Breach::Found { text, how } => {
+impl Results {
+    fn add_fault(&mut self, name: &'static str, number: usize, outcome: &NearMiss) {
+        match outcome {
+            NearMiss::Found { document, how, .. } => {
+                let file = format!("schema-{name}-{number}.xml");
+                self.documents.push(json!({"file": file, "breaks": "schema", "fault": name, "how": how}));
+                self.files.push((file, document.clone()));
+            }
+            NearMiss::Unknown(reason) => {
+                self.lines.push(format!("no document with the fault {name}: {reason}"));
+                self.unknown.push(json!({"fault": name, "reason": reason}));
+            }
+            _ => self.inapplicable.push(name),
+        }
+    }
+
+    fn add_rule(&mut self, index: usize, name: &str, outcome: &NearMiss) {
+        match outcome {
+            NearMiss::Found { document, how, .. } => {
                 let words: Vec<&str> = name
                     .split(|character: char| !character.is_ascii_alphanumeric())
                     .filter(|word| !word.is_empty())
                     .collect();
                 let stem: String = words.join("-").chars().take(LONGEST_STEM).collect();
-                let file = format!("rule-{}-{stem}.xml", goal + 1);
+                let file = format!("rule-{}-{stem}.xml", index + 1);
                 self.documents.push(json!({"file": file, "breaks": name, "how": how}));
-                self.files.push((file, file_bytes(text, self.doctype)));
+                self.files.push((file, document.clone()));
             }
-            Breach::Implied { by, is_bounded } => {
-                let within = if is_bounded { " within the bounds" } else { "" };
+            NearMiss::Implied { by, is_bounded, .. } => {
+                let within = if *is_bounded { " within the bounds" } else { "" };
                 let cause = if by.is_empty() { "the schema".to_owned() } else { by.join(", ") };
                 self.lines.push(format!("{name} cannot be broken alone{within}: it follows from {cause}"));
                 self.implied.push(json!({"rule": name, "by": by, "within_bounds": is_bounded}));
             }
-            Breach::Unknown(reason) => {
+            NearMiss::Unknown(reason) => {
                 self.lines.push(format!("no document that breaks only {name}: {reason}"));
                 self.unknown.push(json!({"rule": name, "reason": reason}));
             }
+            _ => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use quick_xml::escape::partial_escape;
 use rustc_hash::FxHashMap;
 
 use super::Visibility;
@@ -42,7 +43,7 @@ pub fn write(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility, st
                 limits::OUTPUT_ELEMENTS.check(elements)?;
                 stack.extend(writer.start_tag(tree, element, tree.pieces(Some(element)), depth == 0, indents)?);
             }
-            Some(Piece::Text(text)) => escape(&mut writer.text, text, false),
+            Some(Piece::Text(text)) => writer.text.push_str(&partial_escape(text)),
             Some(Piece::Comment(text)) => writer.text.extend(["<!--", text, "-->"]),
             Some(Piece::Instruction(target, data)) => {
                 writer.text.extend(["<?", target, if data.is_empty() { "" } else { " " }, data, "?>"]);
@@ -197,28 +198,11 @@ fn write_name(text: &mut String, name: &QName, other_prefix: Option<Arc<str>>) {
     text.push_str(&name.local);
 }
 
+/// In an attribute, a parser would turn a literal tab or line end into a space.
 fn write_value(text: &mut String, value: &str) {
-    text.push_str("=\"");
-    escape(text, value, true);
-    text.push('"');
-}
-
-/// A parser would turn a literal CR into LF, and in an attribute any white space into a space.
-fn escape(text: &mut String, value: &str, in_attribute: bool) {
-    let mut written = 0;
-    for (at, byte) in value.bytes().enumerate().filter(|&(_, byte)| byte <= b'>') {
-        let reference = match byte {
-            b'&' => "&amp;",
-            b'<' => "&lt;",
-            b'>' => "&gt;",
-            b'\r' => "&#13;",
-            b'"' if in_attribute => "&quot;",
-            b'\t' if in_attribute => "&#9;",
-            b'\n' if in_attribute => "&#10;",
-            _ => continue,
-        };
-        text.extend([&value[written..at], reference]);
-        written = at + 1;
+    let mut value = partial_escape(value);
+    if value.bytes().any(|byte| matches!(byte, b'"' | b'\t' | b'\n')) {
+        value = value.replace('"', "&quot;").replace('\t', "&#9;").replace('\n', "&#10;").into();
     }
-    text.push_str(&value[written..]);
+    text.extend(["=\"", &value, "\""]);
 }

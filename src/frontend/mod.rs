@@ -1,6 +1,7 @@
 //! Reads each input language, and lowers it: schemas become a grammar, and statements become rules.
 
 mod dtd;
+mod kind;
 mod schema;
 mod spec;
 mod vocabulary;

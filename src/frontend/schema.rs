@@ -1,51 +1,19 @@
-//! Tells the kinds of input file apart, and reads a schema of any kind into a grammar.
+//! Reads a schema of any kind into a grammar.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Purpose;
 use super::dtd::Outline;
+use super::kind::FileKind;
 use super::vocabulary::Vocabulary;
 use super::xpath::lower::meaning;
 use super::xsd::{Detail, Xsd};
 use crate::core::{Grammar, QName, Rule, TypeId, TypeName};
 use crate::source::{Error, Result, Source, Span, Stop};
-use crate::xml::chars::{self, split_name};
+use crate::xml::chars::split_name;
 use crate::xml::dtd::Dtd;
-use crate::xml::{self, Access, Resolver, Subset, XSI_NAMESPACE, escape_path};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FileKind {
-    Spec,
-    Dtd,
-    Xsd,
-    Document,
-}
-
-impl FileKind {
-    /// By the extension, or else by how the text starts.
-    pub fn of(path: &Path, text: &str) -> Self {
-        match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
-            Some("xw") => return Self::Spec,
-            Some("dtd") => return Self::Dtd,
-            Some("xsd") => return Self::Xsd,
-            _ => {}
-        }
-        let mut rest = text.trim_start();
-        while let Some(end) = [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)) {
-            rest = rest.split_once(end.1).map_or("<", |(_, after)| after.trim_start());
-        }
-        let first_tag = rest.strip_prefix("<!DOCTYPE").or(rest.strip_prefix('<')).map(str::trim_start);
-        match first_tag.map(|tag| (tag, split_name(&tag[..chars::name_length(tag)]).1)) {
-            Some((tag, _)) if tag.starts_with('!') => Self::Dtd,
-            Some((_, "schema")) if text.contains("http://www.w3.org/2001/XMLSchema\"") => Self::Xsd,
-            Some(_) => Self::Document,
-            None if path.extension().is_some_and(|extension| extension == "xml") => Self::Document,
-            None if rest.starts_with('%') => Self::Dtd,
-            None => Self::Spec,
-        }
-    }
-}
+use crate::xml::{self, Access, Resolver, Subset, XSI_NAMESPACE, absolute_address};
 
 /// A schema of any language, lowered.
 pub struct Schema {
@@ -85,17 +53,20 @@ pub struct SchemaReader<'a> {
 
 impl SchemaReader<'_> {
     pub fn read(&self, source: &Arc<Source>, path: &Path) -> Result<Schema> {
-        match FileKind::of(path, &source.text) {
+        let kind = FileKind::of(path, &source.text);
+        match kind {
             FileKind::Xsd => {
                 self.refuse_renames()?;
                 let mut schema = self.read_xsd(source, path)?;
                 self.narrow_roots(&mut schema)?;
                 Ok(schema)
             }
-            FileKind::Document => self.read_doctype(source, path),
+            FileKind::Document | FileKind::Foreign(_) => {
+                self.read_doctype(kind, source, path)?.ok_or_else(|| kind.refusal(source))
+            }
             FileKind::Dtd | FileKind::Spec => {
                 let dtd = Dtd::parse(source, path, self.resolver, Access::Any, self.stop)?;
-                let doctype = Some(format!("SYSTEM \"{}\"", address_of(path)));
+                let doctype = Some(format!("SYSTEM \"{}\"", absolute_address(path)));
                 Ok(Schema { doctype, ..self.lower_dtd(dtd, None)? })
             }
         }
@@ -130,20 +101,35 @@ impl SchemaReader<'_> {
         self.renames.first().map_or(Ok(()), |(declared, _)| Err(meaning("`rename` needs a DTD", declared)))
     }
 
-    fn read_doctype(&self, source: &Arc<Source>, path: &Path) -> Result<Schema> {
+    /// For a document that is to be validated by itself. Without a DOCTYPE it is invalid, which is an answer.
+    pub fn read_own(&self, kind: FileKind, source: &Arc<Source>, path: &Path) -> Result<Schema> {
+        // A document that points at an XSD may well be valid against that.
+        let is_invalid = match kind {
+            FileKind::Foreign(language) => !language.is_schema,
+            _ => !source.text.contains(XSI_NAMESPACE),
+        };
+        match self.read_doctype(kind, source, path)? {
+            Some(schema) => Ok(schema),
+            None if !is_invalid => Err(kind.refusal(source)),
+            None => {
+                Ok(Schema { warnings: vec![FileKind::Document.refusal(source)], ..Grammar::unconstrained().into() })
+            }
+        }
+    }
+
+    fn read_doctype(&self, kind: FileKind, source: &Arc<Source>, path: &Path) -> Result<Option<Schema>> {
         let Self { resolver, access, stop, .. } = *self;
         let options = xml::Options { path, resolver, access, subset: Subset::Required, stop };
-        let Some(doctype) = xml::read_doctype(source, options)? else {
-            let error = meaning("this document has no DOCTYPE, so it names no DTD", &Span::new(source, 0..0))
-                .with_help("give a DTD, an XSD or a spec file first, as in `xwitness validate SCHEMA DOCUMENT`");
-            // A document that points at an XSD may well be valid against that.
-            if self.purpose == Purpose::Search || source.text.contains(XSI_NAMESPACE) {
-                return Err(error);
-            }
-            return Ok(Schema { warnings: vec![error], ..Grammar::unconstrained().into() });
+        let doctype = match (xml::read_doctype(source, options), kind) {
+            (Err(_), FileKind::Foreign(language)) if language.is_schema => None,
+            // Schemas and stylesheets often have a DOCTYPE only for its entities.
+            (doctype, FileKind::Foreign(_)) => doctype?.filter(|it| it.dtd.element_index.contains_key(it.root.text())),
+            (doctype, _) => doctype?,
         };
-        let schema = self.lower_dtd(doctype.dtd, Some(&doctype.root))?;
-        Ok(Schema { doctype: Some(doctype.tail), ..schema })
+        let lower = |doctype: xml::Doctype| {
+            Ok(Schema { doctype: Some(doctype.tail), ..self.lower_dtd(doctype.dtd, Some(&doctype.root))? })
+        };
+        doctype.map(lower).transpose()
     }
 
     fn lower_dtd(&self, mut dtd: Dtd, doctype_root: Option<&Span>) -> Result<Schema> {
@@ -196,9 +182,4 @@ impl SchemaReader<'_> {
 
 fn namespace_of<'a>(prefix: &str, prefixes: &'a [(Arc<str>, Arc<str>)]) -> Option<&'a str> {
     prefixes.iter().find(|(bound, _)| &**bound == prefix).map(|(_, namespace)| &**namespace)
-}
-
-/// An address that finds the file from a document in any folder.
-fn address_of(path: &Path) -> String {
-    escape_path(&path.canonicalize().unwrap_or_else(|_| path.to_owned()))
 }

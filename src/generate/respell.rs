@@ -4,15 +4,18 @@
 
 use std::fmt::Write;
 
+use quick_xml::escape::unescape;
+
 use super::dice::Dice;
 use super::generator::{Drawer, Request};
 use super::tree::Tree;
+use crate::analysis::doctype::{Doctype, finish};
 use crate::analysis::judge::Checked;
 use crate::core::{SchemaLanguage, TypeId};
-use crate::document::with_doctype;
 use crate::source::{Result, Source};
 use crate::xml::chars::is_blank;
 
+/// The references that have names, and those that the writer uses.
 const REFERENCES: [(&str, char); 8] = [
     ("&amp;", '&'),
     ("&lt;", '<'),
@@ -39,8 +42,7 @@ pub struct Syntax<'a> {
     pub varies: bool,
     /// Whether the bytes must be UTF-8.
     pub is_text: bool,
-    /// What follows the root's name in a DOCTYPE.
-    pub doctype: Option<&'a str>,
+    pub doctype: Option<Doctype<'a>>,
 }
 
 /// A document that is ready to be written.
@@ -66,7 +68,7 @@ impl Drawer<'_> {
 
     /// The bytes of a document's file. A new spelling passes the checker too, or is not used.
     pub fn spell(&mut self, document: Checked, hints: &[TypeId], syntax: Syntax, mut dice: Dice) -> Result<Vec<u8>> {
-        let finished = |text: String| syntax.doctype.map(|tail| with_doctype(&text, tail)).unwrap_or(text);
+        let finished = |text: String| finish(text, syntax.doctype, self.stop);
         // A DTD declares prefixes by name. Rules can see them too, and the order of attributes.
         let may_rename = self.generator.blueprint.grammar().language != SchemaLanguage::Dtd;
         for (renames, reorders) in [(may_rename, true), (false, false)].into_iter().filter(|_| syntax.varies) {
@@ -76,7 +78,7 @@ impl Drawer<'_> {
                 encodings.extend(
                     [Encoding::Latin1, Encoding::Ascii]
                         .into_iter()
-                        .filter(|_| syntax.doctype.is_none_or(str::is_ascii)),
+                        .filter(|_| syntax.doctype.is_none_or(Doctype::is_ascii)),
                 );
             }
             let encoding = encodings[dice.below(encodings.len())];
@@ -99,10 +101,10 @@ impl Drawer<'_> {
             let bytes = encoding.encode(&text.replace('\n', line_end));
             let source = Source::read_from(&bytes[..], bytes.len() as u64, "the document".to_owned())?;
             if self.examiner.judge_text(source.text.clone(), hints)?.is_ok() {
-                return Ok(encoding.encode(&finished(text).replace('\n', line_end)));
+                return Ok(encoding.encode(&finished(text)?.replace('\n', line_end)));
             }
         }
-        Ok(finished(document.text).into_bytes())
+        Ok(finished(document.text)?.into_bytes())
     }
 }
 
@@ -153,13 +155,6 @@ struct Speller<'d> {
     aliases: Vec<(String, Option<String>)>,
 }
 
-fn unescaped(text: &str) -> String {
-    REFERENCES
-        .iter()
-        .rev()
-        .fold(text.to_owned(), |text, (reference, character)| text.replace(reference, &character.to_string()))
-}
-
 impl Speller<'_> {
     fn respell(mut self, original: &str) -> Option<String> {
         let quote = ['"', '\''][self.dice.below(2)];
@@ -178,7 +173,7 @@ impl Speller<'_> {
                 Some(("<", _)) if piece.starts_with("</") => self.end_tag()?,
                 Some(("<", _)) => self.start_tag(piece)?,
                 // Between elements, a reference or a CDATA section would count as text.
-                None if !is_blank(piece) => self.content(&unescaped(piece)),
+                None if !is_blank(piece) => self.content(&unescape(piece).ok()?),
                 _ => self.text.push_str(piece),
             }
         }
@@ -208,7 +203,7 @@ impl Speller<'_> {
         while let Some((name, after)) = rest.split_once("=\"") {
             let value;
             (value, rest) = after.split_once('"')?;
-            let (name, value) = (name.trim(), unescaped(value));
+            let (name, value) = (name.trim(), unescape(value).ok()?.into_owned());
             if let Some(prefix) =
                 name.strip_prefix("xmlns:").or((name == "xmlns").then_some("")).filter(|_| self.renames)
             {

@@ -1,26 +1,60 @@
 //! Bytes to text, by the byte-order mark or the declared encoding (XML 1.0, appendix F).
 
-use encoding_rs::Encoding;
-
+use super::charset::{Charset, Invalid};
 use super::{Error, ErrorKind, Result, Source, Span};
 
-/// The text before the bytes that could not be decoded, and what is wrong with them.
-struct Undecodable {
-    before: String,
-    cause: String,
-}
+const USUAL_HELP: &str = "save the file as UTF-8; an XML file or DTD may instead name its encoding in `<?xml ...?>`";
+/// `<?xm` in EBCDIC.
+const EBCDIC: [u8; 4] = [0x4C, 0x6F, 0xA7, 0x94];
 
 /// Decodes a file and normalizes its line ends. `name` is for messages.
-pub fn decode(bytes: Vec<u8>, name: &str) -> Result<String> {
-    transcode(bytes).map(normalize_line_ends).map_err(|Undecodable { before, cause }| {
-        let mut before = normalize_line_ends(before);
-        let start = before.len();
-        before.push(char::REPLACEMENT_CHARACTER);
-        let range = start..before.len();
-        Error::new(ErrorKind::Syntax, cause)
-            .at(Span::new(&Source::new(name, before), range))
-            .with_help("save the file as UTF-8; an XML file or DTD may instead name its encoding in `<?xml ...?>`")
-    })
+pub fn decode(mut bytes: Vec<u8>, name: &str) -> Result<String> {
+    if bytes.starts_with(&EBCDIC) {
+        return Err(undecodable(name, String::new(), "EBCDIC is not supported".to_owned()));
+    }
+    let evident = evident(&mut bytes);
+    let (charset, label) = match (evident, declared(&bytes)) {
+        (Some((charset, label)), _) => (charset, label.to_owned()),
+        (None, None) => (Charset::Utf8, "UTF-8".to_owned()),
+        (None, Some((head, label))) => match Charset::named(label) {
+            Some(Charset::Utf16(_) | Charset::Utf32(_)) => return Err(mislabelled(name, head, label, "UTF-8")),
+            Some(charset) => (charset, label.to_owned()),
+            None => return Err(undecodable(name, String::new(), format!("the encoding `{label}` is not supported"))),
+        },
+    };
+    let wide = bytes.iter().copied().find(|byte| !byte.is_ascii());
+    let text = charset.decode(bytes).map_err(|Invalid(before)| {
+        let what = wide.filter(|_| before.is_ascii() && matches!(charset, Charset::Utf8 | Charset::Ascii));
+        let what = what.map_or("these bytes are".to_owned(), |byte| format!("the byte 0x{byte:02X} is"));
+        let error = undecodable(name, before, format!("{what} not valid {label}"));
+        charset
+            .larger()
+            .into_iter()
+            .fold(error, |error, larger| error.with_help(format!("the file may be in {larger}")))
+    })?;
+    // A declaration that the first bytes belie is a fatal error (XML 1.0, 4.3.3).
+    match declared(text.as_bytes()).filter(|_| evident.is_some()) {
+        Some((head, stated)) if !Charset::named(stated).is_some_and(|stated| fits(stated, charset)) => {
+            Err(mislabelled(name, head, stated, &label))
+        }
+        _ => Ok(normalize_line_ends(text)),
+    }
+}
+
+fn undecodable(name: &str, before: String, cause: String) -> Error {
+    let mut before = normalize_line_ends(before);
+    let start = before.len();
+    before.push(char::REPLACEMENT_CHARACTER);
+    let range = start..before.len();
+    Error::new(ErrorKind::Syntax, cause).at(Span::new(&Source::new(name, before), range)).with_help(USUAL_HELP)
+}
+
+fn mislabelled(name: &str, declaration: &str, label: &str, likely: &str) -> Error {
+    let source = Source::new(name, normalize_line_ends(declaration.to_owned()));
+    let start = source.text.rfind(label).unwrap_or(0);
+    Error::new(ErrorKind::Syntax, format!("the file is labelled {label}, and its first bytes show that it is not"))
+        .at(Span::new(&source, start..source.text.len().min(start + label.len())))
+        .with_help(format!("it seems to be in {likely}; write encoding=\"{likely}\", or save it as {label}"))
 }
 
 /// Turns CR LF, and CR alone, into LF, as an XML parser must.
@@ -38,70 +72,36 @@ pub fn normalize_line_ends(text: String) -> String {
     normal
 }
 
-fn transcode(mut bytes: Vec<u8>) -> Result<String, Undecodable> {
-    match bytes.as_slice() {
-        [0xEF, 0xBB, 0xBF, ..] => {
-            bytes.drain(..3);
-            utf8(bytes)
-        }
-        [0xFF, 0xFE, 0, 0, rest @ ..] | rest @ [1..=255, 0, 0, 0, ..] => utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, rest @ ..] | rest @ [0, 0, 0, 1..=255, ..] => utf32(rest, u32::from_be_bytes),
-        [0xFF, 0xFE, rest @ ..] | rest @ [1..=255, 0, 1..=255, 0, ..] => legacy(rest, encoding_rs::UTF_16LE),
-        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=255, 0, 1..=255, ..] => legacy(rest, encoding_rs::UTF_16BE),
-        _ => match declared_encoding(&bytes) {
-            Some(label) => labelled(bytes, &label),
-            None => utf8(bytes),
-        },
-    }
+/// The encoding that the first bytes show, and its name. A byte-order mark is taken off.
+fn evident(bytes: &mut Vec<u8>) -> Option<(Charset, &'static str)> {
+    let utf16 = |is_big_endian| (Charset::Utf16(Some(is_big_endian)), "UTF-16");
+    let utf32 = |is_big_endian| (Charset::Utf32(Some(is_big_endian)), "UTF-32");
+    let (found, rest) = match bytes.as_slice() {
+        [0xEF, 0xBB, 0xBF, rest @ ..] => ((Charset::Utf8, "UTF-8"), rest),
+        [0xFF, 0xFE, 0, 0, rest @ ..] | rest @ [1..=255, 0, 0, 0, ..] => (utf32(false), rest),
+        [0, 0, 0xFE, 0xFF, rest @ ..] | rest @ [0, 0, 0, 1..=255, ..] => (utf32(true), rest),
+        [0xFF, 0xFE, rest @ ..] | rest @ [1..=255, 0, 1..=255, 0, ..] => (utf16(false), rest),
+        [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=255, 0, 1..=255, ..] => (utf16(true), rest),
+        _ => return None,
+    };
+    let mark = bytes.len() - rest.len();
+    bytes.drain(..mark);
+    Some(found)
 }
 
-fn labelled(bytes: Vec<u8>, label: &str) -> Result<String, Undecodable> {
-    let encoding = Encoding::for_label_no_replacement(label.as_bytes())
-        .or_else(|| Encoding::for_label_no_replacement(label.replace(['-', '_'], "").as_bytes()));
-    match encoding {
-        // The label could be read as ASCII, so the file is not in UTF-16, whatever it says.
-        Some(encoding) if encoding.output_encoding() == encoding_rs::UTF_8 => utf8(bytes),
-        // Browsers read ISO-8859-1 as windows-1252. XML parsers do not.
-        Some(encoding) if encoding == encoding_rs::WINDOWS_1252 && !label.contains("1252") => {
-            Ok(bytes.into_iter().map(char::from).collect())
-        }
-        Some(encoding) => legacy(&bytes, encoding),
-        None => Err(Undecodable { before: String::new(), cause: format!("the encoding `{label}` is not supported") }),
-    }
+fn fits(stated: Charset, evident: Charset) -> bool {
+    stated == evident
+        || matches!(
+            (stated, evident),
+            (Charset::Utf16(None), Charset::Utf16(_)) | (Charset::Utf32(None), Charset::Utf32(_))
+        )
 }
 
-fn declared_encoding(bytes: &[u8]) -> Option<String> {
-    let head = bytes.strip_prefix(b"<?xml").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace))?;
-    let declaration = str::from_utf8(&head[..memchr::memmem::find(head, b"?>")?]).ok()?;
-    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1).map(str::to_owned)
-}
-
-fn utf8(bytes: Vec<u8>) -> Result<String, Undecodable> {
-    String::from_utf8(bytes).map_err(|fault| {
-        let (before, rest) = fault.as_bytes().split_at(fault.utf8_error().valid_up_to());
-        let cause = format!("the byte 0x{:02X} is not valid UTF-8", rest[0]);
-        Undecodable { before: String::from_utf8_lossy(before).into_owned(), cause }
-    })
-}
-
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, Undecodable> {
-    let mut text = String::new();
-    for chunk in bytes.chunks(4) {
-        match chunk.try_into().ok().map(unit).and_then(char::from_u32) {
-            Some(character) => text.push(character),
-            None => return Err(Undecodable { before: text, cause: "these bytes are not valid UTF-32".to_owned() }),
-        }
-    }
-    Ok(text)
-}
-
-fn legacy(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Undecodable> {
-    let (text, damaged) = encoding.decode_without_bom_handling(bytes);
-    if damaged {
-        let before = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or_default().to_owned();
-        return Err(Undecodable { before, cause: format!("these bytes are not valid {}", encoding.name()) });
-    }
-    Ok(text.into_owned())
+/// The XML declaration, and the encoding that it names.
+fn declared(bytes: &[u8]) -> Option<(&str, &str)> {
+    bytes.strip_prefix(b"<?xml")?.first().filter(|byte| byte.is_ascii_whitespace())?;
+    let declaration = str::from_utf8(&bytes[..memchr::memmem::find(bytes, b"?>")? + 2]).ok()?;
+    Some((declaration, declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?))
 }
 
 #[cfg(test)]
@@ -120,6 +120,16 @@ mod tests {
         assert_eq!(text(b"\xFF\xFE\0\0<\0\0\0"), "<");
         assert!(text(b"<?xml version='1.0' encoding='windows-1252'?>\x80").ends_with('€'));
         assert!(text(b"<?xml version='1.0' encoding='ISO-8859-1'?>\x80").ends_with('\u{80}'));
+    }
+
+    #[test]
+    fn a_label_that_the_bytes_belie_is_refused() {
+        let labelled = |label| format!("<?xml version='1.0' encoding='{label}'?><a/>");
+        let wide = |label| labelled(label).encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        assert!(text(labelled("utf-16").as_bytes()).starts_with("f:1:31: the file is labelled utf-16"));
+        assert!(text(format!("\u{FEFF}{}", labelled("ISO-8859-1")).as_bytes()).contains("seems to be in UTF-8"));
+        assert!(text(&wide("UTF-8")).contains("seems to be in UTF-16") && text(&wide("UTF-16BE")).contains("labelled"));
+        assert_eq!((text(&wide("UTF-16")), text(&wide("UTF-16LE"))), (labelled("UTF-16"), labelled("UTF-16LE")));
     }
 
     #[test]

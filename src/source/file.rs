@@ -11,7 +11,13 @@ impl Source {
     /// Reads and decodes a file.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
         let name = path.display().to_string();
-        let file = File::open(path).map_err(|fault| Error::io("read", &name, &fault))?;
+        let file = File::open(path).map_err(|fault| match name.split_once("://") {
+            Some(("file", _)) => Error::io("read", &name, &fault).with_help("give its path, and not an address"),
+            Some((scheme, _)) if scheme.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
+                Error::remote(&name).with_help("download it, and give the path of the copy")
+            }
+            _ => Error::io("read", &name, &fault),
+        })?;
         let size = file.metadata().map_or(0, |metadata| metadata.len());
         Self::read_from(file, size, name)
     }
@@ -39,6 +45,10 @@ impl Source {
 }
 
 impl Error {
+    pub(crate) fn remote(address: &str) -> Self {
+        Self::new(ErrorKind::Io, format!("`{address}` is a remote address, and xwitness never uses the network"))
+    }
+
     /// A failure to `verb` the file `name`.
     pub(crate) fn io(verb: &str, name: impl std::fmt::Display, fault: &io::Error) -> Self {
         let cause = fault.to_string();

@@ -1,7 +1,9 @@
 //! Input files, places in them, and the ways that work ends early: errors, limits and the clock.
 
+mod charset;
 mod encoding;
 mod error;
+mod excerpt;
 mod file;
 pub mod limits;
 mod place;
@@ -10,6 +12,7 @@ mod stop;
 mod suggest;
 
 pub use error::{Error, ErrorKind, Result};
+pub use excerpt::Excerpt;
 pub use place::Place;
 pub use span::{Source, Span};
 pub use stop::{Stop, Stopped};

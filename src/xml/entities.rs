@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::access::{Access, Gate};
 use super::cursor::Cursor;
 use super::dtd::{Dtd, Entity, EntityValue, ExternalId};
+use super::resolver::unmapped;
 use super::{Resolver, chars};
 use crate::source::limits::{self, Limit};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
@@ -80,7 +81,10 @@ impl<'a> Entities<'a> {
         if let Some(file) = self.files.get(&located.path) {
             return Ok(file.clone());
         }
-        let source = Source::read(&located.path)?;
+        let source = self.resolver.read(&located.path).map_err(|error| match &id.public {
+            Some(public) if !located.mapped && !located.path.exists() => unmapped(public, Some(&error)),
+            _ => error,
+        })?;
         let start = Cursor::open(&source)?.0.at;
         let file = File { source, start, path: located.path.as_path().into() };
         self.files.insert(located.path, file.clone());

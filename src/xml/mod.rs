@@ -17,9 +17,10 @@ mod tree;
 use std::path::Path;
 
 pub use access::Access;
-pub use address::escape_path;
+pub use address::absolute_address;
+pub use catalog::CATALOG_NAMESPACE;
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
-pub use prolog::{read, read_doctype};
+pub use prolog::{Doctype, read, read_doctype};
 pub use resolver::Resolver;
 pub use tree::Element;
 

@@ -1,8 +1,10 @@
 //! Reads a document from its start: the DOCTYPE, and what stands around the root element.
 
 use std::borrow::Cow;
+use std::path::Path;
 use std::sync::Arc;
 
+use super::address::{absolute_address, folder_of, to_path};
 use super::cursor::Cursor;
 use super::dtd::{Dtd, Parser};
 use super::entities::Entities;
@@ -13,7 +15,7 @@ use crate::source::{ErrorKind, Result, Source, Span};
 pub struct Doctype {
     /// The name of the root element.
     pub root: Span,
-    /// What follows the name, up to the `>`.
+    /// What follows the name, up to the `>`. It finds its local files from any folder.
     pub tail: String,
     pub dtd: Dtd,
 }
@@ -78,7 +80,7 @@ fn doctype(cursor: &mut Cursor, entities: &mut Entities, options: Options) -> Re
     let root = cursor.span(start..cursor.at);
     let mut parser = Parser::new(entities);
     let id = parser.doctype(cursor, options.path.into())?;
-    let tail = cursor.source.text[root.range.end..cursor.at - 1].trim().to_owned();
+    let tail = anchored(&cursor.span(root.range.end..cursor.at - 1), &parser.addresses, options.path);
     if let Some(id) = &id
         && !matches!(options.subset, Subset::Replaced(_))
     {
@@ -91,6 +93,18 @@ fn doctype(cursor: &mut Cursor, entities: &mut Entities, options: Options) -> Re
         }
     }
     Ok(Some(Doctype { root, tail, dtd: parser.finish() }))
+}
+
+/// The text, with those of its addresses made absolute that lead from the file at `path` to a local file.
+fn anchored(text: &Span, addresses: &[Span], path: &Path) -> String {
+    let (mut anchored, mut copied) = (String::new(), text.range.start);
+    for address in addresses.iter().filter(|address| Arc::ptr_eq(&address.source, &text.source)) {
+        if let Some(file) = to_path(address.text(), folder_of(path)).filter(|file| file.is_file()) {
+            anchored.extend([&text.source.text[copied..address.range.start], &absolute_address(&file)]);
+            copied = address.range.end;
+        }
+    }
+    (anchored + &text.source.text[copied..text.range.end]).trim().to_owned()
 }
 
 /// The given DTD with the document's own entities, and the attribute lists of elements for which it has none.

@@ -1,10 +1,13 @@
 //! Finds the file behind an identifier: in the user's catalogs, on the disk, then in the system's catalogs.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
 
 use super::address;
-use super::catalog::{Catalogs, Key};
-use crate::source::{Error, ErrorKind, Result};
+use super::catalog::{Catalogs, Query, Resolution};
+use crate::source::{Error, ErrorKind, Result, Source};
 
 const SYSTEM_CATALOGS: [&str; 3] = ["/etc/xml/catalog", "/usr/local/etc/xml/catalog", "/opt/homebrew/etc/xml/catalog"];
 
@@ -14,6 +17,7 @@ pub struct Resolver {
     named: Vec<PathBuf>,
     system: Vec<PathBuf>,
     catalogs: Catalogs,
+    read: Mutex<FxHashSet<PathBuf>>,
 }
 
 pub struct Located {
@@ -38,50 +42,78 @@ impl Resolver {
         Ok(())
     }
 
+    /// Reads a file, and remembers it as an input.
+    pub fn read(&self, path: &Path) -> Result<Arc<Source>> {
+        self.remember(path);
+        Source::read(path)
+    }
+
+    pub fn remember(&self, path: &Path) {
+        if path.exists() {
+            self.read.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
+        }
+    }
+
+    /// Every input so far, and the catalogs that are there, in no order.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let catalogs =
+            self.catalogs.files().into_iter().chain(self.system.iter().cloned()).filter(|path| path.exists());
+        self.read.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().chain(catalogs).collect()
+    }
+
     /// The file of an external identifier that stands in the file `referrer`.
     pub fn entity(&self, public: Option<&str>, system: Option<&str>, referrer: &Path) -> Result<Located> {
-        let find = |files: &[PathBuf]| {
-            let identifiers = [system.map(|text| (Key::System, text)), public.map(|text| (Key::Public, text))];
-            let identifiers: Vec<_> = identifiers.into_iter().flatten().collect();
-            let path =
-                self.catalogs.find(files, &identifiers).or_else(|| self.catalogs.find(files, &[(Key::Uri, system?)]));
-            path.map(|path| Located { path, mapped: true })
-        };
-        let local = || {
-            let path = address::to_path(system?, address::folder_of(referrer))?;
-            Some(Located { path, mapped: false })
-        };
-        let existing = || local().filter(|found| found.path.exists());
-        let found = find(&self.named).or_else(existing).or_else(|| find(&self.system)).or_else(local);
-        found.ok_or_else(|| unmapped(public, system))
+        let queries = [Query::external(public, system)].into_iter().chain(system.map(Query::uri));
+        let local = system.and_then(|system| address::to_path(system, address::folder_of(referrer)));
+        self.find(queries.collect(), local).ok_or_else(|| match system {
+            Some(system) => Error::remote(system).with_help(how_to_map(&format!("system systemId=\"{system}\""))),
+            None => unmapped(public.unwrap_or_default(), None),
+        })
     }
 
     /// The file of a location, such as a `schemaLocation` or an `href`, that stands in the file `referrer`.
     /// The file need not exist. A remote address that no catalog maps is an error.
     pub fn location(&self, location: &str, referrer: &Path) -> Result<PathBuf> {
-        Ok(self.entity(None, Some(location), referrer)?.path)
+        let found = self.find(as_uri(location), address::to_path(location, address::folder_of(referrer)));
+        let remote = || Error::remote(location).with_help(how_to_map(&format!("uri name=\"{location}\"")));
+        found.map(|found| found.path).ok_or_else(remote)
     }
 
     /// The file that a catalog gives for a URI, such as a namespace name.
     pub fn mapped(&self, uri: &str) -> Option<PathBuf> {
-        let find = |files, key| self.catalogs.find(files, &[(key, uri)]);
-        [&self.named, &self.system]
-            .into_iter()
-            .find_map(|files| find(files, Key::Uri).or_else(|| find(files, Key::System)))
+        self.find(as_uri(uri), None).map(|found| found.path)
+    }
+
+    /// A query that the user's catalogs end without a file is not put to the system's.
+    fn find(&self, mut queries: Vec<Query>, local: Option<PathBuf>) -> Option<Located> {
+        let mut ask = |files: &[PathBuf]| {
+            for query in std::mem::take(&mut queries) {
+                match self.catalogs.resolve(files, &query) {
+                    Some(Resolution::File(path)) => return Some(Located { path, mapped: true }),
+                    Some(Resolution::Nothing) => {}
+                    None => queries.push(query),
+                }
+            }
+            None
+        };
+        let is_here = || local.as_ref().is_some_and(|path| path.exists());
+        let mapped = ask(&self.named).or_else(|| if is_here() { None } else { ask(&self.system) });
+        mapped.or(local.map(|path| Located { path, mapped: false }))
     }
 }
 
-fn unmapped(public: Option<&str>, system: Option<&str>) -> Error {
-    let (message, entry) = match (system, public.unwrap_or_default()) {
-        (Some(system), _) => (
-            format!("`{system}` is a remote address, and xwitness never uses the network"),
-            format!("<system systemId=\"{system}\" uri=\"FILE\"/>"),
-        ),
-        (None, public) => (
-            format!("no catalog has the public identifier `{public}`"),
-            format!("<public publicId=\"{public}\" uri=\"FILE\"/>"),
-        ),
-    };
-    Error::new(ErrorKind::Io, message)
-        .with_help(format!("map it to a local copy with {entry} in an XML catalog, and name that with --catalog"))
+/// `uri` entries are the ones for a location, but many catalogs have only `system` entries.
+fn as_uri(uri: &str) -> Vec<Query> {
+    vec![Query::uri(uri), Query::external(None, Some(uri))]
+}
+
+/// `cause` is why the system identifier was of no use either.
+pub fn unmapped(public: &str, cause: Option<&Error>) -> Error {
+    let cause = cause.map(|cause| format!("{}, and ", cause.message())).unwrap_or_default();
+    Error::new(ErrorKind::Io, format!("{cause}no catalog has the public identifier `{public}`"))
+        .with_help(how_to_map(&format!("public publicId=\"{public}\"")))
+}
+
+fn how_to_map(entry: &str) -> String {
+    format!("map it to a local copy with <{entry} uri=\"FILE\"/> in an XML catalog, and name that with --catalog")
 }

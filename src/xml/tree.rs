@@ -17,7 +17,7 @@ pub struct Element {
     pub text: String,
     /// The `<` and the name.
     pub span: Span,
-    scope: Option<Arc<Scope>>,
+    scope: Option<Arc<Bindings>>,
 }
 
 #[derive(Debug)]
@@ -29,16 +29,16 @@ pub struct Attribute {
 }
 
 #[derive(Debug)]
-struct Scope {
+struct Bindings {
     bindings: Vec<(Arc<str>, Arc<str>)>,
-    outer: Option<Arc<Scope>>,
+    outer: Option<Arc<Bindings>>,
 }
 
 impl Element {
     /// Reads the root element of a trusted file, whose entities may name other files.
     pub fn read(path: &Path, resolver: &Resolver, stop: &Stop) -> Result<Self> {
         let options = Options { path, resolver, access: Access::Any, subset: Subset::IfAvailable, stop };
-        Self::parse_with(&Source::read(path)?, options)
+        Self::parse_with(&resolver.read(path)?, options)
     }
 
     /// Parses text without reading any file.
@@ -123,7 +123,7 @@ impl Sink for Builder<'_> {
             }
         }
         let outer = self.open.last().and_then(|parent| parent.scope.clone());
-        let scope = if bindings.is_empty() { outer } else { Some(Arc::new(Scope { bindings, outer })) };
+        let scope = if bindings.is_empty() { outer } else { Some(Arc::new(Bindings { bindings, outer })) };
         let name = tag.names[tag.name].clone();
         self.open.push(Element { name, attributes, children: Vec::new(), text: String::new(), span, scope });
         Ok(())

@@ -84,8 +84,11 @@ fn a_link_does_not_disguise_its_target() {
 fn a_rewritten_address_cannot_leave_its_folder() {
     let entries = catalog("<rewriteSystem systemIdStartString='http://a.example/' rewritePrefix='dtds/'/>");
     let folder = Folder::with(&[("c.xml", &entries), ("dtds/r.dtd", DTD), ("private.txt", "hidden")]);
-    for address in ["../private.txt", "%2e%2e/private.txt", "%252e%252e/private.txt"] {
+    let remote = "never uses the network";
+    for (address, words) in
+        [("../private.txt", remote), ("%2e%2e/private.txt", remote), ("%252e%252e/private.txt", "dtds/%2e%2e/")]
+    {
         folder.write("d.xml", using(&format!("http://a.example/{address}")));
-        folder.run(&["validate", "dtds/r.dtd", "d.xml", "--catalog", "c.xml"]).says(2, &["never uses the network"]);
+        folder.run(&["validate", "dtds/r.dtd", "d.xml", "--catalog", "c.xml"]).says(2, &[words]);
     }
 }

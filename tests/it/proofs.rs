@@ -43,16 +43,47 @@ fn with_manifest(folder: &Folder, kind: &str, change: impl Fn(&mut Value)) -> cr
     run
 }
 
-/// Bundles of an earlier encoding may have become `unknown`. After a change of encoding, raise `ENCODING_VERSION`
-/// and add bundles with `python3 -m scripts.proofs --store`.
+/// After a change of encoding, raise `ENCODING_VERSION` and add bundles with `python3 -m scripts.proofs --store`.
 #[test]
-fn stored_bundles_still_open() {
+fn stored_bundles_are_still_valid() {
     for_bundles(|folder, kind| {
         let present = manifest(folder, kind)["encoding"].as_u64().unwrap();
         for encoding in 1..=present {
             let run = run(&stored(), &["verify", &format!("{encoding}/{kind}")]);
-            assert!(run.code == 0 || (encoding < present && run.stderr.contains("cannot be tied")), "{kind}: {run:?}");
+            assert!(run.code == 0 && (encoding < present || !run.stderr.contains("afresh")), "{kind}: {run:?}");
         }
+    });
+}
+
+/// To `verify`, a changed spec under an old number looks just as a changed encoding does.
+#[test]
+fn the_claim_of_an_earlier_encoding_is_decided_afresh() {
+    for_bundles(|folder, kind| {
+        let earlier = || with_manifest(folder, kind, |manifest| manifest["encoding"] = json!(0));
+        let (dtd, spec) = (folder.read("specs/club.dtd"), folder.read("specs/club.xw"));
+        folder.write(
+            "specs/club.xw",
+            spec.replacen("club.dtd\"", "club.dtd\"\nforbid //team[9]\nrequire /*[not(*)]/*", 1),
+        );
+        earlier().says(0, &["valid", "encoding 0", "decided afresh"]);
+        if let Some(certificate) =
+            ["proof.lrat", "certificate.json"].iter().find(|name| folder.path().join(kind).join(name).exists())
+        {
+            let name = format!("{kind}/{certificate}");
+            let intact = folder.read(&name);
+            folder.write(&name, "");
+            earlier().says(1, &["invalid"]);
+            folder.write(&name, intact);
+        }
+        folder.write("specs/club.dtd", dtd.replace("(team+)", "(team*, player*)"));
+        folder.write("specs/club.xw", "schema \"club.dtd\"");
+        let change = |manifest: &mut Value| {
+            manifest["encoding"] = json!(0);
+            ["require", "forbid", "rules"].into_iter().for_each(|key| manifest["spec"][key] = json!([]));
+        };
+        let refuted = with_manifest(folder, kind, change);
+        refuted.says(1, &["invalid", "counterexample"]);
+        assert!(refuted.stdout.contains("<club"), "{refuted:?}");
     });
 }
 
@@ -82,7 +113,6 @@ fn a_proof_of_another_spec_is_rejected() {
         folder.run(&["verify", kind, "--spec", "specs/other.xw"]).says(1, &["invalid"]);
         folder.write("specs/club.xw", folder.read("specs/other.xw"));
         folder.run(&["verify", kind]).says(1, &["invalid"]);
-        with_manifest(folder, kind, |manifest| manifest["encoding"] = json!(0)).says(4, &["encoding 0"]);
     });
 }
 

@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 use super::syntax::{Body, RuleLine, SchemaLine, SpecFile};
 use crate::core::Rule;
 use crate::frontend::Spec;
-use crate::frontend::schema::{FileKind, Schema, SchemaReader};
+use crate::frontend::kind::FileKind;
+use crate::frontend::schema::{Schema, SchemaReader};
 use crate::frontend::xpath::lower::meaning;
 use crate::frontend::xpath::syntax::XPath;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
@@ -17,26 +18,34 @@ use crate::xml::{Access, Resolver, XSI_NAMESPACE, chars};
 /// What `validate` calls a fault against the schema, so that no rule can have this name.
 pub const SCHEMA_NAME: &str = "schema";
 
-/// What a caller adds to a spec file.
+/// What a caller adds to a spec file, as a [`SpecBuilder`](crate::SpecBuilder) was told it.
 #[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Additions {
     /// Takes the place of the spec's own.
     pub root: Option<String>,
+    /// OASIS XML catalogs.
     pub catalogs: Vec<PathBuf>,
+    /// Prefixes, each with its URI.
     pub namespaces: Vec<(String, String)>,
+    /// Conditions that must be true.
     pub require: Vec<String>,
+    /// Conditions that must be false.
     pub forbid: Vec<String>,
+    /// Rules, written as in a spec file.
     pub rules: Vec<String>,
     /// Whether documents may name any file in their DOCTYPE and entities.
     pub allow_external_entities: bool,
 }
 
+/// What a spec is compiled for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Purpose {
-    /// A DTD needs a root, given or inferred.
+    /// Every question but validation. A DTD needs a root, given or inferred.
     Search,
-    /// Any element may be the root unless one is given.
+    /// Validation. Any element of a DTD may be the root, unless one is given.
     Validate,
 }
 
@@ -57,12 +66,13 @@ impl Spec {
         let kind = FileKind::of(path, &source.text);
         let file = if kind == FileKind::Spec { SpecFile::parse(source)? } else { SpecFile::default() };
         let resolver = resolver(&file, path, additions)?;
+        resolver.remember(path);
         let mut prefixes = user_prefixes(&file, additions)?;
         let root = additions.root.as_ref().map(|name| Span::whole(&Source::new("--root", name))).or(file.root.clone());
         if let Some(root) = root.as_ref().filter(|root| !chars::is_name(root.text())) {
             return Err(meaning("the root must be the name of an element", root));
         }
-        let is_trusted = kind != FileKind::Document || additions.allow_external_entities;
+        let is_trusted = !kind.is_document() || additions.allow_external_entities;
         let access = if is_trusted { Access::Any } else { Access::Nearby };
         let (renames, root) = (&file.renames, root.as_ref());
         let spec_text = Some(&source.text).filter(|_| kind == FileKind::Spec);
@@ -71,11 +81,13 @@ impl Spec {
             texts.any(|text| text.contains("xsi:")) || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
         let reader =
             SchemaReader { names_xsi, root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
+        let is_own = kind.is_document() && purpose == Purpose::Validate;
         let schema = match (&file.schema, kind) {
             (Some(line), _) => {
                 named_schema(line, path, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
             }
             (None, FileKind::Spec) => reader.without_schema()?,
+            (None, _) if is_own => reader.read_own(kind, source, path)?,
             (None, _) => reader.read(source, path)?,
         };
         prefixes.extend(schema.prefixes);
@@ -84,12 +96,10 @@ impl Spec {
             // The grammar leaves out some uses of these attributes, so a later query must not ask about them.
             prefixes.retain(|(_, namespace)| &**namespace != XSI_NAMESPACE);
         }
-        let (doctype_faults, warnings) = match (kind, purpose) {
-            (FileKind::Document, Purpose::Validate) => (schema.warnings, Vec::new()),
-            _ => (Vec::new(), schema.warnings),
-        };
+        let (doctype_faults, warnings) =
+            if is_own { (schema.warnings, Vec::new()) } else { (Vec::new(), schema.warnings) };
         let mut spec = Self {
-            suits_any_purpose: kind != FileKind::Document && (root.is_some() || schema.dtd.is_none()),
+            suits_any_purpose: !kind.is_document() && (root.is_some() || schema.dtd.is_none()),
             vocabulary: Default::default(),
             grammar: Arc::new(schema.grammar),
             rules: schema.rules.into_iter().map(Arc::new).collect(),
@@ -99,7 +109,7 @@ impl Spec {
             dtd: schema.dtd,
             xsd: schema.xsd,
             doctype: schema.doctype.filter(|_| file.renames.is_empty()),
-            own_document: (kind == FileKind::Document).then(|| Arc::clone(source)),
+            own_document: kind.is_document().then(|| Arc::clone(source)),
             doctype_faults,
             path: path.to_owned(),
             allow_external_entities: additions.allow_external_entities,
@@ -109,6 +119,14 @@ impl Spec {
             spec.warnings.push(meaning("the spec is empty, so it allows any document", &Span::whole(source)));
         }
         Ok(spec)
+    }
+
+    /// A document without a DOCTYPE says nothing about any other.
+    pub fn check_describes_others(&self) -> Result<()> {
+        match self.own_document.as_ref().filter(|_| self.dtd.is_none()) {
+            Some(own) => Err(FileKind::of(&self.path, &own.text).refusal(own)),
+            None => Ok(()),
+        }
     }
 
     fn add_rules(&mut self, file: &SpecFile, additions: &Additions, stop: &Stop) -> Result<()> {
@@ -182,9 +200,13 @@ fn named_schema(line: &SchemaLine, spec_path: &Path, reader: &SchemaReader) -> R
     let identifier = line.identifier.text.as_str();
     let (public, system) = if line.is_public { (Some(identifier), None) } else { (None, Some(identifier)) };
     let path = reader.resolver.entity(public, system, spec_path)?.path;
-    let mut schema = reader.read(&Source::read(&path)?, &path)?;
-    if line.is_public {
-        schema.doctype = schema.doctype.map(|tail| tail.replacen("SYSTEM", &format!("PUBLIC \"{identifier}\""), 1));
+    let mut schema = reader.read(&reader.resolver.read(&path)?, &path)?;
+    // A catalog can map a public identifier that no DOCTYPE can hold. The path alone finds the DTD then.
+    if line.is_public
+        && identifier.chars().all(chars::is_public_id_char)
+        && let Some(system) = schema.doctype.as_ref().and_then(|tail| tail.strip_prefix("SYSTEM"))
+    {
+        schema.doctype = Some(format!("PUBLIC \"{identifier}\"{system}"));
     }
     Ok(schema)
 }

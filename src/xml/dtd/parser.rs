@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::input::Input;
 use super::{Dtd, Entity, EntityValue, ExternalId, validity};
-use crate::source::{Error, Result, Source};
+use crate::source::{Error, Result, Source, Span};
+use crate::xml::chars;
 use crate::xml::cursor::Cursor;
 use crate::xml::entities::Entities;
 
@@ -16,11 +17,18 @@ pub struct Parser<'a, 'r> {
     pub(super) dtd: Dtd,
     /// Elements with their attributes. Names are interned, so their addresses tell them apart.
     pub(super) declared_attributes: FxHashSet<(*const u8, *const u8)>,
+    /// The system identifiers of the external subset and of entities, each as it stands between its quotes.
+    pub addresses: Vec<Span>,
 }
 
 impl<'a, 'r> Parser<'a, 'r> {
     pub fn new(entities: &'a mut Entities<'r>) -> Self {
-        Self { input: Input::new(entities), dtd: Dtd::default(), declared_attributes: FxHashSet::default() }
+        Self {
+            input: Input::new(entities),
+            dtd: Dtd::default(),
+            declared_attributes: FxHashSet::default(),
+            addresses: Vec::new(),
+        }
     }
 
     pub fn entities(&mut self) -> &mut Entities<'r> {
@@ -189,7 +197,12 @@ impl<'a, 'r> Parser<'a, 'r> {
         if !spaced {
             return Err(self.input.expected("a space and a system identifier"));
         }
-        id.system = Some(self.input.scan(|cursor| cursor.quoted().map(str::to_owned))?);
+        let address = self.input.scan(|cursor| -> Result<Span> {
+            let length = cursor.quoted()?.len();
+            Ok(Span::new(cursor.source, cursor.at - 1 - length..cursor.at - 1))
+        })?;
+        id.system = Some(address.text().to_owned());
+        self.addresses.extend((!public_is_enough).then_some(address));
         Ok(id)
     }
 }
@@ -197,7 +210,7 @@ impl<'a, 'r> Parser<'a, 'r> {
 fn public_literal(cursor: &mut Cursor) -> Result<String> {
     let start = cursor.at;
     let text = cursor.quoted()?;
-    match text.chars().find(|&found| !found.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(found)) {
+    match text.chars().find(|&found| !chars::is_public_id_char(found)) {
         Some(found) => Err(cursor.error_from(start, format!("a public identifier cannot hold `{found}`"))),
         None => Ok(text.to_owned()),
     }

@@ -136,7 +136,7 @@ impl Gatherer<'_> {
         if located.as_ref().is_ok_and(|path| self.seen.contains(&(identity(path), Arc::clone(namespace)))) {
             return Ok(());
         }
-        let (source, path) = match located.and_then(|path| Ok((Source::read(&path)?, path))) {
+        let (source, path) = match located.and_then(|path| Ok((self.resolver.read(&path)?, path))) {
             Err(error) if *is_import && error.kind() == ErrorKind::Io => {
                 self.missing.push((Arc::clone(namespace), error.at(reference.span.clone())));
                 return Ok(());

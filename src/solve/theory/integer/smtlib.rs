@@ -39,7 +39,7 @@ impl System {
         let mut lines = vec![format!("(set-logic {})", if self.products.is_empty() { "QF_LIA" } else { "QF_NIA" })];
         for variable in 0..self.variables as usize {
             let name = names.get(variable).and_then(Option::as_ref);
-            let remark = name.map_or(String::new(), |name| format!(" ; {}", name.replace(['\n', '\r'], " ")));
+            let remark = name.map_or(String::new(), |name| format!(" ; {}", name.replace(char::is_control, " ")));
             lines.push(format!("(declare-const x{variable} Int) (assert (>= x{variable} 0)){remark}"));
         }
         lines.extend(self.facts.iter().map(|fact| format!("(assert {})", condition(fact))));

@@ -1,0 +1,92 @@
+//! A small set of documents that uses all of a schema.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Generator, Options, Spec, Survey, on_large_stack};
+use crate::analysis::doctype::finish;
+use crate::analysis::lint::rule_on_doubtful;
+use crate::analysis::survey::{Item, Status};
+use crate::frontend::MatchPattern;
+use crate::generate::{CoverRequest, Target};
+use crate::source::{Place, Result, Stop};
+
+/// What [`Generator::cover`] aims at. The default is the schema alone.
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Targets {
+    patterns: Arc<[MatchPattern]>,
+    is_patterns_only: bool,
+}
+
+impl Spec {
+    /// The schema, and the match patterns of these XSLT stylesheets, for this spec's generators to cover.
+    pub fn targets(&self, stylesheets: &[PathBuf], options: &Options) -> Result<Targets> {
+        let patterns = on_large_stack(|| self.searching()?.match_patterns(stylesheets, &options.stop()))?;
+        Ok(Targets { patterns: patterns.into(), is_patterns_only: false })
+    }
+}
+
+impl Targets {
+    /// Whether to leave out the schema's own parts.
+    pub fn patterns_only(self, is_patterns_only: bool) -> Self {
+        Self { is_patterns_only, ..self }
+    }
+}
+
+impl fmt::Debug for Targets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Targets").field("patterns", &self.patterns.len()).finish_non_exhaustive()
+    }
+}
+
+impl Generator {
+    /// Finds a few documents that together use every element, attribute, listed value, parent-child pair and pattern
+    /// that any document can. If time runs out, what is still open is unknown.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec, Status, Targets};
+    ///
+    /// let spec = Spec::parse("<!ELEMENT pet (cat | loop)> <!ELEMENT cat EMPTY> <!ELEMENT loop (loop)>")?;
+    /// let survey = spec.generator(&Options::new())?.expect("a consistent spec").cover(0, &Targets::default())?;
+    /// let status = |label| &survey.items().iter().find(|item| item.label == label).unwrap().status;
+    /// assert!(matches!(status("element cat"), Status::Covered(index) if survey.documents()[*index].contains("<cat")));
+    /// assert!(matches!(status("element loop"), Status::Impossible(_)));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn cover(&self, seed: u64, targets: &Targets) -> Result<Survey> {
+        on_large_stack(|| self.survey(seed, &targets.patterns, !targets.is_patterns_only))
+    }
+
+    fn survey(&self, seed: u64, patterns: &[MatchPattern], with_schema: bool) -> Result<Survey> {
+        let (settings, problem) = (self.options.settings(), self.spec.problem(self.options.bounds));
+        let places = Place::of_all(&patterns.iter().map(|pattern| &pattern.span).collect::<Vec<_>>());
+        let named: Vec<_> = patterns
+            .iter()
+            .zip(places)
+            .map(|(pattern, place)| (pattern, format!("pattern {} at {place}", pattern.text)))
+            .collect();
+        let target = |(pattern, label): &(&MatchPattern, String)| {
+            Some(Target { label: label.clone(), condition: pattern.exact.clone()? })
+        };
+        let targets: Vec<Target> = named.iter().filter_map(target).collect();
+        let request = CoverRequest { seed, values: self.request.values, with_schema, targets: &targets };
+        let tell = |settled, all| self.options.tell_steps(settled, all);
+        let mut coverage = self.compiled.drawer(&settings.stop).cover(request, &tell)?;
+        let mut of_targets = coverage.entries.split_off(coverage.entries.len() - targets.len()).into_iter();
+        let of_schema = coverage.entries.iter();
+        let mut items: Vec<_> =
+            of_schema.filter_map(|entry| Some((entry.label.clone(), self.compiled.survey_item(entry)?))).collect();
+        for (pattern, label) in named {
+            let status = match pattern.exact.as_ref().and_then(|_| of_targets.next()).map(|entry| entry.status) {
+                Some(status) if pattern.doubt.is_none() || matches!(status, Status::Covered(_)) => status,
+                _ => rule_on_doubtful(&problem, pattern, &settings)?,
+            };
+            items.push((label, Item::of_pattern(pattern, status)));
+        }
+        let doctype = self.syntax()?.doctype;
+        let documents = coverage.documents.into_iter().map(|document| finish(document.text, doctype, &Stop::default()));
+        Ok(Survey::new(items, documents.collect::<Result<_>>()?, &self.spec.grammar))
+    }
+}

@@ -1,0 +1,125 @@
+//! What is known of each part of a spec, as `cover` and `lint` find it.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::analysis::survey::{self, ItemKind, Status};
+use crate::core::{Grammar, TypeId};
+use crate::source::Place;
+
+/// The parts of a spec, each with a document that uses it or the reason why none does.
+#[derive(Clone)]
+pub struct Survey {
+    items: Vec<Item>,
+    documents: Vec<String>,
+    grammar: Arc<Grammar>,
+}
+
+/// One part of a spec or a stylesheet.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Item {
+    /// What it is.
+    pub kind: ItemKind,
+    /// All of it in words, such as `element order`.
+    pub label: String,
+    /// The element that it is or belongs to. Empty for a pattern or a rule.
+    pub element: String,
+    /// The attribute, the value, the child, the pattern or the rule's name. Empty for an element.
+    pub name: String,
+    /// Where it is declared.
+    pub place: Option<Place>,
+    /// Whether a document uses it.
+    pub status: Status,
+}
+
+/// Where an element stands among the others of a survey.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Nesting {
+    /// As in [`Item::element`].
+    pub element: String,
+    /// The least depth that the content models give it, if they reach it. The root has depth 1.
+    pub depth: Option<u32>,
+    /// The elements that its content model names, by their indices in the same list.
+    pub children: Vec<usize>,
+}
+
+impl Survey {
+    pub(super) fn new(items: Vec<(String, survey::Item)>, documents: Vec<String>, grammar: &Arc<Grammar>) -> Self {
+        let spans: Vec<_> = items.iter().filter_map(|(_, item)| item.span.as_ref()).collect();
+        let mut places = Place::of_all(&spans).into_iter();
+        let convert = |(label, survey::Item { kind, element, name, span, status })| Item {
+            kind,
+            label,
+            element,
+            name,
+            place: span.and_then(|_| places.next()),
+            status,
+        };
+        Self { items: items.into_iter().map(convert).collect(), documents, grammar: Arc::clone(grammar) }
+    }
+
+    /// The schema's parts, then the patterns, then the rules.
+    pub fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    /// The texts that [`Status::Covered`] refers to. Each passed the checker.
+    pub fn documents(&self) -> &[String] {
+        &self.documents
+    }
+
+    /// An entry for each element among the items, from which a map of the schema can be drawn.
+    pub fn nesting(&self) -> Vec<Nesting> {
+        let (grammar, elements) = (&*self.grammar, self.items.iter().filter(|item| item.kind == ItemKind::Element));
+        let mut tiles: IndexMap<&str, (Option<u32>, IndexSet<usize>)> =
+            elements.map(|item| (&*item.element, Default::default())).collect();
+        let tile_of: Vec<Option<usize>> = grammar
+            .types
+            .iter()
+            .map(|it| tiles.get_index_of(&*it.label).or_else(|| tiles.get_index_of(it.declared_label())))
+            .collect();
+        let children = |id: TypeId| {
+            let mut children = IndexSet::new();
+            grammar[id]
+                .content
+                .particle()
+                .inspect(|particle| particle.for_each_type(&mut |child| _ = children.insert(child)));
+            children
+        };
+        let mut depths = vec![None; grammar.types.len()];
+        let mut pending: VecDeque<(TypeId, u32)> = grammar.roots.iter().map(|&root| (root, 1)).collect();
+        while let Some((id, depth)) = pending.pop_front() {
+            if depths[id.index()].is_none() {
+                depths[id.index()] = Some(depth);
+                pending.extend(
+                    children(id)
+                        .into_iter()
+                        .filter(|child| depths[child.index()].is_none())
+                        .map(|child| (child, depth + 1)),
+                );
+            }
+        }
+        for id in grammar.type_ids().filter(|&id| !grammar[id].is_incidental) {
+            let Some((depth, inside)) = tile_of[id.index()].map(|tile| &mut tiles[tile]) else { continue };
+            *depth = [*depth, depths[id.index()]].into_iter().flatten().min();
+            inside.extend(children(id).into_iter().filter_map(|child| tile_of[child.index()]));
+        }
+        let nesting = |(element, (depth, inside)): (&str, _)| Nesting {
+            element: element.to_owned(),
+            depth,
+            children: Vec::from_iter(inside),
+        };
+        tiles.into_iter().map(nesting).collect()
+    }
+}
+
+impl fmt::Debug for Survey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Survey").field("items", &self.items).field("documents", &self.documents).finish_non_exhaustive()
+    }
+}
