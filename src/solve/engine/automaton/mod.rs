@@ -22,4 +22,5 @@ pub use conditions::{At, Translator, selects_at_most_one};
 pub use construction::{Automaton, Goal, GoalId, Production};
 pub use engine::{AutomatonEngine, Plan};
 pub use formula::Formula;
+pub use positions::names_namespace_nodes;
 use search::Search;

@@ -140,7 +140,10 @@ impl<'w> Translator<'w> {
             let of = self.formulas.all(&both);
             return counted(self, entry, line, of);
         }
-        if nodes.kind() == ValueKind::Nodes && (at == At::Document || nodes.ignores_context()) {
+        if nodes.kind() == ValueKind::Nodes
+            && (at == At::Document || nodes.ignores_context())
+            && !names_namespace_nodes(nodes)
+        {
             // Counting elements counts the answers only if each element owns at most one.
             let mut owned = Vec::new();
             for node in
@@ -162,6 +165,9 @@ impl<'w> Translator<'w> {
 
     /// The present node is among those that the expression selects from the document node.
     pub fn selected(&mut self, nodes: &Expr, node: At) -> Bracket {
+        if names_namespace_nodes(nodes) {
+            return Bracket::UNKNOWN;
+        }
         match nodes {
             Expr::Path(start, steps) => self.reached(start, steps, node),
             Expr::Call(Function::Current, _) => match self.current {
@@ -277,4 +283,13 @@ fn on_one_line(nodes: &Expr) -> Option<Vec<&Step>> {
         }
         _ => None,
     }
+}
+
+/// The automaton's trees have no such nodes, so it can neither mark nor count them, nor walk back through one.
+pub fn names_namespace_nodes(nodes: &Expr) -> bool {
+    let mut found = false;
+    nodes.walk(&mut |expr| {
+        found |= matches!(expr, Expr::Path(_, steps) if steps.iter().any(|s| s.axis == Axis::Namespace))
+    });
+    found
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::claim::{Bounded, Claim, claims_of};
 use super::containment::{is_covered, kinds_at, selects_within};
 use super::occurrences::occurrences;
-use crate::core::{Expr, Selection};
+use crate::core::{Axis, Expr, Selection};
 use crate::solve::preprocess::{NEVER, Universe, is_sequence};
 
 /// The use of one rule. `Given`, `Chain`, `Converse`, `Keyed`, `Reference` and `Compose` name a given claim by its number.
@@ -193,7 +193,10 @@ impl<'w> Theory<'w> {
     }
 
     fn one(&self, nodes: &Expr, field: &Expr, by: Move, given: Option<&Claim>) -> Option<Inference> {
+        // Under XSD an element that is there may still have no value, by being nil.
+        let may_be_nil = self.is_typed && field.last_step().is_none_or(|last| last.axis != Axis::Attribute);
         match (by, given) {
+            (Move::Trivial | Move::Schema, _) if may_be_nil => None,
             (Move::Trivial, _) => Inference::axiom_if(*field == Expr::HERE || !is_sequence(field)),
             (Move::Given(_), Some(Claim::One { nodes: wide, field: same })) => {
                 Inference::axiom_if(same == field && selects_within(self.universe, nodes, wide))

@@ -6,7 +6,7 @@ use super::joins::SetTerm;
 use super::scope::{Scope, always_has_one};
 use super::tables::{Column, Table};
 use crate::core::{Axis, Expr, Function, Goal, Selection};
-use crate::solve::engine::automaton::{At, Bracket, Formula, Translator};
+use crate::solve::engine::automaton::{At, Bracket, Formula, Translator, names_namespace_nodes};
 use crate::solve::preprocess::{Key, Universe};
 use crate::solve::theory::integer::{Condition, Linear, System, Variable};
 
@@ -246,13 +246,4 @@ impl<'w> Ledger<'w> {
 
 pub fn current() -> Expr {
     Expr::Call(Function::Current, Vec::new())
-}
-
-/// The automaton has no place for their marks.
-fn names_namespace_nodes(nodes: &Expr) -> bool {
-    let mut found = false;
-    nodes.walk(&mut |expr| {
-        found |= matches!(expr, Expr::Path(_, steps) if steps.iter().any(|s| s.axis == Axis::Namespace))
-    });
-    found
 }

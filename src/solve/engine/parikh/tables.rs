@@ -129,6 +129,12 @@ impl Ledger<'_> {
             simple.extend(is_simple.then_some(id));
         }
         let is_needed = simple.len() < kinds.len();
+        // A test of types would also drop the attributes of a field such as `@x | a`.
+        let mut has_attributes = false;
+        field.walk(&mut |part| has_attributes |= part.last_step().is_some_and(|last| last.axis == Axis::Attribute));
+        if is_needed && has_attributes {
+            return None;
+        }
         let step = Step { axis: Axis::Itself, test: NodeTest::Types(simple.into()), predicates: Vec::new() };
         Some(if is_needed { field.filtered(&[Expr::HERE.with_steps(&[step])]) } else { field.clone() })
     }
