@@ -72,6 +72,11 @@ impl Formula {
         self.0 & 1 == 0
     }
 
+    /// One bit of a Bloom filter of formulas.
+    pub fn signature(self) -> u128 {
+        1 << (self.0 % u128::BITS)
+    }
+
     /// Negated if `other` is.
     pub fn signed_like(self, other: Self) -> Self {
         Self(self.0 ^ (other.0 & 1))

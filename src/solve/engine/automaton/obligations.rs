@@ -251,10 +251,17 @@ impl<'w> Obligations<'w> {
 fn weakest(mut terms: Vec<Term>, effort: &mut Effort) -> Work<Vec<Term>> {
     terms.sort_by_key(Term::len);
     let mut kept: Vec<Term> = Vec::with_capacity(terms.len());
+    // Most pairs are told apart by their signatures alone.
+    let mut signatures: Vec<u128> = Vec::with_capacity(terms.len());
     for term in terms {
         effort.spend(1 + kept.len() / 4)?;
-        if !kept.iter().any(|weaker| weaker.iter().all(|atom| term.binary_search(atom).is_ok())) {
+        let signature = term.iter().fold(0, |bits, atom| bits | atom.signature());
+        let subsumes = |(bits, weaker): (&u128, &Term)| {
+            bits & !signature == 0 && weaker.iter().all(|atom| term.binary_search(atom).is_ok())
+        };
+        if !signatures.iter().zip(&kept).any(subsumes) {
             kept.push(term);
+            signatures.push(signature);
         }
     }
     Ok(kept)
