@@ -8,9 +8,11 @@ use super::groups::Groups;
 use super::quantities::{Books, Ledger, Reason};
 use super::regions::{Region, state_regions};
 use super::scope::Scope;
+use super::stronger::Question;
 use crate::core::{Goal, RuleKind};
 use crate::solve::effort::{Effort, Work};
 use crate::solve::engine::automaton::Automaton;
+use crate::solve::fidelity::{Fidelity, Relaxation};
 use crate::solve::preprocess::Universe;
 use crate::solve::theory::integer::Condition;
 
@@ -32,11 +34,13 @@ pub struct Encoding<'w> {
     pub regions: Vec<Region>,
     /// The goals that the automaton enforces.
     pub shape_goals: Vec<usize>,
+    /// How its solutions relate to the documents of the universe.
+    pub fidelity: Fidelity,
 }
 
 impl<'w> Ledger<'w> {
-    pub fn of(universe: &'w Universe<'w>, goals: &[Goal], plan: Plan) -> Self {
-        let mut ledger = Self::new(universe);
+    pub fn of(universe: &'w Universe<'w>, question: &Question, plan: Plan) -> Self {
+        let (mut ledger, goals) = (Self::new(universe), &question.goals[..]);
         for goal in goals.iter().filter(|goal| goal.holds) {
             Scope::of(universe, goal.rule.within.as_ref()).iter().for_each(|scope| ledger.note_keys(&goal.rule, scope));
         }
@@ -69,21 +73,27 @@ impl<'w> Ledger<'w> {
         }
     }
 
-    pub fn encode(self, plan: Plan, effort: &mut Effort) -> Work<Encoding<'w>> {
-        let Self { universe, mut translator, shape, shape_goals, mut books, takes_shortcuts, .. } = self;
+    pub fn encode(self, question: &Question, plan: Plan, effort: &mut Effort) -> Work<Encoding<'w>> {
+        let Self { universe, mut translator, shape, shape_goals, mut books, .. } = self;
         effort.spend(books.tallies.len() * universe.kinds.len())?;
         let formula = translator.formulas.and(shape);
         let mut automaton = Automaton::new(universe, translator.formulas, formula);
-        let flow = Flow::new(&mut automaton, &mut books, takes_shortcuts, effort)?;
+        let flow = Flow::new(&mut automaton, &mut books, question.takes_shortcuts, effort)?;
         let groups = Groups::new(&automaton, &flow, &mut books);
         let regions = if plan.regions { state_regions(universe, &groups, &mut books, effort)? } else { Vec::new() };
-        Ok(Encoding { automaton, flow, books, groups, regions, shape_goals })
+        let counting = if books.is_relaxed { Fidelity::Relaxed(Relaxation::Abstraction) } else { Fidelity::Exact };
+        let fidelity = question.fidelity.clone().then(counting);
+        Ok(Encoding { automaton, flow, books, groups, regions, shape_goals, fidelity })
     }
 }
 
 impl<'w> Encoding<'w> {
     /// The same universe gives the same system only if nothing else has used it.
     pub fn new(universe: &'w Universe<'w>, plan: Plan, effort: &mut Effort) -> Work<Self> {
-        Ledger::of(universe, &universe.problem.goals, plan).encode(plan, effort)
+        Self::of(universe, &Question::of(universe.problem), plan, effort)
+    }
+
+    pub(super) fn of(universe: &'w Universe<'w>, question: &Question, plan: Plan, effort: &mut Effort) -> Work<Self> {
+        Ledger::of(universe, question, plan).encode(question, plan, effort)
     }
 }

@@ -4,9 +4,8 @@ use super::assign::Dealing;
 use super::conditions::is_arithmetic;
 use super::encoding::{Encoding, Plan};
 use super::focus::foci;
-use super::quantities::Ledger;
 use super::scope::Scope;
-use super::stronger::stronger;
+use super::stronger::{Question, stronger};
 use crate::core::{Goal, RuleKind};
 use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::outcome::Refutation;
@@ -25,10 +24,7 @@ const LARGEST_SEED: usize = 3_000;
 
 struct Attempt<'w> {
     plan: Plan,
-    /// Goals that are stronger than the problem's own. They can give a witness, but no bound.
-    stronger: Option<Vec<Goal>>,
-    /// Only together with `stronger`.
-    takes_shortcuts: bool,
+    question: Question,
     turns: u32,
     encoding: Option<Encoding<'w>>,
     search: Search,
@@ -113,30 +109,23 @@ impl Engine for ParikhEngine<'_> {
 
 impl<'w> Attempt<'w> {
     fn all(universe: &Universe) -> Vec<Self> {
-        let begin = |plan, stronger, takes_shortcuts| Self {
-            plan,
-            stronger,
-            takes_shortcuts,
-            turns: 0,
-            encoding: None,
-            search: Search::default(),
-            built: None,
-        };
-        let mut attempts: Vec<Self> = Plan::all(universe).into_iter().map(|plan| begin(plan, None, false)).collect();
+        let begin =
+            |plan, question| Self { plan, question, turns: 0, encoding: None, search: Search::default(), built: None };
+        let mut attempts: Vec<Self> =
+            Plan::all(universe).into_iter().map(|plan| begin(plan, Question::of(universe.problem))).collect();
         if attempts.is_empty() {
             return attempts;
         }
         // Values cannot be dealt context by context where contexts nest.
         let replaced =
             |goal: &Goal| stronger(goal).filter(|_| Scope::of(universe, goal.rule.within.as_ref()).is_none());
-        let goals: Vec<Goal> =
-            universe.problem.goals.iter().flat_map(|goal| replaced(goal).unwrap_or(vec![goal.clone()])).collect();
+        let strengthened = Question::strengthened(universe.problem, replaced);
         let plan = Plan { regions: true, focus: None, depth: universe.problem.bounds.depth };
         if universe.problem.goals.iter().any(|goal| replaced(goal).is_some()) {
-            attempts.insert(2, begin(plan, Some(goals.clone()), false));
+            attempts.insert(2, begin(plan, strengthened.clone()));
         }
         if universe.family.order.len() > MOST_KINDS_WITHOUT_SHORTCUTS {
-            let shortened = [false, true].map(|regions| begin(Plan { regions, ..plan }, Some(goals.clone()), true));
+            let shortened = [false, true].map(|regions| begin(Plan { regions, ..plan }, strengthened.with_shortcuts()));
             attempts.splice(1..1, shortened);
         }
         attempts
@@ -145,19 +134,14 @@ impl<'w> Attempt<'w> {
     fn work(&mut self, universe: &'w Universe<'w>, portfolio: &mut Portfolio, effort: &mut Effort) -> Work<()> {
         let encoding = match &mut self.encoding {
             Some(encoding) => encoding,
-            blank => {
-                let goals = self.stronger.as_ref().unwrap_or(&universe.problem.goals);
-                let mut ledger = Ledger::of(universe, goals, self.plan);
-                ledger.takes_shortcuts = self.takes_shortcuts;
-                blank.insert(ledger.encode(self.plan, effort)?)
-            }
+            blank => blank.insert(Encoding::of(universe, &self.question, self.plan, effort)?),
         };
         // Without a witness, the search goes past the user's bound, since there may be no solution at all.
         let most = portfolio.best_size().map_or(NEVER, |best| best - 1);
         let result = self.search.run(&encoding.books.system, most, effort);
         let (lower, known) = (self.search.lower_bound(), portfolio.lower_bound());
-        if self.stronger.is_none() {
-            portfolio.raise(lower.unwrap_or(NEVER).max(1), Refutation::Count(self.plan));
+        if let Ok(lower) = encoding.fidelity.vouch(lower.unwrap_or(NEVER).max(1)) {
+            portfolio.raise(lower.into_inner(), Refutation::Count(self.plan));
         }
         let Some(solution) = self.search.solution().filter(|_| !portfolio.is_settled()) else { return result };
         limits::OUTPUT_ELEMENTS.check(portfolio.lower_bound())?;

@@ -7,8 +7,8 @@ use super::assign::Dealing;
 use super::encoding::{Encoding, Plan};
 use super::quantities::Ledger;
 use super::scope::Scope;
-use super::stronger::{sparser, stronger};
-use crate::core::{Draft, Expr, Goal, Problem};
+use super::stronger::{Question, sparser, stronger};
+use crate::core::{Draft, Expr, Problem};
 use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::finish::finish;
 use crate::solve::outcome::Judge;
@@ -75,20 +75,12 @@ fn follow(encoding: &Encoding, point: &[i64], direction: &[i64], judge: Judge, s
     Ok(last)
 }
 
-fn pump(
-    universe: &Universe,
-    goals: &[Goal],
-    query: &Expr,
-    takes_shortcuts: bool,
-    judge: Judge,
-    stop: &Stop,
-) -> Work<Option<Draft>> {
+fn pump(universe: &Universe, question: &Question, query: &Expr, judge: Judge, stop: &Stop) -> Work<Option<Draft>> {
     let plan = Plan { regions: true, focus: None, depth: universe.problem.bounds.depth };
-    let mut ledger = Ledger::of(universe, goals, plan);
-    ledger.takes_shortcuts = takes_shortcuts;
+    let mut ledger = Ledger::of(universe, question, plan);
     let growing = Scope::Document.resolve(query).and_then(|query| ledger.count(&query));
     let Some(growing) = growing.filter(|_| !ledger.books.is_relaxed) else { return Ok(None) };
-    let encoding = ledger.encode(plan, &mut Effort::new(STEPS, stop))?;
+    let encoding = ledger.encode(question, plan, &mut Effort::new(STEPS, stop))?;
     if encoding.books.is_relaxed || universe.sorts.iter().any(|sort| sort.has_open_tests()) {
         return Ok(None);
     }
@@ -106,15 +98,12 @@ fn pump(
 /// A document of the ray, if the query is shown to have no greatest number of answers. Some goal must mention it.
 pub fn endless_ray(problem: &Problem, query: &Expr, stop: &Stop, judge: Judge) -> Result<Option<Draft>> {
     let universe = Universe::new(problem, stop)?;
-    let replaced = |by: &dyn Fn(&Goal) -> Option<Vec<Goal>>| -> Vec<Goal> {
-        problem.goals.iter().flat_map(|goal| by(goal).unwrap_or(vec![goal.clone()])).collect()
-    };
-    let mut versions = vec![replaced(&stronger)];
+    let mut versions = vec![Question::strengthened(problem, stronger)];
     if problem.goals.iter().any(|goal| sparser(goal).is_some()) {
-        versions.push(replaced(&|goal| sparser(goal).or_else(|| stronger(goal))));
+        versions.push(Question::strengthened(problem, |goal| sparser(goal).or_else(|| stronger(goal))));
     }
-    for (goals, takes_shortcuts) in versions.iter().flat_map(|goals| [(goals, true), (goals, false)]) {
-        match pump(&universe, goals, query, takes_shortcuts, judge, stop) {
+    for question in versions.into_iter().flat_map(|question| [question.with_shortcuts(), question]) {
+        match pump(&universe, &question, query, judge, stop) {
             Ok(None) | Err(Halt::Spent) => {}
             Ok(found) => return Ok(found),
             Err(Halt::Failed(error)) => return Err(error),

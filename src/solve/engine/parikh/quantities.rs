@@ -61,8 +61,6 @@ pub struct Ledger<'w> {
     pub keyed: Vec<(Scope, Selection)>,
     /// The reason for the facts that are being stated.
     pub reason: Reason,
-    /// Whether the grammar is cut down to its cheapest ways, which may miss documents.
-    pub takes_shortcuts: bool,
 }
 
 /// All that outlives the translator.
@@ -123,18 +121,7 @@ impl<'w> Ledger<'w> {
     pub fn new(universe: &'w Universe<'w>) -> Self {
         let (shape, shape_goals, focus, books, tally_numbers, keyed) = Default::default();
         let translator = Translator::new(universe);
-        Self {
-            universe,
-            translator,
-            shape,
-            shape_goals,
-            focus,
-            books,
-            tally_numbers,
-            keyed,
-            reason: Reason::Shape,
-            takes_shortcuts: false,
-        }
+        Self { universe, translator, shape, shape_goals, focus, books, tally_numbers, keyed, reason: Reason::Shape }
     }
 
     pub fn state(&mut self, condition: Condition) {

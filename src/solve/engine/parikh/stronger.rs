@@ -4,8 +4,34 @@ use std::sync::Arc;
 
 use super::conditions::requirement;
 use super::rules::{all_targets, has_all_fields, key_of};
-use crate::core::{Expr, Function, Goal, Number, Rule, RuleKind, Selection, ValueKind};
+use crate::core::{Expr, Function, Goal, Number, Problem, Rule, RuleKind, Selection, ValueKind};
 use crate::datatypes::Comparison;
+use crate::solve::fidelity::Fidelity;
+
+/// What an integer system is built from, and how its documents relate to those of the problem.
+#[derive(Clone)]
+pub struct Question {
+    pub goals: Vec<Goal>,
+    /// Whether the grammar is cut down to its cheapest ways.
+    pub takes_shortcuts: bool,
+    pub fidelity: Fidelity,
+}
+
+impl Question {
+    pub fn of(problem: &Problem) -> Self {
+        Self { goals: problem.goals.clone(), takes_shortcuts: false, fidelity: Fidelity::Exact }
+    }
+
+    /// With each goal replaced by the stronger ones that there are for it.
+    pub fn strengthened(problem: &Problem, by: impl Fn(&Goal) -> Option<Vec<Goal>>) -> Self {
+        let goals = problem.goals.iter().flat_map(|goal| by(goal).unwrap_or(vec![goal.clone()])).collect();
+        Self { goals, takes_shortcuts: false, fidelity: Fidelity::default() }
+    }
+
+    pub fn with_shortcuts(&self) -> Self {
+        Self { goals: self.goals.clone(), takes_shortcuts: true, fidelity: Fidelity::default() }
+    }
+}
 
 fn at_most_one(nodes: &Expr) -> Expr {
     let count = Expr::Call(Function::Count, vec![nodes.clone()]);
