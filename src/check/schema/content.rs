@@ -70,7 +70,7 @@ impl Run<'_, '_, '_> {
                 Some(only) => models.step(state, only),
                 None => {
                     let ways = self.validator.sets.members(types).iter().map(|&id| models.step(state, id)).collect();
-                    models.choice(ways)
+                    models.union(ways)
                 }
             };
             if next == State::FAILED {

@@ -2,6 +2,10 @@
 //!
 //! Models need not be deterministic, and counts and all-groups are never unrolled.
 
+mod counters;
+#[cfg(test)]
+mod tests;
+
 use std::rc::Rc;
 
 use indexmap::IndexMap;
@@ -40,12 +44,15 @@ pub struct Models<'g> {
     terms: IndexMap<Term, bool, FxBuildHasher>,
     starts: Vec<Option<State>>,
     transitions: FxHashMap<(State, TypeId), State>,
+    /// Whether some model so far has a bound other than 0, 1 and none.
+    has_counters: bool,
 }
 
 impl<'g> Models<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
         let terms = [(Term::Nothing, false), (Term::Empty, true)].into_iter().collect();
-        Self { grammar, terms, starts: vec![None; grammar.types.len()], transitions: FxHashMap::default() }
+        let starts = vec![None; grammar.types.len()];
+        Self { grammar, terms, starts, transitions: FxHashMap::default(), has_counters: false }
     }
 
     /// The state before the first child of a type. Earlier states become meaningless.
@@ -88,6 +95,7 @@ impl<'g> Models<'g> {
                 if matches!(particle, Particle::All(_)) { self.all(states) } else { self.choice(states) }
             }
             Particle::Repeat { item, min, max } => {
+                self.has_counters |= *min > 1 || max.is_some_and(|max| max > 1);
                 let item = self.compile(item);
                 self.repeat(item, *min, *max)
             }
@@ -102,7 +110,19 @@ impl<'g> Models<'g> {
         }
     }
 
-    pub fn choice(&mut self, states: Vec<State>) -> State {
+    /// The state that goes on in any of these ways.
+    pub fn union(&mut self, ways: Vec<State>) -> State {
+        let all = self.choice(ways);
+        match self.term(all) {
+            Term::Choice(ways) if self.has_counters => {
+                let fewer = self.condensed(&ways);
+                self.choice(fewer)
+            }
+            _ => all,
+        }
+    }
+
+    fn choice(&mut self, states: Vec<State>) -> State {
         let mut flat = Vec::new();
         for state in states {
             match self.term(state) {
@@ -183,7 +203,7 @@ impl<'g> Models<'g> {
                     }
                 }
             }
-            return self.choice(ways);
+            return self.union(ways);
         }
     }
 
