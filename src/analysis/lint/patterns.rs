@@ -1,5 +1,7 @@
 //! Finds the match patterns that can never match. Each witness is tried on all that are still open.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use super::probe::{Probed, Prober, goal};
@@ -118,7 +120,13 @@ fn probe(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
 }
 
 fn refute(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
-    Ok(match pattern.necessary.as_ref().map(|path| prober.reach(path)).transpose()? {
+    let problem = Problem { grammar: Arc::clone(&pattern.sources.grammar), ..prober.problem.clone() };
+    let is_left_out =
+        |&index: &usize| pattern.sources.left_out.iter().any(|it| Arc::ptr_eq(it, &problem.goals[index].rule));
+    let left_out: Vec<usize> = (0..problem.goals.len()).filter(is_left_out).collect();
+    let prober = Prober { problem: &problem, settings: prober.settings.clone() };
+    let ask = |path: &Expr| prober.ask(&left_out, Some(goal(RuleKind::Require(path.clone()), true)));
+    Ok(match pattern.necessary.as_ref().map(ask).transpose()? {
         Some(Probed::Impossible(blamed)) => Probed::Impossible(blamed),
         _ => Probed::Unknown(pattern.doubt.clone().unwrap_or_default()),
     })

@@ -1,17 +1,20 @@
 //! Lowers XSLT match patterns to the paths that select what they match.
 
+mod sources;
 mod syntax;
+mod versions;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use self::sources::BlindSpots;
+use self::sources::Sources;
+use self::syntax::{Alternative, Processing};
 use super::Spec;
 use super::xpath::lower::Scope;
 use super::xpath::syntax::{Form, Origin, XPath};
-use super::xslt::syntax::{self as xslt, Alternative};
-use crate::core::{Axis, Expr, Function, NodeTest, Start, Step, ValueKind};
+use crate::core::{Axis, Expr, Function, NodeTest, Start};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
-use crate::xml::XSI_NAMESPACE;
 
 /// One alternative of a `match` attribute.
 pub struct MatchPattern {
@@ -19,104 +22,74 @@ pub struct MatchPattern {
     pub span: Span,
     /// Selects what it matches. `None` if it says more than XPath alone can.
     pub exact: Option<Expr>,
-    /// If this selects nothing in any document, the pattern can never match.
+    /// If this selects nothing in any document of `sources`, the pattern can never match.
     pub necessary: Option<Expr>,
-    /// Why the two differ, if they do.
+    pub sources: Arc<Sources>,
+    /// Why the pattern may match although `exact` selects nothing in any document of the spec, if it may.
     pub doubt: Option<String>,
 }
 
 impl Spec {
     /// The patterns of these stylesheets, and of all that they include and import.
     pub fn match_patterns(&self, stylesheets: &[PathBuf], stop: &Stop) -> Result<Vec<MatchPattern>> {
-        xslt::read(stylesheets, &self.resolver, stop)?
-            .iter()
-            .map(|alternative| self.match_pattern(alternative))
-            .collect()
-    }
-
-    fn match_pattern(&self, alternative: &Alternative) -> Result<MatchPattern> {
-        let loosened = || selection(&alternative.without_predicates(), alternative).ok().map(without_last_text);
-        let (exact, necessary, doubt) = match selection(&alternative.text, alternative) {
-            Err(error) if is_malformed(&error, alternative) => {
-                let message = format!("this pattern is wrong: {}", error.message());
-                return Err(Error::new(error.kind(), message).at(alternative.span.clone()));
-            }
-            Err(error) => {
-                (None, loosened(), Some(format!("it cannot be read as plain XPath 1.0: {}", error.message())))
-            }
-            Ok(exact) if exact.calls(Function::Current) => (None, loosened(), Some("it calls `current()`".to_owned())),
-            Ok(exact) if !alternative.is_version_one && orders_strings(&exact) => {
-                (None, loosened(), Some("after XSLT 1.0, `<` and `>` may compare strings".to_owned()))
-            }
-            Ok(exact) => match self.blind_spot(&exact) {
-                Some(doubt) => {
-                    (Some(exact), loosened().filter(|path| self.blind_spot(path).is_none()), Some(doubt.to_owned()))
-                }
-                None => (Some(exact.clone()), Some(exact), None),
-            },
-        };
-        let text = alternative.text.split_whitespace().collect::<Vec<_>>().join(" ");
-        Ok(MatchPattern { text, span: alternative.span.clone(), exact, necessary, doubt })
-    }
-
-    /// What the path may select in valid documents that searches leave out.
-    fn blind_spot(&self, path: &Expr) -> Option<&'static str> {
-        let is_lean = self.xsd.is_some() && self.prefixes.iter().all(|(_, namespace)| &**namespace != XSI_NAMESPACE);
-        let mut found = None;
-        path.walk(&mut |expr| {
-            let Expr::Path(_, steps) = expr else { return };
-            for step in steps {
-                match &step.test {
-                    NodeTest::Name { namespace, .. } | NodeTest::Namespace(namespace)
-                        if is_lean && &**namespace == XSI_NAMESPACE =>
-                    {
-                        found =
-                            Some("it names an `xsi` attribute; bind that prefix with --ns to search every use of them");
-                    }
-                    _ if may_be_text(step) => {
-                        found = Some("it could match only through white space between elements, or a comment")
-                    }
-                    _ => {}
-                }
-            }
-        });
-        found
-    }
-}
-
-fn may_be_text(step: &Step) -> bool {
-    let is_sideways =
-        matches!(step.axis, Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Following | Axis::Preceding);
-    step.test == NodeTest::Text
-        || (step.test == NodeTest::Node && (is_sideways || matches!(step.axis, Axis::Child | Axis::Descendant)))
-}
-
-fn without_last_text(mut path: Expr) -> Expr {
-    if let Expr::Path(_, steps) = &mut path {
-        steps.pop_if(|last| may_be_text(last));
-    }
-    path
-}
-
-/// Later versions, variables, keys and extension functions are legal, and only beyond us.
-fn is_malformed(error: &Error, alternative: &Alternative) -> bool {
-    let is_beyond = alternative.text.contains('$') || error.message().starts_with("there is no function");
-    error.kind() == ErrorKind::Limit || (alternative.is_version_one && !is_beyond)
-}
-
-fn orders_strings(path: &Expr) -> bool {
-    let mut found = false;
-    path.walk(&mut |expr| {
-        if let Expr::Compare(comparison, left, right) = expr {
-            found |= !comparison.is_equality() && [left, right].iter().all(|side| side.kind() != ValueKind::Number);
+        let (alternatives, processing) = syntax::read(stylesheets, &self.resolver, stop)?;
+        if alternatives.is_empty() {
+            return Ok(Vec::new());
         }
-    });
-    found
+        let blind_spots = BlindSpots::new(self, processing);
+        alternatives.iter().map(|alternative| match_pattern(alternative, processing, &blind_spots)).collect()
+    }
+}
+
+fn match_pattern(alternative: &Alternative, processing: Processing, blind_spots: &BlindSpots) -> Result<MatchPattern> {
+    let (exact, necessary, doubt) = match selection(&alternative.text, alternative) {
+        Err(error) if error.kind() == ErrorKind::Limit || !(processing.is_later || is_beyond_us(&alternative.text)) => {
+            let message = format!("this pattern is wrong: {}", error.message());
+            return Err(Error::new(error.kind(), message).at(alternative.span.clone()));
+        }
+        Err(error) => {
+            let outline = selection(&alternative.without_predicates(), alternative).ok();
+            let doubt = format!("it cannot be read as plain XPath 1.0: {}", error.message());
+            (None, outline.map(|outline| blind_spots.loosened(&outline).0), Some(doubt))
+        }
+        Ok(path) => {
+            let (necessary, doubt) = blind_spots.loosened(&path);
+            let is_misread = path.calls(Function::Current) || (processing.is_later && versions::orders_strings(&path));
+            ((!is_misread).then_some(path), Some(necessary), doubt.map(str::to_owned))
+        }
+    };
+    let text = alternative.text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let sources = Arc::clone(&blind_spots.sources);
+    Ok(MatchPattern { text, span: alternative.span.clone(), exact, necessary, sources, doubt })
+}
+
+fn parse(text: &str) -> Result<XPath> {
+    XPath::parse(&Span::whole(&Source::new("the pattern", text)))
+}
+
+/// Variables, keys and extension functions are legal in XSLT 1.0, and only beyond us.
+fn is_beyond_us(pattern: &str) -> bool {
+    pattern.contains('$') || parse(pattern).is_ok_and(|syntax| calls_unknown_function(&syntax))
+}
+
+fn calls_unknown_function(syntax: &XPath) -> bool {
+    let inner: Vec<&XPath> = match &syntax.form {
+        Form::Call(name, _) if Function::SIGNATURES.iter().all(|known| known.0 != name.text()) => return true,
+        Form::Call(_, arguments) => arguments.iter().collect(),
+        Form::Chain(first, rest) => rest.iter().map(|(_, operand)| operand).chain([&**first]).collect(),
+        Form::Negate(inner) => vec![inner],
+        Form::Filter(items, predicates) => predicates.iter().chain([&**items]).collect(),
+        Form::Path(origin, steps) => {
+            let first = if let Origin::Nodes(first) = origin { Some(&**first) } else { None };
+            steps.iter().flat_map(|step| &step.predicates).chain(first).collect()
+        }
+        Form::Literal(_) | Form::Number(_) => Vec::new(),
+    };
+    inner.into_iter().any(calls_unknown_function)
 }
 
 /// A relative pattern matches what it selects from any node.
 fn selection(pattern: &str, alternative: &Alternative) -> Result<Expr> {
-    let parse = |text: &str| XPath::parse(&Span::whole(&Source::new("the pattern", text)));
     let mut syntax = parse(pattern)?;
     if matches!(syntax.form, Form::Path(Origin::Context, _)) {
         syntax = parse(&format!("//{pattern}"))?;

@@ -20,13 +20,32 @@ pub struct Alternative {
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
     /// The `xpath-default-namespace` in force.
     pub default_namespace: Option<Arc<str>>,
-    pub is_version_one: bool,
+}
+
+/// What some module asks of the processor that runs them all.
+#[derive(Clone, Copy, Default)]
+pub struct Processing {
+    /// Whether it is of XSLT 2.0 or later. Such a processor reads numbers its own way in modules of 1.0 too.
+    pub is_later: bool,
+    pub strips_space: bool,
+    /// Whether a collation or an imported schema decides which values are equal.
+    pub has_own_equality: bool,
+}
+
+impl Processing {
+    fn note(&mut self, element: &Element) {
+        let version = element.value("version").filter(|_| &*element.name.local != "output");
+        self.is_later |= version.is_some_and(|version| version.trim().parse().is_ok_and(|number: f64| number >= 2.0));
+        self.strips_space |= &*element.name.local == "strip-space";
+        self.has_own_equality |=
+            &*element.name.local == "import-schema" || element.value("default-collation").is_some();
+    }
 }
 
 /// Each file is read once, however often it is named.
-pub fn read(paths: &[PathBuf], resolver: &Resolver, stop: &Stop) -> Result<Vec<Alternative>> {
+pub fn read(paths: &[PathBuf], resolver: &Resolver, stop: &Stop) -> Result<(Vec<Alternative>, Processing)> {
     let mut pending: VecDeque<(PathBuf, Option<Span>)> = paths.iter().map(|path| (path.clone(), None)).collect();
-    let (mut seen, mut alternatives) = (FxHashSet::default(), Vec::new());
+    let (mut seen, mut alternatives, mut processing) = (FxHashSet::default(), Vec::new(), Processing::default());
     while let Some((path, named_at)) = pending.pop_front() {
         if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
             continue;
@@ -37,7 +56,11 @@ pub fn read(paths: &[PathBuf], resolver: &Resolver, stop: &Stop) -> Result<Vec<A
             let message = format!("the root of a stylesheet must be `stylesheet` in the namespace {XSLT_NAMESPACE}");
             return Err(Error::new(ErrorKind::Meaning, message).at(root.span));
         }
+        if is_module {
+            processing.note(&root);
+        }
         for child in root.children.iter().filter(|child| is_module && &*child.name.namespace == XSLT_NAMESPACE) {
+            processing.note(child);
             match &*child.name.local {
                 "include" | "import" => pending.push_back(referred(child, &path, resolver)?),
                 "template" | "key" => alternatives.extend(alternatives_of(child, &root)),
@@ -45,7 +68,7 @@ pub fn read(paths: &[PathBuf], resolver: &Resolver, stop: &Stop) -> Result<Vec<A
             }
         }
     }
-    Ok(alternatives)
+    Ok((alternatives, processing))
 }
 
 fn referred(element: &Element, referrer: &Path, resolver: &Resolver) -> Result<(PathBuf, Option<Span>)> {
@@ -76,7 +99,6 @@ fn alternatives_of(element: &Element, root: &Element) -> Vec<Alternative> {
             },
             prefixes: element.bindings().map(|(prefix, uri)| (Arc::clone(prefix), Arc::clone(uri))).collect(),
             default_namespace: inherited("xpath-default-namespace").map(Arc::from),
-            is_version_one: inherited("version").is_none_or(|version| version.starts_with('1')),
         }
     };
     parts.map(alternative).collect()
