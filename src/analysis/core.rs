@@ -1,6 +1,6 @@
 //! Finds the rules to blame for a refusal, by leaving rules out and asking again.
 
-use super::find::{Answer, find};
+use super::find::{Answer, find_valid};
 use crate::core::{Bounds, Problem};
 use crate::solve::{Refutation, Settings};
 use crate::source::{ErrorKind, Result};
@@ -52,7 +52,7 @@ pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings
 }
 
 fn conflicts(problem: &Problem, settings: &Settings) -> Result<Option<bool>> {
-    match find(problem, settings) {
+    match find_valid(problem, settings) {
         Ok(Answer::Found { .. }) => Ok(Some(false)),
         Ok(Answer::Impossible(_)) => Ok(Some(true)),
         Ok(Answer::NoneWithin(bounds, _)) => Ok((bounds == problem.bounds).then_some(true)),

@@ -1,8 +1,10 @@
 //! Puts a problem to the engines, with the checker as their judge.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
 use super::judge::{Checked, Examiner};
+use super::unbound::{namespace_fault, without_unbound_names};
 use crate::core::{Bounds, Draft, Problem};
 use crate::solve::{self, Outcome, Refutation, Settings, Unknown};
 use crate::source::{Error, ErrorKind, Result};
@@ -22,8 +24,24 @@ pub enum Answer {
     Unknown(Unknown),
 }
 
+/// A document that is found can be loaded by a parser with namespaces, and is the smallest of those that can.
 pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
-    let examiner = RefCell::new(Examiner::new(problem, &settings.stop));
+    let answer = find_valid(problem, settings)?;
+    let Answer::Found { document, .. } = &answer else { return Ok(answer) };
+    let Some(fault) = namespace_fault(&problem.grammar, &document.text, &settings.stop)? else { return Ok(answer) };
+    // A valid document exists, so nothing that the narrower grammar lacks is a refusal.
+    let narrowed = Problem { grammar: Arc::new(without_unbound_names(&problem.grammar)), ..problem.clone() };
+    if let Answer::Found { draft, smallest, .. } = find_valid(&narrowed, settings)?
+        && let Ok(document) = Examiner::new(problem, &settings.stop).judge(&draft)?
+    {
+        return Ok(Answer::Found { document, draft, smallest });
+    }
+    Ok(Answer::Unknown(Unknown::Unloadable(fault)))
+}
+
+/// For a question whose document is only evidence. Under a DTD, it may have unbound prefixes.
+pub fn find_valid(problem: &Problem, settings: &Settings) -> Result<Answer> {
+    let examiner = RefCell::new(Examiner::of_validity(problem, &settings.stop));
     // The engines keep the first of the smallest witnesses, and so does this.
     let best: RefCell<Option<Checked>> = RefCell::new(None);
     let judge = |draft: &Draft| {

@@ -22,8 +22,17 @@ pub struct Rejection {
     /// The faults against the schema, in words.
     pub schema: Vec<String>,
     pub is_out_of_bounds: bool,
-    /// The goals that it misses, by index, each with the cause in words.
-    pub goals: Vec<(usize, String)>,
+    pub goals: Vec<Miss>,
+}
+
+/// A goal that a document misses.
+#[derive(Clone, Debug)]
+pub struct Miss {
+    /// The goal's index.
+    pub goal: usize,
+    pub rule: String,
+    /// How it breaks the rule, in words. `None` if it should have and does not.
+    pub violation: Option<String>,
 }
 
 /// Judges many drafts for one problem, and learns the grammar only once.
@@ -32,11 +41,19 @@ pub struct Examiner<'a> {
     visibility: Visibility,
     validator: Validator<'a>,
     stop: &'a Stop,
+    /// Whether a document must obey Namespaces in XML, which validity under a DTD does not ask.
+    must_load: bool,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(problem: &'a Problem, stop: &'a Stop) -> Self {
-        Self { problem, visibility: Visibility::of(problem), validator: Validator::new(&problem.grammar), stop }
+        let validator = Validator::new(&problem.grammar);
+        Self { problem, visibility: Visibility::of(problem), validator, stop, must_load: true }
+    }
+
+    /// For documents that are only evidence and are never written: under a DTD, their prefixes may be unbound.
+    pub fn of_validity(problem: &'a Problem, stop: &'a Stop) -> Self {
+        Self { must_load: problem.grammar.language != SchemaLanguage::Dtd, ..Self::new(problem, stop) }
     }
 
     pub fn judge(&mut self, draft: &Draft) -> Result<Result<Checked, Rejection>> {
@@ -77,9 +94,9 @@ impl<'a> Examiner<'a> {
     }
 
     fn examine(&mut self, document: &Document, hints: &[TypeId]) -> Result<Option<Rejection>> {
-        let Problem { grammar, goals, bounds } = self.problem;
+        let Problem { goals, bounds, .. } = self.problem;
         let typing = self.validator.validate(document, hints, self.stop)?;
-        let of_namespaces = document.namespace_fault.iter().filter(|_| grammar.language != SchemaLanguage::Dtd);
+        let of_namespaces = document.namespace_fault.iter().filter(|_| self.must_load);
         let of_reader = of_namespaces.chain(&document.faults).map(|fault| fault.message().to_owned());
         let schema: Vec<_> = of_reader.chain(typing.faults.iter().map(|fault| fault.message.clone())).collect();
         let is_out_of_bounds = bounds.elements.is_some_and(|most| document.element_count() > most)
@@ -87,11 +104,10 @@ impl<'a> Examiner<'a> {
         let evaluator = Evaluator::new(&typing, self.stop);
         let mut missed = Vec::new();
         for (index, goal) in goals.iter().enumerate() {
-            let name = &goal.rule.name;
-            match (violations(&evaluator, &goal.rule, 1)?.first(), goal.holds) {
-                (Some(violation), true) => missed.push((index, format!("it breaks {name}: {}", violation.message))),
-                (None, false) => missed.push((index, format!("it does not break {name}"))),
-                _ => {}
+            let violation =
+                violations(&evaluator, &goal.rule, 1)?.into_iter().next().map(|violation| violation.message);
+            if violation.is_some() == goal.holds {
+                missed.push(Miss { goal: index, rule: goal.rule.name.clone(), violation });
             }
         }
         let is_rejected = !schema.is_empty() || is_out_of_bounds || !missed.is_empty();
@@ -107,14 +123,18 @@ pub fn hints(draft: &Draft) -> Vec<TypeId> {
 impl Rejection {
     /// The indices of the goals that it misses.
     pub fn into_missed(self) -> Vec<usize> {
-        self.goals.into_iter().map(|(goal, _)| goal).collect()
+        self.goals.into_iter().map(|miss| miss.goal).collect()
     }
 }
 
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let causes = self.schema.iter().take(3).chain(self.goals.iter().take(3).map(|(_, cause)| cause));
-        let causes = causes.map(String::as_str).chain(self.is_out_of_bounds.then_some("it is outside the bounds"));
+        let missed = self.goals.iter().take(3).map(|Miss { rule, violation, .. }| match violation {
+            Some(violation) => format!("it breaks {rule}: {violation}"),
+            None => format!("it does not break {rule}"),
+        });
+        let causes = self.schema.iter().take(3).cloned().chain(missed);
+        let causes = causes.chain(self.is_out_of_bounds.then(|| "it is outside the bounds".to_owned()));
         f.write_str(&causes.collect::<Vec<_>>().join("; "))
     }
 }

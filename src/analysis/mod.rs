@@ -14,4 +14,5 @@ mod oracle;
 pub mod parallel;
 pub mod proof;
 pub mod survey;
+mod unbound;
 pub mod validate;

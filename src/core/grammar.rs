@@ -37,6 +37,8 @@ pub struct Grammar {
     pub types: Vec<ElementType>,
     /// The types that the root element may have.
     pub roots: Vec<TypeId>,
+    /// The lists in content models that stand for an `xs:any`.
+    pub wildcards: Vec<Arc<[TypeId]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -137,7 +139,7 @@ impl Grammar {
             span: None,
             is_incidental: false,
         };
-        Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)] }
+        Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)], wildcards: Vec::new() }
     }
 
     /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
@@ -145,6 +147,11 @@ impl Grammar {
         let label = self[id].label.trim_end_matches(NIL_LABEL);
         let plain = self.types[..=id.index()].iter().rfind(|earlier| earlier.label == label);
         plain.is_some_and(|plain| matches!(plain.content, Content::Text { .. }))
+    }
+
+    /// Whether a content model's list is that of an `xs:any`, and does not merely have the same types.
+    pub fn is_wildcard(&self, listed: &[TypeId]) -> bool {
+        self.wildcards.iter().any(|wildcard| std::ptr::eq(&**wildcard, listed))
     }
 
     pub fn type_ids(&self) -> impl Iterator<Item = TypeId> + use<> {
@@ -161,6 +168,12 @@ impl Index<TypeId> for Grammar {
 }
 
 impl ElementType {
+    /// Whether its own name, or that of an attribute that it must have, `is_unbound`.
+    pub fn needs_unbound_prefix(&self) -> bool {
+        matches!(&self.name, TypeName::One(name) if name.is_unbound())
+            || self.attributes.iter().any(|attribute| attribute.required && attribute.name.is_unbound())
+    }
+
     /// Its label, without what marks an `xsi:type` or `xsi:nil` variant.
     pub fn declared_label(&self) -> &str {
         self.label.split('[').next().unwrap_or_default()

@@ -1,5 +1,6 @@
 //! What a spec means: a typed grammar, XPath expressions and rules.
 
+pub mod content;
 mod draft;
 mod expr;
 mod expr_text;

@@ -16,6 +16,11 @@ impl QName {
         Self { namespace: namespace.into(), local: local.into(), prefix: prefix.into() }
     }
 
+    /// Whether it has a prefix that a DTD allows no declaration of. That is valid, but parsers with namespaces refuse it.
+    pub fn is_unbound(&self) -> bool {
+        self.local.contains(':')
+    }
+
     /// Whether XPath takes the two for the same name, whatever their prefixes.
     pub fn same_as(&self, other: &Self) -> bool {
         self.local == other.local && self.namespace == other.namespace

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::blueprint::Blueprint;
 use super::dice::Dice;
-use super::generator::Drawer;
-use super::inventory::{inventory, left_out, ruled_out};
+use super::drawer::Drawer;
+use super::inventory::{Entry, inventory, left_out, ruled_out};
 use super::item::{Item, Pinned, Ruling};
 use super::repair::Repairer;
 use super::tree::{Kind, NodeId, Tree};
@@ -35,12 +36,6 @@ pub(super) const RICHNESS: f64 = 0.12;
 pub struct Target {
     pub label: String,
     pub condition: Expr,
-}
-
-pub struct Entry {
-    pub item: Item,
-    pub label: String,
-    pub status: Status,
 }
 
 pub struct Coverage {
@@ -82,8 +77,12 @@ impl Drawer<'_> {
                 .map(|target| (Item::Target(Arc::new(target.condition.clone())), target.label.clone())),
         );
         let is_certain = generator.blueprint.slots.are_judged_exactly();
+        let valid = match generator.blueprint.omits_types {
+            true => Blueprint::of_all_valid(&generator.blueprint.problem, stop)?,
+            false => Arc::clone(&generator.blueprint),
+        };
         let progress = |item| {
-            let impossible = ruled_out(&generator.blueprint, item).filter(|_| is_certain).map(Status::Impossible);
+            let impossible = ruled_out(&valid, item).filter(|_| is_certain).map(Status::Impossible);
             Progress {
                 status: impossible.or_else(|| left_out(&generator.blueprint, item).map(Status::Unknown)),
                 losses: 0,
@@ -135,6 +134,9 @@ impl Covering<'_, '_> {
         self.items[first].status = Some(match generator.rule_on(std::slice::from_ref(&item), self.drawer.stop)? {
             Ruling::Impossible(reason) => Status::Impossible(reason),
             Ruling::Unknown(reason) => Status::Unknown(reason),
+            Ruling::Found(tree, _) if !tree.recurrences(NodeId::DOCUMENT).is_empty() => Status::Unknown(
+                "left out, since Xerces refuses an element with a keyref that a wildcard puts inside itself".to_owned(),
+            ),
             Ruling::Found(tree, document) => {
                 repairer.builder.tree = *tree;
                 // A default that only the item can see has to be written out.

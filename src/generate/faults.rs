@@ -1,16 +1,15 @@
 //! Makes documents that have one fault against the schema, and break no rule.
 
-use super::blueprint::{Blueprint, Slot, SlotId, has_no_namespace, is_avoided};
+use super::blueprint::{Blueprint, Slot, SlotId, is_avoided};
 use super::cover::RICHNESS;
 use super::dice::Dice;
-use super::generator::Drawer;
+use super::drawer::Drawer;
 use super::inventory::shown;
 use super::item::{Item, Ruling};
 use super::values::ValueStyle;
 use crate::analysis::judge::hints;
 use crate::core::{Draft, DraftChild, DraftId, QName, TypeId, TypeName};
-use crate::datatypes::IdRole;
-use crate::datatypes::xsd::Primitive;
+use crate::datatypes::{Domain, IdRole};
 use crate::source::Result;
 use crate::xml::XSI_NAMESPACE;
 
@@ -72,7 +71,7 @@ impl Fault {
             .iter()
             .flat_map(|&id| blueprint[id].attributes.clone().chain(blueprint[id].text).map(move |slot| (id, slot)));
         let slots = slots.filter(|&(_, slot)| {
-            &*blueprint.slots[slot].name.namespace != XSI_NAMESPACE && !has_no_namespace(&blueprint.slots[slot].name)
+            &*blueprint.slots[slot].name.namespace != XSI_NAMESPACE && !blueprint.slots[slot].name.is_unbound()
         });
         let holding = |(id, slot): (TypeId, SlotId)| {
             if blueprint[id].text == Some(slot) { Item::Element(id) } else { Item::Attribute(id, slot) }
@@ -125,10 +124,8 @@ impl Fault {
 
 /// Whether it may have bad values that are nothing worse, and that validators agree on.
 fn has_clear_misses(slot: &Slot) -> bool {
-    let primitive = slot.domain.simple_type().and_then(|simple| simple.primitive());
-    !slot.is_reference()
-        && !slot.is_plain_text()
-        && !matches!(primitive, Some(Primitive::Base64Binary | Primitive::AnyUri))
+    let takes_any_text = slot.domain.identity() == Domain::any().identity();
+    !slot.is_reference() && slot.domain.simple_type().map_or(!takes_any_text, |simple| simple.has_clear_misses())
 }
 
 impl Drawer<'_> {

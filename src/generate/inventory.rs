@@ -4,17 +4,23 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::blueprint::{Blueprint, ENDLESS, SlotId, has_no_namespace, is_unreadable};
-use super::cover::Entry;
+use super::blueprint::{Blueprint, SlotId};
 use super::generator::Generator;
 use super::item::Item;
-use crate::analysis::survey::{self, ItemKind};
+use crate::analysis::survey::{self, ItemKind, Status};
+use crate::core::content::ENDLESS;
 use crate::core::{TypeId, TypeName};
 use crate::datatypes::IdRole;
 use crate::source::{Place, Result, Stop};
 
 /// Longer values are cut short in labels.
 const CHARACTERS_SHOWN: usize = 40;
+
+pub struct Entry {
+    pub item: Item,
+    pub label: String,
+    pub status: Status,
+}
 
 /// Every element first, and then the rest, type by type. Wildcards and incidental types are left out.
 pub fn inventory(blueprint: &Blueprint, stop: &Stop) -> Result<Vec<(Item, String)>> {
@@ -108,12 +114,8 @@ fn type_labels(blueprint: &Blueprint, types: &[TypeId]) -> FxHashMap<TypeId, Str
 
 /// Why the item is not worth what it would do to a document, if it is not.
 pub fn left_out(blueprint: &Blueprint, item: &Item) -> Option<String> {
-    let is_spoiling = is_unreadable(&blueprint.grammar()[item.owner()?])
-        || match item {
-            Item::Child(_, child) => is_unreadable(&blueprint.grammar()[*child]),
-            Item::Attribute(_, slot) | Item::Value(_, slot, _) => has_no_namespace(&blueprint.slots[*slot].name),
-            Item::Element(_) | Item::Target(_) => false,
-        };
+    let is_spoiling = (blueprint.omits_types && ruled_out(blueprint, item).is_some())
+        || matches!(item, Item::Attribute(_, slot) | Item::Value(_, slot, _) if blueprint.slots[*slot].name.is_unbound());
     is_spoiling.then(|| "left out, since it needs a prefix that the DTD allows no declaration of".to_owned())
 }
 

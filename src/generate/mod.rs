@@ -15,6 +15,7 @@ mod query;
 
 mod repair;
 
+mod drawer;
 mod generator;
 mod respell;
 mod sizing;
@@ -29,8 +30,9 @@ mod violate;
 
 pub use cover::{CoverRequest, Target};
 pub use dice::Dice;
+pub use drawer::{Drawer, Request};
 pub use faults::Fault;
-pub use generator::{Drawer, Generator, Request};
+pub use generator::Generator;
 pub use respell::{File, Syntax};
 pub use sizing::is_near;
 pub use values::ValueStyle;

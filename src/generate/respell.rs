@@ -7,7 +7,7 @@ use std::fmt::Write;
 use quick_xml::escape::unescape;
 
 use super::dice::Dice;
-use super::generator::{Drawer, Request};
+use super::drawer::{Drawer, Request};
 use super::tree::Tree;
 use crate::analysis::doctype::{Doctype, finish};
 use crate::analysis::judge::Checked;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::derive::Builder;
 use super::dice::Dice;
-use super::generator::Drawer;
+use super::drawer::Drawer;
 use super::repair::Repairer;
 use super::respell::{File, Syntax};
 use super::tree::{Kind, NodeId, Tree, hash_text};

@@ -4,8 +4,6 @@
 
 use std::sync::{Arc, PoisonError};
 
-use rustc_hash::FxHashMap;
-
 use super::blueprint::{Blueprint, is_avoided};
 use super::generator::{Generator, HELPING_ROUNDS};
 use super::repair::Repairer;
@@ -43,9 +41,6 @@ pub struct Goal {
     /// The size as it was asked for, if it was.
     asked: Option<u64>,
 }
-
-/// What the solver has said of each size: a tree, or whether it proved that there is none.
-pub type Sized = FxHashMap<u64, Arc<Result<Tree, bool>>>;
 
 /// Whether a document has the size that was asked for, give or take a tenth.
 pub fn is_near(size: u64, asked: u64) -> bool {
@@ -206,7 +201,8 @@ fn plant_rare_types(repairer: &mut Repairer, size: u64, may_displace: bool) {
     let builder = &mut repairer.builder;
     let blueprint = builder.blueprint;
     let count = (size / ELEMENTS_FOR_A_RARE_TYPE + 1).min(blueprint.reachable.len() as u64);
-    let (first, stride) = (builder.dice.below(blueprint.reachable.len()), blueprint.reachable.len() / count as usize);
+    let (first, stride) =
+        (builder.dice.below(blueprint.reachable.len()), blueprint.reachable.len() / count.max(1) as usize);
     for turn in 0..count as usize {
         let id = blueprint.reachable[(first + turn * stride + builder.dice.below(stride)) % blueprint.reachable.len()];
         let cost = blueprint[id].least.saturating_add(blueprint[id].depth.into());

@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::blueprint::{Blueprint, PartId, Slot, Slots};
+use super::blueprint::{Blueprint, Slot, Slots};
+use crate::core::content::PartId;
 use crate::core::{QName, TypeId, TypeName};
 use crate::datatypes::IdRole;
 
@@ -286,6 +287,7 @@ impl Tree {
 
     #[inline]
     pub fn type_id(&self, element: NodeId) -> TypeId {
+        debug_assert_eq!(self[element].kind, Kind::Element);
         TypeId(self[element].label)
     }
 

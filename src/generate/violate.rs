@@ -1,7 +1,8 @@
 //! For each rule, finds a valid document that breaks it and no other.
 
 use super::dice::Dice;
-use super::generator::{Drawer, Generator, HELPING_ROUNDS};
+use super::drawer::Drawer;
+use super::generator::{Generator, HELPING_ROUNDS};
 use super::item::why_unknown;
 use super::values::ValueStyle;
 use crate::analysis::find::Answer;
@@ -79,13 +80,9 @@ impl Drawer<'_> {
     /// Has the checker say that the text breaks this rule and nothing else.
     fn confirm(&mut self, text: String, hints: &[TypeId], goal: usize) -> Result<Option<Breach>> {
         let Err(rejection) = self.examiner.judge_text(text, hints)? else { return Ok(None) };
-        let prefix = format!("it breaks {}: ", self.generator.blueprint.problem.goals[goal].rule.name);
         Ok(match &rejection.goals[..] {
-            [(only, cause)] if *only == goal && rejection.schema.is_empty() && !rejection.is_out_of_bounds => {
-                Some(Breach::Found {
-                    how: cause.strip_prefix(&prefix).unwrap_or(cause).to_owned(),
-                    text: rejection.text,
-                })
+            [only] if only.goal == goal && rejection.schema.is_empty() && !rejection.is_out_of_bounds => {
+                only.violation.clone().map(|how| Breach::Found { how, text: rejection.text })
             }
             _ => None,
         })

@@ -7,7 +7,8 @@ use super::outcome::Refutation;
 use super::theory::integer::Search;
 
 use super::preprocess::{Form, KindId, NEVER, Universe};
-use crate::core::{Bounds, Expr, Particle, Problem, RuleKind, Start, TypeId};
+use crate::core::content::Models;
+use crate::core::{Bounds, Expr, Problem, RuleKind, Start, TypeId};
 use crate::source::{Result, Stop};
 
 pub enum Explanation {
@@ -26,7 +27,7 @@ pub enum Explanation {
     Exhaustion,
 }
 
-fn endless(universe: &Universe) -> Option<Vec<TypeId>> {
+fn endless(universe: &Universe, stop: &Stop) -> Result<Option<Vec<TypeId>>> {
     let grammar = &universe.problem.grammar;
     let mut is_possible = vec![false; grammar.types.len()];
     for (index, kind) in universe.kinds.iter().enumerate() {
@@ -34,30 +35,16 @@ fn endless(universe: &Universe) -> Option<Vec<TypeId>> {
             is_possible[id.index()] |= universe.least().of_kind(KindId(index as u32)) != NEVER;
         }
     }
+    let models = Models::compile(grammar, |id| is_possible[id.index()], stop)?;
     let mut chain = Vec::new();
     let mut next =
         grammar.roots.first().copied().filter(|_| grammar.roots.iter().all(|root| !is_possible[root.index()]));
     while let Some(id) = next.take() {
         let is_new = !chain.contains(&id);
         chain.push(id);
-        if let Some(particle) = grammar[id].content.particle().filter(|_| is_new) {
-            next = needed(particle, &is_possible);
-        }
+        next = models.obstacle(id).filter(|_| is_new);
     }
-    Some(chain).filter(|chain| !chain.is_empty())
-}
-
-/// An impossible type that keeps the content from being completed.
-fn needed(particle: &Particle, is_possible: &[bool]) -> Option<TypeId> {
-    use Particle::{All, Choice, OneOf, Repeat, Sequence};
-    match particle {
-        OneOf(types) => types.first().copied().filter(|_| types.iter().all(|id| !is_possible[id.index()])),
-        Sequence(items) | All(items) => items.iter().find_map(|item| needed(item, is_possible)),
-        Choice(items) => {
-            items.iter().map(|item| needed(item, is_possible)).collect::<Option<Vec<_>>>()?.first().copied()
-        }
-        Repeat { item, min, .. } => needed(item, is_possible).filter(|_| *min > 0),
-    }
+    Ok(Some(chain).filter(|chain| !chain.is_empty()))
 }
 
 /// The paths that these goals need to select something.
@@ -90,7 +77,7 @@ fn of_shape(problem: &Problem, goals: &[usize], stop: &Stop) -> Result<Explanati
             .find(|prefix| kinds_at(&universe, prefix).is_some_and(|kinds| kinds.is_empty()))
             .map(|path| Explanation::Absent { goal, path })
     });
-    Ok(endless(&universe).map(Explanation::Endless).or(absent).unwrap_or(Explanation::Shape))
+    Ok(endless(&universe, stop)?.map(Explanation::Endless).or(absent).unwrap_or(Explanation::Shape))
 }
 
 impl Explanation {

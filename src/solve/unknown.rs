@@ -15,6 +15,8 @@ pub enum Unknown {
     /// The checker rejected a candidate of so many elements, though nothing was relaxed.
     Rejected(u64),
     NoString,
+    /// A valid document was found, and only such as break Namespaces in XML. With the reader's words for how.
+    Unloadable(String),
     /// The timeout, Ctrl-C or a stated limit.
     Halted(Error),
     EnginesExhausted,
@@ -48,6 +50,9 @@ impl fmt::Display for Unknown {
                  either no value could be found for some datatype or ID, or this is a bug in xwitness"
             ),
             Self::NoString => f.write_str("no string was found that fits all that is asked of one value"),
+            Self::Unloadable(fault) => {
+                write!(f, "a valid document was found, but none that parsers with namespaces accept: {fault}")
+            }
             Self::Halted(error) => f.write_str(error.message()),
             Self::EnginesExhausted => f.write_str("no engine can search any further"),
             Self::RoundsExhausted => f.write_str("the allowance of work ran out"),

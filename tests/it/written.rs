@@ -1,6 +1,6 @@
 //! How witnesses are spelled: namespaces, defaults, escapes and indentation.
 
-use xwitness::{Options, Spec};
+use xwitness::{Options, Spec, Verdict};
 
 /// The witness without its XML declaration.
 fn witness(dtd: &str, condition: &str) -> String {
@@ -40,7 +40,9 @@ fn what_the_dtd_leaves_open_the_user_can_bind() {
 fn a_prefix_that_can_be_declared_nowhere_is_part_of_the_name() {
     let dtd = "<!ELEMENT r EMPTY><!ATTLIST r p:k (x) #IMPLIED p:d CDATA 'y'>";
     assert_eq!(witness(dtd, "/r"), "<r/>");
-    assert_eq!(witness(dtd, "/r/@p:k"), "<r p:k=\"x\"/>");
+    let spec = Spec::builder().root("r").rule("require /r/@p:k").parse(dtd).unwrap();
+    assert_eq!(spec.validate("<r p:k='x'/>", &Options::new()).unwrap().verdict(), Verdict::Valid);
+    assert_eq!(spec.check(&Options::new()).unwrap().verdict(), Verdict::Unknown);
 }
 
 #[test]

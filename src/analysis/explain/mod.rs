@@ -3,7 +3,7 @@
 mod arithmetic;
 mod derivation;
 
-use super::find::{Answer, find};
+use super::find::{Answer, find_valid};
 use crate::core::{Bounds, Problem, SchemaLanguage};
 use crate::solve::{Explanation, Refutation, Settings};
 use crate::source::{ErrorKind, Result};
@@ -87,7 +87,7 @@ pub fn explain(
         // An argument from all the rules may take a detour through innocent ones.
         (Some(core), Refutation::Count(_) | Refutation::Sat { .. }) if core.len() < all.len() => {
             let alone = Problem { bounds: claim, ..problem.restricted_to(core) };
-            match find(&alone, &Settings { any_size: true, rounds: Some(ROUNDS), ..settings.clone() }) {
+            match find_valid(&alone, &Settings { any_size: true, rounds: Some(ROUNDS), ..settings.clone() }) {
                 Ok(Answer::Impossible(own)) => explained(&alone, &own, &all[..core.len()]),
                 Ok(Answer::NoneWithin(bounds, own)) if bounds == claim => explained(&alone, &own, &all[..core.len()]),
                 _ => explained(problem, refutation, core),

@@ -2,43 +2,32 @@
 
 use std::collections::VecDeque;
 
+use crate::core::content::{ENDLESS, Models};
 use crate::core::{
-    Attribute, Axis, Content, ElementType, Expr, Grammar, NodeTest, Particle, QName, Start, Step, TypeId, TypeName,
+    Attribute, Axis, Content, ElementType, Expr, Grammar, NodeTest, QName, Start, Step, TypeId, TypeName,
 };
 use crate::datatypes::IdRole;
+use crate::source::{Result, Stop};
 
 pub struct Causes<'a> {
     grammar: &'a Grammar,
     /// By type: its least depth, if content models lead to it from a root.
     depths: Vec<Option<u32>>,
-    /// By type: whether it has a finite tree, leaving IDs aside.
-    is_finite: Vec<bool>,
+    models: Models,
 }
 
 impl<'a> Causes<'a> {
-    pub fn new(grammar: &'a Grammar) -> Self {
-        let mut causes =
-            Self { grammar, depths: vec![None; grammar.types.len()], is_finite: vec![false; grammar.types.len()] };
+    pub fn new(grammar: &'a Grammar, stop: &Stop) -> Result<Self> {
+        let models = Models::compile(grammar, |id| valueless(&grammar[id]).is_none(), stop)?;
+        let mut causes = Self { grammar, depths: vec![None; grammar.types.len()], models };
         let mut reached: VecDeque<(TypeId, u32)> = grammar.roots.iter().map(|&root| (root, 1)).collect();
-        let mut parents = vec![Vec::new(); grammar.types.len()];
         while let Some((id, depth)) = reached.pop_front() {
             if !causes.is_reachable(id) {
                 causes.depths[id.index()] = Some(depth);
-                for child in causes.children(id) {
-                    parents[child.index()].push(id);
-                    reached.push_back((child, depth + 1));
-                }
+                reached.extend(causes.children(id).into_iter().map(|child| (child, depth + 1)));
             }
         }
-        let mut pending: Vec<TypeId> = grammar.type_ids().collect();
-        while let Some(id) = pending.pop() {
-            let is_new = !causes.is_finite[id.index()] && valueless(&grammar[id]).is_none();
-            if is_new && grammar[id].content.particle().is_none_or(|particle| causes.can_complete(particle)) {
-                causes.is_finite[id.index()] = true;
-                pending.append(&mut parents[id.index()]);
-            }
-        }
-        causes
+        Ok(causes)
     }
 
     fn children(&self, id: TypeId) -> Vec<TypeId> {
@@ -50,24 +39,9 @@ impl<'a> Causes<'a> {
         children
     }
 
-    fn can_complete(&self, particle: &Particle) -> bool {
-        match particle {
-            Particle::OneOf(types) => types.iter().any(|id| self.is_finite[id.index()]),
-            Particle::Sequence(items) | Particle::All(items) => items.iter().all(|item| self.can_complete(item)),
-            Particle::Choice(items) => items.iter().any(|item| self.can_complete(item)),
-            Particle::Repeat { item, min, .. } => *min == 0 || self.can_complete(item),
-        }
-    }
-
-    /// The first child that keeps the particle from being completed, if it is declared.
-    fn obstacle(&self, particle: &Particle) -> Option<TypeId> {
-        match particle {
-            Particle::OneOf(types) => types.first().copied(),
-            Particle::Sequence(items) | Particle::All(items) | Particle::Choice(items) => {
-                self.obstacle(items.iter().find(|item| !self.can_complete(item))?)
-            }
-            Particle::Repeat { item, .. } => self.obstacle(item),
-        }
+    /// Whether it has a finite tree, leaving IDs aside.
+    fn is_finite(&self, id: TypeId) -> bool {
+        self.models.least(id) != ENDLESS
     }
 
     /// If false, no search is needed to rule the type out.
@@ -84,9 +58,7 @@ impl<'a> Causes<'a> {
             element.attributes.iter().any(|attribute| attribute.domain.id_role() == IdRole::Id)
                 || matches!(&element.content, Content::Text { domain, .. } if domain.id_role() == IdRole::Id)
         };
-        self.grammar
-            .type_ids()
-            .any(|id| self.is_reachable(id) && self.is_finite[id.index()] && holds_id(&self.grammar[id]))
+        self.grammar.type_ids().any(|id| self.is_reachable(id) && self.is_finite(id) && holds_id(&self.grammar[id]))
     }
 
     /// For a type that the schema alone rules out.
@@ -97,8 +69,8 @@ impl<'a> Causes<'a> {
             "no content model leads to it from the root".to_owned()
         } else if let Some(cause) = valueless(element) {
             cause
-        } else if let Some(particle) = element.content.particle().filter(|particle| !self.can_complete(particle)) {
-            match self.obstacle(particle) {
+        } else if !self.models.has_content(id) {
+            match self.models.obstacle(id) {
                 Some(child) if child == id => "it must contain itself, without end".to_owned(),
                 Some(child) => format!("it must contain `{}`, which can never be completed", self.grammar[child].label),
                 None => "its content needs an element or a type that the schema does not provide".to_owned(),
@@ -163,7 +135,7 @@ impl<'a> Causes<'a> {
             let types: Vec<TypeId> = self.grammar.type_ids().filter(fits).collect();
             match (types.as_slice(), outer) {
                 ([], _) => return format!("the schema declares no element `{name}`{place}"),
-                (&[only], _) if !self.is_reachable(only) || !self.is_finite[only.index()] => {
+                (&[only], _) if !self.is_reachable(only) || !self.is_finite(only) => {
                     return format!("`{name}` can never occur: {}", self.of_element(only));
                 }
                 (_, Some((parent, outer)))

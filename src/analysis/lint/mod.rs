@@ -9,10 +9,11 @@ mod rules;
 
 use super::judge::Examiner;
 use super::survey::{Item, ItemKind, Status, Survey};
+use super::unbound::namespace_fault;
 use crate::core::{Draft, Problem};
 use crate::frontend::MatchPattern;
 use crate::solve::{Progress, Settings};
-use crate::source::{ErrorKind, Result, Span};
+use crate::source::{ErrorKind, Result, Span, Stop};
 use causes::Causes;
 use patterns::Matches;
 pub use patterns::rule_on_doubtful;
@@ -75,9 +76,9 @@ pub fn lint(
     let seeing = patterns::seen_by(problem, patterns);
     let mut lint = Lint {
         prober: Prober::new(problem, settings),
-        causes: Causes::new(&problem.grammar),
-        matches: Matches::new(patterns, Examiner::new(&seeing, &settings.stop)),
-        judge: Examiner::new(problem, &settings.stop),
+        causes: Causes::new(&problem.grammar, &settings.stop)?,
+        matches: Matches::new(patterns, Examiner::of_validity(&seeing, &settings.stop)),
+        judge: Examiner::of_validity(problem, &settings.stop),
         progress: settings.progress.clone(),
         outcome: Linted::default(),
     };
@@ -91,6 +92,12 @@ pub fn lint(
     lint.survey_patterns(patterns)?;
     // Rules come last, since one hard question about them can use up the time.
     lint.survey_rules()?;
+    for (_, text) in &mut lint.outcome.survey.documents {
+        if let Some(fault) = namespace_fault(&problem.grammar, text, &Stop::default())? {
+            *text =
+                format!("<!-- A valid document was found, which parsers with namespaces would refuse: {fault}. -->\n");
+        }
+    }
     Ok(lint.outcome)
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::analysis::core::core;
-use crate::analysis::find::{Answer, find};
+use crate::analysis::find::{Answer, find_valid};
 use crate::core::{Bounds, Draft, Expr, Goal, Problem, Rule, RuleKind};
 use crate::solve::Settings;
 use crate::source::{Error, ErrorKind, Result};
@@ -46,7 +46,7 @@ impl<'a> Prober<'a> {
         let mut problem = self.problem.restricted_to(&kept);
         problem.goals.extend(added);
         let probed = self.settings.stop.check().map_err(Error::from).and_then(|()| {
-            Ok(match find(&problem, &self.settings)? {
+            Ok(match find_valid(&problem, &self.settings)? {
                 Answer::Found { document, draft, .. } => Probed::Found(document.text, draft),
                 Answer::Impossible(_) if kept.is_empty() => Probed::Impossible(Vec::new()),
                 Answer::Impossible(refutation) => {

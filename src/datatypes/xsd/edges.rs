@@ -13,6 +13,19 @@ const LONGEST: u64 = 100_000;
 const PORTABLE_DIGITS: u64 = 18;
 
 impl SimpleType {
+    /// Whether it may refuse texts that all validators refuse. They differ on what a URI or base64 looks like.
+    pub fn has_clear_misses(&self) -> bool {
+        let facets = &self.facets;
+        let is_bounded = facets.min_length > 0 || facets.max_length.is_some() || !facets.patterns.is_empty();
+        match self.primitive() {
+            _ if facets.enumeration.is_some() => true,
+            Some(Primitive::String) => is_bounded || facets.lexical.is_some(),
+            Some(Primitive::AnyUri) => is_bounded,
+            Some(Primitive::Base64Binary) => false,
+            _ => true,
+        }
+    }
+
     /// Texts at and around the limits, accepted or not.
     pub fn edges(self: &Arc<Self>) -> Vec<String> {
         let mut texts = Vec::new();

@@ -93,7 +93,7 @@ impl<'a> Outline<'a> {
             Builder { placed: &placed, lists: <_>::default(), domains: <_>::default(), any: <_>::default() };
         let types: Vec<_> = order.iter().map(|&(element, inside)| builder.element_type(element, inside)).collect();
         let roots = if roots.is_some() { &seeds } else { &order }.iter().map(|key| placed.types[key]).collect();
-        Ok(Grammar { language: SchemaLanguage::Dtd, types, roots })
+        Ok(Grammar { language: SchemaLanguage::Dtd, types, roots, wildcards: Vec::new() })
     }
 }
 

@@ -2,9 +2,12 @@
 //!
 //! The engines need no such rule, so this is a warning: other validators will refuse the schema.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use super::components::{Components, Particle, Term};
+use crate::core::content::{Expressions, State};
 use crate::core::{Namespaces, QName};
 use crate::source::{Error, ErrorKind};
 
@@ -14,8 +17,7 @@ const MOST_LEAVES: usize = 200;
 pub fn warnings(components: &Components) -> Vec<Error> {
     let mut places = FxHashSet::default();
     let models = components.types.iter().filter_map(|definition| definition.body.particle());
-    let clashes =
-        models.filter(|model| could_clash(components, model)).filter_map(|model| clash(components, model, &[]));
+    let clashes = models.filter(|model| could_clash(components, model)).filter_map(|model| clash(components, model));
     let spans =
         clashes.filter(|leaf| places.insert(std::ptr::from_ref(&*leaf.term))).filter_map(|leaf| leaf.span.clone());
     let message = "the content model is ambiguous: an element could match this particle or another";
@@ -37,46 +39,40 @@ fn could_clash(components: &Components, model: &Particle) -> bool {
     leaves.len() <= MOST_LEAVES && leaves.into_iter().any(repeats)
 }
 
-/// The leaves that can match its first element.
-fn first(particle: &Particle) -> Vec<&Particle> {
-    match &*particle.term {
-        Term::Element(_) | Term::Any(_) => vec![particle],
-        Term::Choice(items) | Term::All(items) => items.iter().flat_map(first).collect(),
-        Term::Sequence(items) => {
-            let optional = items.iter().take_while(|item| item.is_emptiable()).count();
-            items.iter().take(optional + 1).flat_map(first).collect()
+/// The model over the numbers of its leaves. A fixed count becomes one turn and any other a loop, so that there is
+/// no more than a state for each leaf.
+fn expression<'a>(expressions: &Expressions<usize>, particle: &'a Particle, leaves: &mut Vec<&'a Particle>) -> State {
+    let items = particle.term.items().iter().map(|item| expression(expressions, item, leaves)).collect();
+    let once = match &*particle.term {
+        Term::Element(_) | Term::Any(_) => {
+            leaves.push(particle);
+            expressions.one_of(vec![leaves.len() - 1])
         }
-    }
+        Term::Sequence(_) => expressions.sequence(items),
+        // Nothing follows an all-group, so its members compete only with each other.
+        Term::Choice(_) | Term::All(_) => expressions.choice(items),
+    };
+    let max = particle.max.filter(|&max| max == particle.min || max == 1).map(|max| max.min(1));
+    expressions.repeat(once, particle.min.min(1), max)
 }
 
-/// A leaf that competes with another, given the leaves that can follow the particle.
-fn clash<'a>(components: &Components, particle: &'a Particle, follow: &[&'a Particle]) -> Option<&'a Particle> {
-    let between = |these: &[&'a Particle], those: &[&'a Particle]| {
-        those
-            .iter()
-            .copied()
-            .find(|that| these.iter().any(|this| !std::ptr::eq(*this, *that) && overlap(components, this, that)))
-    };
-    let (starts, is_open) = (first(particle), particle.max != Some(particle.min));
-    if let Some(leaf) = between(&starts, follow).filter(|_| is_open || particle.is_emptiable()) {
-        return Some(leaf);
-    }
-    let mut follow = follow.to_vec();
-    if is_open && particle.max != Some(1) {
-        follow.extend(&starts);
-    }
-    let Term::Sequence(items) = &*particle.term else {
-        return between(&starts, &starts)
-            .or_else(|| particle.term.items().iter().find_map(|item| clash(components, item, &follow)));
-    };
-    items.iter().rev().find_map(|item| {
-        let found = clash(components, item, &follow);
-        if !item.is_emptiable() {
-            follow.clear();
+/// A leaf that competes with an earlier one.
+fn clash<'a>(components: &Components, model: &'a Particle) -> Option<&'a Particle> {
+    let (expressions, mut leaves) = (Expressions::new(), Vec::new());
+    let mut pending = vec![expression(&expressions, model, &mut leaves)];
+    let (mut reached, mut compared) = (FxHashSet::default(), FxHashSet::default());
+    while let Some(state) = pending.pop() {
+        let moves = expressions.moves(state);
+        let next: BTreeSet<usize> = moves.iter().flat_map(|&(set, _)| expressions.members(set).to_vec()).collect();
+        let mut pairs = next.iter().flat_map(|&later| next.range(..later).map(move |&earlier| (earlier, later)));
+        let competes =
+            |&pair: &(usize, usize)| compared.insert(pair) && overlap(components, leaves[pair.0], leaves[pair.1]);
+        if let Some((_, later)) = pairs.find(competes) {
+            return Some(leaves[later]);
         }
-        follow.extend(first(item));
-        found
-    })
+        pending.extend(moves.iter().map(|&(_, state)| state).filter(|&state| reached.insert(state)));
+    }
+    None
 }
 
 fn overlap(components: &Components, this: &Particle, that: &Particle) -> bool {

@@ -80,7 +80,8 @@ pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<Lo
         types.push(lowering.element_type(variant)?);
     }
     let roots = components.global_elements().flat_map(|(index, _)| &lowering.types_of[index]).copied().collect();
-    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots };
+    let wildcards = lowering.wildcards.iter().map(|(_, types)| Arc::clone(types)).collect();
+    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots, wildcards };
     let skipped = grammar.type_ids().filter(|id| lowering.variants[id.index()].type_index == Some(SKIPPED)).collect();
     Ok(Lowered { grammar, types_of: lowering.types_of, skipped })
 }

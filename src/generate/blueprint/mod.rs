@@ -1,8 +1,7 @@
 //! What is worked out once for a problem, and shared by every document that is grown for it.
 
-mod avoided;
 mod mentions;
-mod parts;
+mod scopes;
 mod slots;
 
 use std::borrow::Cow;
@@ -12,11 +11,11 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-pub use self::avoided::{has_no_namespace, is_avoided, is_unreadable};
 pub use self::mentions::{Mentions, last_name};
-pub use self::parts::{ENDLESS, PartId, Parts, Shape};
+pub use self::scopes::KeyrefScopes;
 pub use self::slots::{Slot, SlotId, Slots};
-use crate::core::{Content, Grammar, NodeTest, Particle, Problem, QName, TypeId, TypeName};
+use crate::core::content::{ENDLESS, Models, PartId, Parts};
+use crate::core::{Content, ElementType, Grammar, NodeTest, Particle, Problem, QName, TypeId, TypeName};
 use crate::source::{Result, Stop};
 
 /// The distance to a type that cannot be reached.
@@ -30,6 +29,11 @@ pub struct Blueprint {
     pub parts: Parts,
     pub slots: Slots,
     pub mentions: Mentions,
+    pub scopes: KeyrefScopes,
+    /// By part: the types of a leaf that can occur and are not avoided.
+    favoured: Vec<Vec<TypeId>>,
+    /// Whether valid types are left out, because parsers with namespaces would refuse their elements.
+    pub omits_types: bool,
     types: Vec<TypeFacts>,
     /// The root types that can occur, without the incidental ones if there are others.
     pub roots: Vec<TypeId>,
@@ -68,40 +72,67 @@ impl Index<TypeId> for Blueprint {
 }
 
 impl Blueprint {
+    /// For the valid documents that parsers with namespaces can load.
     pub fn new(problem: &Problem, stop: &Stop) -> Result<Arc<Self>> {
-        let mut blueprint = Self {
-            problem: problem.clone(),
-            parts: Parts::default(),
-            slots: Slots::new(problem),
-            mentions: Mentions::of(problem),
-            types: Vec::new(),
-            roots: Vec::new(),
-            reachable: Vec::new(),
-            has_one_type_a_name: false,
-            by_local_name: FxHashMap::default(),
-            nameless: Vec::new(),
-        };
+        Self::build(problem, true, stop)
+    }
+
+    /// For every valid document, to tell what is impossible from what is left out.
+    pub fn of_all_valid(problem: &Problem, stop: &Stop) -> Result<Arc<Self>> {
+        Self::build(problem, false, stop)
+    }
+
+    fn build(problem: &Problem, must_load: bool, stop: &Stop) -> Result<Arc<Self>> {
         let grammar = &*problem.grammar;
-        let mut models: FxHashMap<&Particle, PartId> = FxHashMap::default();
+        let mut slots = Slots::new(problem);
+        let (mut by_local_name, mut nameless) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        let (mut types, mut is_omitted) = (Vec::new(), Vec::new());
         for (id, declared) in grammar.type_ids().zip(&grammar.types) {
-            let particle = declared.content.particle();
-            let (attributes, other_attributes, text) = blueprint.slots.add(declared);
-            blueprint.types.push(TypeFacts {
-                model: particle.map(|model| *models.entry(model).or_insert_with(|| blueprint.parts.add(model, None))),
+            let (attributes, other_attributes, text) = slots.add(declared);
+            let needs_unbound = attributes.clone().any(|slot| slots[slot].is_needed && slots[slot].name.is_unbound());
+            is_omitted.push(must_load && (needs_unbound || declared.needs_unbound_prefix()));
+            types.push(TypeFacts {
                 is_mixed: matches!(declared.content, Content::Mixed(_)),
-                is_unordered: particle.is_some_and(is_all_group),
+                is_unordered: declared.content.particle().is_some_and(is_all_group),
                 attributes,
                 other_attributes,
                 text,
                 ..TypeFacts::default()
             });
             match &declared.name {
-                TypeName::One(name) => blueprint.by_local_name.entry(Arc::clone(&name.local)).or_default().push(id),
-                TypeName::Any(_) => blueprint.nameless.push(id),
+                TypeName::One(name) => by_local_name.entry(Arc::clone(&name.local)).or_default().push(id),
+                TypeName::Any(_) => nameless.push(id),
             }
         }
-        blueprint.has_one_type_a_name = blueprint.by_local_name.len() == blueprint.types.len();
-        blueprint.measure_least(grammar, stop)?;
+        let is_admitted = |id: TypeId| {
+            let mut own = types[id.index()].attributes.clone().chain(types[id.index()].text);
+            !is_omitted[id.index()] && own.all(|slot| slots[slot].can_be_filled())
+        };
+        let models = Models::compile(grammar, is_admitted, stop)?;
+        for (id, facts) in grammar.type_ids().zip(&mut types) {
+            (facts.model, facts.least) = (models.model(id), models.least(id));
+        }
+        let scopes = KeyrefScopes::of(problem);
+        let favoured = |listed: &[TypeId]| {
+            let is_wildcard = grammar.is_wildcard(listed);
+            let is_welcome = |&id: &TypeId| !(is_avoided(&grammar[id]) || (is_wildcard && scopes.can_recur(id)));
+            listed.iter().copied().filter(|&id| models.least(id) != ENDLESS).filter(is_welcome).collect()
+        };
+        let mut blueprint = Self {
+            problem: problem.clone(),
+            favoured: models.parts.leaf_types().map(favoured).collect(),
+            parts: models.parts,
+            slots,
+            mentions: Mentions::of(problem),
+            scopes,
+            omits_types: is_omitted.contains(&true),
+            has_one_type_a_name: by_local_name.len() == types.len(),
+            types,
+            roots: Vec::new(),
+            reachable: Vec::new(),
+            by_local_name,
+            nameless,
+        };
         blueprint.link(grammar);
         blueprint.measure_most();
         Ok(Arc::new(blueprint))
@@ -111,23 +142,10 @@ impl Blueprint {
         &self.problem.grammar
     }
 
-    fn measure_least(&mut self, grammar: &Grammar, stop: &Stop) -> Result<()> {
-        let mut order: Vec<TypeId> = grammar.type_ids().filter(|&id| self.slots.can_fill(&self[id])).collect();
-        let mut least = vec![ENDLESS; self.types.len()];
-        let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
-            stop.check()?;
-            // Going back and forth settles a long chain at once, whichever way it was declared.
-            order.reverse();
-            for &id in &order {
-                let inside = self[id].model.map_or(0, |model| self.parts.measure_least(model, &least));
-                let size = inside.saturating_add(1);
-                has_changed |= std::mem::replace(&mut least[id.index()], size) != size;
-            }
-        }
-        self.parts.choose_favoured(grammar, &least);
-        self.types.iter_mut().zip(least).for_each(|(facts, least)| facts.least = least);
-        Ok(())
+    /// The types to choose from at a leaf, when nothing asks for one.
+    #[inline]
+    pub fn favoured(&self, leaf: PartId) -> &[TypeId] {
+        &self.favoured[leaf as usize]
     }
 
     /// Finds the types that can be reached, with their children and parents.
@@ -230,6 +248,11 @@ impl Blueprint {
         types.retain(|id| self[*id].depth > 0 && admits(id));
         types
     }
+}
+
+/// Whether the type is legal, and yet is not put in a document unless something needs it.
+pub fn is_avoided(declared: &ElementType) -> bool {
+    declared.is_incidental
 }
 
 fn is_all_group(particle: &Particle) -> bool {

@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::TypeFacts;
+use super::mentions::Mentions;
 use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeName};
-use crate::datatypes::{Domain, IdRole};
+use crate::datatypes::{Domain, IdRole, number_to_string};
 use crate::document::Visibility;
 use crate::generate::values::Source;
 
@@ -23,7 +23,7 @@ pub struct Slot {
     /// Whether the tree must hold it: it is required, or rules would see its default.
     pub is_needed: bool,
     pub default: Option<String>,
-    pub source: OnceLock<Source>,
+    source: OnceLock<Source>,
 }
 
 pub struct Slots {
@@ -51,14 +51,26 @@ impl Slot {
         matches!(self.role, IdRole::Ref | IdRole::Refs)
     }
 
-    /// Whether it takes any string, as far as a quick look can tell.
-    pub fn is_plain_text(&self) -> bool {
-        self.domain.identity() == Domain::any().identity()
-            || ["xs:string", "xs:token", "xs:normalizedString"].contains(&self.domain.name())
+    pub fn source(&self, mentions: &Mentions) -> &Source {
+        self.source.get_or_init(|| {
+            let mention = mentions.get(&self.name.local);
+            let mut constants = Vec::new();
+            if let Some(mention) = mention.filter(|_| self.role == IdRole::None) {
+                let near = mention.numbers.iter().flat_map(|number| [number - 1.0, *number, number + 1.0]);
+                constants.extend(mention.constants.iter().cloned().chain(near.map(number_to_string)));
+            }
+            let is_summed = mention.is_some_and(|mention| mention.is_numeric);
+            Source::new(&self.name, &self.owner, &self.domain, constants, is_summed)
+        })
+    }
+
+    /// Whether it can be left out, or a value can be had for it.
+    pub fn can_be_filled(&self) -> bool {
+        !self.is_needed || self.default.is_some() || self.has_values()
     }
 
     /// Whether some value can be written. An `xs:ENTITY` has values, but they need a DTD.
-    pub fn has_values(&self) -> bool {
+    fn has_values(&self) -> bool {
         let is_odd = self.role == IdRole::None && self.domain.simple_type().is_some_and(|simple| simple.has_meaning());
         if is_odd { self.domain.members().next().is_some() } else { !self.domain.is_empty() }
     }
@@ -108,14 +120,8 @@ impl Slots {
         first..self.all.len() as SlotId
     }
 
-    /// Whether every type that `can_fill` refuses is certain to have no valid element.
+    /// Whether every slot that cannot be filled is certain to have no valid value.
     pub fn are_judged_exactly(&self) -> bool {
         self.all.iter().all(|slot| !slot.is_needed || slot.has_values() || slot.domain.is_empty())
-    }
-
-    /// Whether each value that the type needs can be had.
-    pub fn can_fill(&self, facts: &TypeFacts) -> bool {
-        let mut slots = facts.attributes.clone().chain(facts.text).map(|id| &self[id]);
-        slots.all(|slot| !slot.is_needed || slot.default.is_some() || slot.has_values())
     }
 }

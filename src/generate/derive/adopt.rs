@@ -1,18 +1,17 @@
 //! Turns a valid draft into a tree, by finding how each element's children satisfy its content model.
 
-use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use crate::core::content::{Parser, PartId, Shape};
 use crate::core::{Draft, DraftChild, DraftId, QName, TypeId};
-use crate::generate::blueprint::{Blueprint, PartId, Parts, Shape, Slots};
+use crate::generate::blueprint::{Blueprint, Slots};
 use crate::generate::tree::{Kind, NodeId, Tree};
 
 impl Tree {
     /// `None` if the draft does not fit its types.
     pub fn adopt(blueprint: &Arc<Blueprint>, draft: &Draft) -> Option<Self> {
-        let mut adoption = Adoption { blueprint, draft, tree: Self::new(blueprint), pending: Vec::new() };
+        let parser = Parser::new(&blueprint.parts);
+        let mut adoption = Adoption { blueprint, draft, parser, tree: Self::new(blueprint), pending: Vec::new() };
         for child in &draft.top {
             adoption.add(child, 0, NodeId::DOCUMENT);
         }
@@ -26,20 +25,12 @@ impl Tree {
 struct Adoption<'a> {
     blueprint: &'a Blueprint,
     draft: &'a Draft,
+    parser: Parser<'a>,
     tree: Tree,
     pending: Vec<(DraftId, NodeId)>,
 }
 
-/// Matches the parts of a model against stretches of a list of children.
-struct Matcher<'a> {
-    parts: &'a Parts,
-    types: Vec<TypeId>,
-    /// Each element among the children, with the text and comments after it.
-    children: Vec<&'a [DraftChild]>,
-    known: FxHashMap<(PartId, usize), Rc<[usize]>>,
-}
-
-impl<'a> Adoption<'a> {
+impl Adoption<'_> {
     fn add(&mut self, child: &DraftChild, part: PartId, parent: NodeId) {
         let (kind, value) = match child {
             DraftChild::Element(id) => {
@@ -87,128 +78,34 @@ impl<'a> Adoption<'a> {
         let Some(model) = facts.model else { return types.is_empty().then_some(()) };
         if facts.is_unordered {
             for (child, id) in children.into_iter().zip(types) {
-                let is_leaf = |part: &PartId| matches!(&blueprint.parts[*part].shape, Shape::Leaf { types, .. } if types.contains(&id));
+                let is_leaf =
+                    |part: &PartId| matches!(&blueprint.parts[*part].shape, Shape::Leaf(types) if types.contains(&id));
                 let leaf = blueprint.parts[model].inside.clone().find(is_leaf)?;
                 child.iter().for_each(|piece| self.add(piece, leaf, element));
             }
             return Some(());
         }
-        let end = types.len();
-        self.lay_out(
-            &mut Matcher { parts: &blueprint.parts, types, children, known: FxHashMap::default() },
-            element,
-            model,
-            0,
-            end,
-        )
-    }
-
-    /// Adds the children from `start` to `end` as the members for a part.
-    fn lay_out(
-        &mut self,
-        matcher: &mut Matcher<'a>,
-        scope: NodeId,
-        part: PartId,
-        start: usize,
-        end: usize,
-    ) -> Option<()> {
-        let parts = matcher.parts;
-        match &parts[part].shape {
-            _ if start == end => {}
-            Shape::Leaf { .. } => matcher.children[start].iter().for_each(|piece| self.add(piece, part, scope)),
-            Shape::Optional(item) => self.lay_out(matcher, scope, *item, start, end)?,
-            Shape::Choice(items) => {
-                let item = items.iter().find(|&&item| matcher.ends(item, start).contains(&end))?;
-                self.lay_out(matcher, scope, *item, start, end)?;
-            }
-            Shape::Sequence(_) | Shape::Repeat { .. } => {
-                let is_repeat = matches!(parts[part].shape, Shape::Repeat { .. });
-                let run = is_repeat.then(|| self.tree.insert(Kind::Run, 0, part, scope, None));
-                for (item, from, to) in matcher.split(part, start, end)? {
-                    let scope = match run {
-                        Some(run) if matches!(parts[item].shape, Shape::Leaf { .. }) => run,
-                        Some(run) => self.tree.insert(Kind::Turn, 0, item, run, None),
-                        None => scope,
-                    };
-                    self.lay_out(matcher, scope, item, from, to)?;
-                }
-            }
-        }
+        let symbols = self.parser.parse(model, &types)?;
+        self.lay_out(element, &symbols, children);
         Some(())
     }
-}
 
-/// The positions that can be reached after one more item, each with the position before that item.
-type Layer = Vec<(usize, usize)>;
-
-impl Matcher<'_> {
-    /// Where a match of the part can end.
-    fn ends(&mut self, part: PartId, start: usize) -> Rc<[usize]> {
-        if let Some(known) = self.known.get(&(part, start)) {
-            return Rc::clone(known);
+    /// Adds runs, turns and members as the parser's symbols say. Each child comes with the text and comments after it.
+    fn lay_out(&mut self, element: NodeId, symbols: &[PartId], children: Vec<&[DraftChild]>) {
+        let (parts, mut children) = (&self.blueprint.parts, children.into_iter());
+        // The runs that are under way, the outermost first, each with the node that takes its members.
+        let mut open: Vec<(NodeId, NodeId)> = Vec::new();
+        for &part in symbols {
+            while open.pop_if(|(run, _)| !parts[self.tree[*run].part].inside.contains(&part)).is_some() {}
+            let continued = open.pop_if(|(run, _)| self.tree[*run].part == part);
+            let holder = open.last().map_or(element, |&(_, holder)| holder);
+            let Shape::Repeat { item, .. } = parts[part].shape else {
+                children.next().into_iter().flatten().for_each(|piece| self.add(piece, part, holder));
+                continue;
+            };
+            let run = continued.map_or_else(|| self.tree.insert(Kind::Run, 0, part, holder, None), |(run, _)| run);
+            let is_leaf = matches!(parts[item].shape, Shape::Leaf(_));
+            open.push((run, if is_leaf { run } else { self.tree.insert(Kind::Turn, 0, item, run, None) }));
         }
-        let parts = self.parts;
-        let mut ends: Vec<usize> = match &parts[part].shape {
-            Shape::Leaf { types, .. } => {
-                return self.types.get(start).filter(|id| types.contains(id)).map(|_| start + 1).into_iter().collect();
-            }
-            Shape::Optional(item) => self.ends(*item, start).iter().copied().chain([start]).collect(),
-            Shape::Choice(items) => items.iter().flat_map(|&item| self.ends(item, start).to_vec()).collect(),
-            Shape::Sequence(_) | Shape::Repeat { .. } => {
-                let (layers, first_final) = self.layers(part, start);
-                layers.iter().skip(first_final).flatten().map(|&(end, _)| end).collect()
-            }
-        };
-        ends.sort_unstable();
-        ends.dedup();
-        Rc::clone(self.known.entry((part, start)).or_insert(ends.into()))
-    }
-
-    fn item_at(&self, part: PartId, index: usize) -> Option<PartId> {
-        match &self.parts[part].shape {
-            Shape::Sequence(items) => items.get(index).copied(),
-            &Shape::Repeat { item, max, .. } if index < max as usize => Some(item),
-            _ => None,
-        }
-    }
-
-    /// The layers of a sequence or a repeat, and the first at which it may end.
-    fn layers(&mut self, part: PartId, start: usize) -> (Vec<Layer>, usize) {
-        let first_final = match &self.parts[part].shape {
-            Shape::Sequence(items) => items.len(),
-            Shape::Repeat { min, .. } => *min as usize,
-            _ => 0,
-        };
-        let mut layers = vec![vec![(start, start)]];
-        let mut seen = FxHashSet::from_iter([start]);
-        while let Some(item) = self.item_at(part, layers.len() - 1) {
-            // Once there are turns enough, more of them to the same position gain nothing.
-            if layers.len() <= first_final {
-                seen.clear();
-            }
-            let mut layer = Layer::new();
-            for &(from, _) in layers.last().into_iter().flatten() {
-                layer.extend(self.ends(item, from).iter().filter(|&&to| seen.insert(to)).map(|&to| (to, from)));
-            }
-            if layer.is_empty() {
-                break;
-            }
-            layers.push(layer);
-        }
-        (layers, first_final)
-    }
-
-    /// The items of a sequence or the turns of a repeat, each with its stretch.
-    fn split(&mut self, part: PartId, start: usize, mut end: usize) -> Option<Vec<(PartId, usize, usize)>> {
-        let (layers, first_final) = self.layers(part, start);
-        let last = (first_final..layers.len()).find(|&index| layers[index].iter().any(|&(to, _)| to == end))?;
-        let mut stretches = Vec::new();
-        for index in (1..=last).rev() {
-            let &(_, from) = layers[index].iter().find(|&&(to, _)| to == end)?;
-            stretches.push((self.item_at(part, index - 1)?, from, end));
-            end = from;
-        }
-        stretches.reverse();
-        Some(stretches)
     }
 }

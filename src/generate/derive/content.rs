@@ -1,9 +1,10 @@
 //! Derives new content at random. It always ends, since every choice but a smallest one costs spare elements.
 
 use super::Builder;
+use crate::core::content::{ENDLESS, PartId, Shape};
 use crate::core::{NameSet, Namespaces, QName, TypeId, TypeName};
 use crate::datatypes::IdRole;
-use crate::generate::blueprint::{ENDLESS, PartId, Shape, SlotId, has_no_namespace};
+use crate::generate::blueprint::SlotId;
 use crate::generate::tree::{Kind, NodeId};
 
 /// Each level down makes optional parts this much less likely.
@@ -36,14 +37,17 @@ impl Builder<'_> {
             self.add_value(Kind::Text, text, element, None);
         }
         if let Some(model) = facts.model {
-            self.derive(element, model, None, if self.is_too_deep(element) { 0.0 } else { keenness });
+            // Without spare elements, only what is required is added.
+            let withheld = if self.is_too_deep(element) { std::mem::take(&mut self.spare) } else { 0 };
+            self.derive(element, model, None, keenness);
+            self.spare += withheld;
         }
     }
 
     fn wants_attribute(&mut self, id: SlotId, usual: f64) -> bool {
         let slot = &self.blueprint.slots[id];
         let is_telling = slot.role == IdRole::Id || self.blueprint.mentions.get(&slot.name.local).is_some();
-        self.dice.chance(if is_telling { self.richness } else { usual }) && !has_no_namespace(&slot.name)
+        self.dice.chance(if is_telling { self.richness } else { usual })
     }
 
     /// Adds nothing if the slot has no values.
@@ -77,7 +81,7 @@ impl Builder<'_> {
     pub(super) fn derive(&mut self, scope: NodeId, part: PartId, wanted: Option<TypeId>, keenness: f64) {
         let parts = &self.blueprint.parts;
         match &parts[part].shape {
-            Shape::Leaf { .. } => {
+            Shape::Leaf(_) => {
                 let before = self.place_of(scope, part);
                 self.derive_element(scope, before, part, wanted, keenness);
             }
@@ -136,7 +140,7 @@ impl Builder<'_> {
         keenness: f64,
     ) -> bool {
         let (item, size) = (self.tree[run].part + 1, self.tree.size);
-        if let Shape::Leaf { .. } = self.blueprint.parts[item].shape {
+        if let Shape::Leaf(_) = self.blueprint.parts[item].shape {
             self.derive_element(run, before, item, wanted, keenness);
         } else {
             let turn = self.tree.insert(Kind::Turn, 0, item, run, before);
@@ -157,9 +161,9 @@ impl Builder<'_> {
         keenness: f64,
     ) {
         let blueprint = self.blueprint;
-        let Shape::Leaf { types, favoured } = &blueprint.parts[leaf].shape else { return };
+        let Shape::Leaf(types) = &blueprint.parts[leaf].shape else { return };
         let (least, sizes) = (blueprint.parts[leaf].least, |id: TypeId| (blueprint[id].least, blueprint[id].most));
-        let chosen = wanted.or_else(|| self.choose(parent, favoured, least, sizes, Self::likes_type));
+        let chosen = wanted.or_else(|| self.choose(parent, blueprint.favoured(leaf), least, sizes, Self::likes_type));
         let Some(id) = chosen.or_else(|| types.iter().copied().find(|&id| blueprint[id].least == least)) else {
             return;
         };

@@ -5,7 +5,7 @@
 
 use super::Builder;
 use crate::core::TypeId;
-use crate::generate::blueprint::{PartId, Shape};
+use crate::core::content::{PartId, Shape};
 use crate::generate::tree::{Kind, NodeId};
 use crate::source::{Result, limits};
 
@@ -42,16 +42,16 @@ impl Builder<'_> {
     /// It may fall short, or pass `size` by up to `slack`.
     pub fn expand(&mut self, size: u64, slack: u64) -> Result<()> {
         self.insert_until(size, slack)?;
-        if self.tree.size + slack < size {
-            // Only depth is left, or other alternatives.
-            self.soft_depth =
-                self.blueprint.problem.bounds.depth.map_or(u8::MAX, |depth| depth.min(u8::MAX.into()) as u8);
-            let mut failures = 0;
-            while self.tree.size + slack < size && failures < 3 {
-                let before = self.tree.size;
-                self.insert_until(size, slack)?;
-                self.rederive_until(size)?;
-                failures += u32::from(self.tree.size <= before);
+        // Only other alternatives are left, and after those, depth.
+        let deepest = self.blueprint.problem.bounds.depth.map_or(u8::MAX, |depth| depth.min(u8::MAX.into()) as u8);
+        let mut failures = 0;
+        while self.tree.size + slack < size && failures < 3 {
+            let before = self.tree.size;
+            self.rederive_until(size)?;
+            self.insert_until(size, slack)?;
+            if self.tree.size <= before {
+                failures += u32::from(self.soft_depth == deepest);
+                self.soft_depth = self.soft_depth.saturating_add(self.soft_depth.div_ceil(2).max(1)).min(deepest);
             }
         }
         Ok(())
@@ -127,7 +127,7 @@ impl Builder<'_> {
         let parts = &self.blueprint.parts;
         let member = || self.tree.members(scope, parts[part].inside.clone()).next();
         match &parts[part].shape {
-            Shape::Leaf { .. } => {}
+            Shape::Leaf(_) => {}
             _ if parts[part].most == 0 => {}
             Shape::Sequence(items) => items.iter().for_each(|&item| self.find_openings(scope, item, found)),
             Shape::Choice(items) => {
@@ -146,7 +146,7 @@ impl Builder<'_> {
                 // Of a run with room, the last turn will do. A full one has no other way to grow.
                 let most_turns = if self.has_room(run) { 1 } else { 64 };
                 found.extend(self.has_room(run).then_some(Opening::Run(run)));
-                if !matches!(parts[item].shape, Shape::Leaf { .. }) {
+                if !matches!(parts[item].shape, Shape::Leaf(_)) {
                     let backward = std::iter::successors(self.tree[run].last(), |&id| self.tree[id].previous);
                     let turns: Vec<_> =
                         backward.filter(|&id| self.tree[id].kind == Kind::Turn).take(most_turns).collect();
@@ -183,7 +183,7 @@ impl Builder<'_> {
         let blueprint = self.blueprint;
         let (item, others) = match &blueprint.parts[part].shape {
             _ if blueprint.parts[part].most == 0 => return None,
-            Shape::Leaf { favoured, .. } => return self.dice.pick(favoured).map(|&id| (id, blueprint[id].least)),
+            Shape::Leaf(_) => return self.dice.pick(blueprint.favoured(part)).map(|&id| (id, blueprint[id].least)),
             Shape::Sequence(items) => {
                 let item = *self.dice.pick(items)?;
                 if !self.likes(part) {

@@ -4,14 +4,18 @@ mod adopt;
 mod content;
 mod expand;
 mod place;
+mod recurrence;
 mod remove;
+mod sampler;
 
 use std::sync::Arc;
 
-use super::blueprint::{Blueprint, PartId, Shape};
+use self::sampler::Sampler;
+use super::blueprint::Blueprint;
 use super::dice::Dice;
 use super::tree::{Kind, NodeId, Tree};
-use super::values::{Sampler, ValueStyle};
+use super::values::ValueStyle;
+use crate::core::content::{PartId, Shape};
 use crate::core::{SchemaLanguage, TypeId, TypeName};
 use crate::source::Stop;
 
@@ -144,8 +148,8 @@ impl<'a> Builder<'a> {
     fn likes(&mut self, part: PartId) -> bool {
         let parts = &self.blueprint.parts;
         match &parts[part].shape {
-            Shape::Leaf { favoured, .. } if !self.has_dislikes => !favoured.is_empty(),
-            Shape::Leaf { favoured, .. } => self.dice.pick(favoured).is_some_and(|&id| self.likes_type(id)),
+            Shape::Leaf(_) if !self.has_dislikes => !self.blueprint.favoured(part).is_empty(),
+            Shape::Leaf(_) => self.dice.pick(self.blueprint.favoured(part)).is_some_and(|&id| self.likes_type(id)),
             Shape::Sequence(items) => items.iter().all(|&item| parts[item].least == 0 || self.likes(item)),
             Shape::Choice(items) => self.dice.pick(items).is_some_and(|&item| self.likes(item)),
             Shape::Optional(item) | Shape::Repeat { item, .. } => self.likes(*item),

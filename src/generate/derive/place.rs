@@ -2,7 +2,8 @@
 
 use super::Builder;
 use crate::core::TypeId;
-use crate::generate::blueprint::{FAR, PartId, Shape, SlotId, is_avoided};
+use crate::core::content::{PartId, Shape};
+use crate::generate::blueprint::{FAR, SlotId, is_avoided};
 use crate::generate::tree::{Kind, NodeId};
 
 const ATTEMPTS: u16 = 6;
@@ -21,7 +22,7 @@ impl Builder<'_> {
             let root = self.tree.root().filter(|_| may_displace && self.blueprint.grammar().roots.contains(&wanted))?;
             return self.replace(root, wanted);
         }
-        let model = self.blueprint[self.tree.type_id(parent)].model.filter(|_| !self.tree[parent].is_removed)?;
+        let model = self.blueprint[self.tree.element_type(parent)?].model?;
         self.placed = None;
         if self.blueprint.parts.offers(model, wanted) && !self.place(parent, model, wanted, false) && may_displace {
             self.place(parent, model, wanted, true);
@@ -57,7 +58,7 @@ impl Builder<'_> {
             return true;
         };
         let is_placed = match &parts[part].shape {
-            Shape::Leaf { .. } => {
+            Shape::Leaf(_) => {
                 let can_go = may_displace && self.tree.type_id(member) != wanted;
                 return can_go && self.replace(member, wanted).is_some();
             }
@@ -144,7 +145,7 @@ impl Builder<'_> {
         // Later attempts begin with a step that need not be the shortest way.
         let mut may_stray = attempt >= 2;
         loop {
-            let id = self.tree.type_id(host);
+            let id = self.tree.element_type(host)?;
             let distance = Some(distances[id.index()]).filter(|&distance| distance != FAR)?;
             if distance == 1
                 && let Some(element) = self.insert_child(host, wanted, may_displace)
@@ -176,7 +177,7 @@ impl Builder<'_> {
 
     /// The text at the start of an element, which is added if it is missing and allowed.
     pub fn ensure_text(&mut self, element: NodeId) -> Option<NodeId> {
-        let slot = self.blueprint[self.tree.type_id(element)].text?;
+        let slot = self.blueprint[self.tree.element_type(element)?].text?;
         let first = self.tree.links(element).find(|&id| self.tree[id].kind != Kind::Attribute);
         first
             .filter(|&id| self.tree[id].kind == Kind::Text)

@@ -1,8 +1,7 @@
 //! Takes an element out, with as little else as its content model allows.
 
 use super::Builder;
-use crate::core::TypeId;
-use crate::generate::blueprint::{ENDLESS, PartId, Shape};
+use crate::core::content::{ENDLESS, PartId, Shape};
 use crate::generate::tree::{Kind, NodeId};
 
 impl Builder<'_> {
@@ -55,11 +54,8 @@ impl Builder<'_> {
         let found = self.tree[member];
         let Some(scope) = found.parent.filter(|_| found.is_member()) else { return false };
         if found.kind == Kind::Element {
-            let mut others: Vec<TypeId> = match (scope == NodeId::DOCUMENT).then_some(&blueprint.roots) {
-                Some(roots) => roots.clone(),
-                None if let Shape::Leaf { favoured, .. } = &blueprint.parts[found.part].shape => favoured.clone(),
-                None => Vec::new(),
-            };
+            let mut others =
+                if scope == NodeId::DOCUMENT { &blueprint.roots } else { blueprint.favoured(found.part) }.to_vec();
             others.retain(|id| id.0 != found.label);
             if let Some(other) = self.pick_small(&others, |id| blueprint[id].least) {
                 return self.replace(member, other).is_some();

@@ -65,6 +65,7 @@ impl<'a> Repairer<'a> {
     pub fn settle(&mut self, new: NodeId) -> Result<bool> {
         let obligations = &self.agenda.obligations;
         (self.memo, self.demands, self.new, self.is_first_pass) = (Memo::default(), FxHashMap::default(), new, true);
+        self.builder.remove_recurrences(new);
         self.builder.tree.tidy();
         let (mut clean, mut fewest, mut stale) = (0, usize::MAX, 0);
         for _ in 0..MOST_PASSES {

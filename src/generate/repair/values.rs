@@ -3,7 +3,6 @@
 use super::Repairer;
 use crate::datatypes::IdRole;
 use crate::generate::tree::{Kind, NodeId};
-use crate::generate::values::Source;
 
 const ATTEMPTS: usize = 12;
 /// How many members of a small domain are tried, when random values were no good.
@@ -76,7 +75,7 @@ impl Repairer<'_> {
             let id = if self.adds { self.new_target(holder) } else { None };
             return id.filter(|text| is_wanted(self, text) && self.accepts(holder, text));
         }
-        let members = Source::of(blueprint, slot).members(&slot.domain);
+        let members = slot.source(&blueprint.mentions).members(&slot.domain);
         let (before, after) = members.split_at(self.builder.dice.below(members.len()));
         let member = after.iter().chain(before).take(MEMBERS_TRIED).find(|text| is_wanted(self, text)).cloned();
         let mut samples = (0..ATTEMPTS).filter(|_| members.is_empty());

@@ -1,6 +1,6 @@
 //! Which kinds can be children and parents of which.
 
-use super::content::Contents;
+use super::Contents;
 use super::{Form, Kind, KindId};
 
 #[derive(Debug, Default)]

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::content::{Contents, State};
 use super::mentions::Mentions;
+use super::{Contents, State};
 use crate::core::{
     Attribute, Content, ElementType, Grammar, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName,
 };

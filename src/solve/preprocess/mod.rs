@@ -3,7 +3,6 @@
 //! What no rule can see is cut to its cheapest form. That keeps both the verdict and the smallest size, unless
 //! [`Universe::fidelity`] says otherwise.
 
-mod content;
 mod family;
 mod interval;
 mod kinds;
@@ -17,7 +16,6 @@ mod sorting;
 
 use std::ops::Index;
 
-pub use content::{Contents, KindSet, Regex, State};
 pub use family::Family;
 pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
 pub use mentions::{Mentions, is_name_function};
@@ -28,10 +26,15 @@ pub use sort::{Class, Sort};
 pub use sorting::{Range, RangeId};
 
 use self::relevance::{Relevance, Viewer};
+use crate::core::content::Expressions;
+pub use crate::core::content::{Regex, State, SymbolSet as KindSet};
 use crate::core::{Content, Function, Problem, QName, SchemaLanguage};
 use crate::solve::fidelity::{Fidelity, Narrowing};
 use crate::source::{Result, Stop};
 use crate::xml::XML_NAMESPACE;
+
+/// Content models over kinds.
+pub type Contents = Expressions<KindId>;
 
 pub struct Universe<'p> {
     pub problem: &'p Problem,
@@ -176,6 +179,16 @@ impl<'p> Universe<'p> {
     /// Whether it is an element that holds a typed value.
     pub fn has_simple_content(&self, kind: &Kind) -> bool {
         matches!(kind.form, Form::Element(id) if matches!(self.problem.grammar[id].content, Content::Text { .. }))
+    }
+
+    /// Whether the kind has this attribute only through a wildcard, and unchecked. Identity constraints give it no value.
+    pub fn leaves_unchecked(&self, kind: &Kind, key: Key) -> bool {
+        let (Form::Element(id), Some(field)) = (kind.form, kind.field(key)) else { return false };
+        let declared = &self.problem.grammar[id];
+        let names = declared.other_attributes.as_ref().and_then(|wildcard| wildcard.unchecked.as_ref());
+        key != Key::TEXT
+            && names.is_some_and(|names| names.contains(&field.name))
+            && !declared.attributes.iter().any(|own| own.name.same_as(&field.name))
     }
 
     /// Whether comments or instructions are among the kinds.

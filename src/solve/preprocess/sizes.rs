@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::content::{Contents, Regex, State};
+use super::{Contents, Regex, State};
 use super::{Kind, KindId};
 
 /// The size of what cannot exist.

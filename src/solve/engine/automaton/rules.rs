@@ -71,11 +71,13 @@ impl Translator<'_> {
         self.select(field, target, &|this, node| if typed { this.has_typed_value(node) } else { Bracket::TRUE })
     }
 
-    /// What an identity constraint makes of any other element, such as a nil one, is left to the judge.
+    /// What an identity constraint makes of any other node, such as a nil element or an unchecked attribute, is left to the judge.
     fn has_typed_value(&mut self, node: At) -> Bracket {
         let universe = self.universe;
         if node.key() == Key::TEXT {
             self.kinds(|kind| universe.has_simple_content(kind)).sufficient()
+        } else if universe.kinds.iter().any(|kind| universe.leaves_unchecked(kind, node.key())) {
+            self.kinds(|kind| !universe.leaves_unchecked(kind, node.key())).sufficient()
         } else {
             Bracket::TRUE
         }

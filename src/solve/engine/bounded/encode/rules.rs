@@ -105,7 +105,7 @@ impl Encoder<'_> {
                     let extend = |(value, case): &(Value, Lit)| {
                         ([&tuple[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]))
                     };
-                    longer.extend(values.iter().map(extend));
+                    longer.extend(values.iter().filter(|value| !matches!(value.0, Value::Missing)).map(extend));
                     self.pace()?;
                 }
                 tuples = longer;
@@ -141,7 +141,9 @@ impl Encoder<'_> {
             let mut each = Vec::new();
             for values in row {
                 let guards: Vec<Lit> = values.iter().map(|value| value.1).collect();
-                each.extend([this.circuit.at_least(&guards, required.into()), !this.circuit.at_least(&guards, 2)]);
+                let present = values.iter().filter(|value| !matches!(value.0, Value::Missing));
+                let present: Vec<Lit> = present.map(|value| value.1).collect();
+                each.extend([this.circuit.at_least(&present, required.into()), !this.circuit.at_least(&guards, 2)]);
             }
             Ok(this.circuit.and(each))
         })

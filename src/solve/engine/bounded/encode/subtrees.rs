@@ -9,6 +9,8 @@ use crate::solve::preprocess::{Check, Field, Form, Key, KindId, Test};
 pub enum Value {
     Text(Text),
     Subtree(usize),
+    /// A node that an identity constraint selects and finds no value in. It equals nothing.
+    Missing,
 }
 
 /// Whether equal strings are equal typed values, and whether only they are.
@@ -51,6 +53,9 @@ impl Encoder<'_> {
             }
             is_leaf = !self.has_child_element(slot);
             cases.push((Value::Subtree(slot), !is_leaf));
+        } else if let (&Item::Node(Node(slot, key)), true) = (item, typed) {
+            is_leaf = !self.frame.is(slot, &mut self.circuit, |kind| universe.leaves_unchecked(&universe[kind], key));
+            cases.push((Value::Missing, !is_leaf));
         }
         let needed = self.circuit.and([needed, is_leaf]);
         cases.extend(

@@ -3,22 +3,21 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use super::is_avoided;
-use crate::core::{Grammar, Particle, TypeId};
+use crate::core::{Particle, TypeId};
 
 /// The least size of what cannot occur, and the most size of what has no end.
 pub const ENDLESS: u64 = u64::MAX;
+
+/// Least sizes stop here, so that what is only huge is not taken for impossible.
+const HUGE: u64 = 1 << 62;
 
 /// Parts are numbered in preorder, so the parts inside one form a range, in the order of the content.
 pub type PartId = u32;
 
 #[derive(Debug)]
 pub enum Shape {
-    /// One element. `favoured` leaves out the types that cannot occur, and the avoided ones.
-    Leaf {
-        types: Arc<[TypeId]>,
-        favoured: Vec<TypeId>,
-    },
+    /// One element, of any of these types.
+    Leaf(Arc<[TypeId]>),
     Sequence(Vec<PartId>),
     Choice(Vec<PartId>),
     Optional(PartId),
@@ -52,12 +51,12 @@ impl Index<PartId> for Parts {
 
 impl Parts {
     /// An all-group becomes a sequence, whose members the caller may put in any order.
-    pub fn add(&mut self, particle: &Particle, parent: Option<PartId>) -> PartId {
+    pub(super) fn add(&mut self, particle: &Particle, parent: Option<PartId>) -> PartId {
         let id = self.0.len() as PartId;
         self.0.push(Part { shape: Shape::Sequence(Vec::new()), parent, inside: id..id, least: ENDLESS, most: ENDLESS });
         let mut add_all = |items: &[Particle]| items.iter().map(|item| self.add(item, Some(id))).collect();
         let shape = match particle {
-            Particle::OneOf(types) => Shape::Leaf { types: Arc::clone(types), favoured: Vec::new() },
+            Particle::OneOf(types) => Shape::Leaf(Arc::clone(types)),
             Particle::Sequence(items) | Particle::All(items) => Shape::Sequence(add_all(items)),
             Particle::Choice(items) => Shape::Choice(add_all(items)),
             Particle::Repeat { max: Some(0), .. } => Shape::Sequence(Vec::new()),
@@ -74,14 +73,15 @@ impl Parts {
     }
 
     /// Brings the least sizes in a model up to date with those of the types.
-    pub fn measure_least(&mut self, root: PartId, of_types: &[u64]) -> u64 {
+    pub(super) fn measure_least(&mut self, root: PartId, of_types: &[u64]) -> u64 {
         for id in self[root].inside.clone().rev() {
             self.0[id as usize].least = match &self[id].shape {
-                Shape::Leaf { types, .. } => types.iter().map(|id| of_types[id.index()]).min().unwrap_or(ENDLESS),
-                Shape::Sequence(items) => items.iter().fold(0, |sum, &item| self[item].least.saturating_add(sum)),
+                Shape::Leaf(types) => types.iter().map(|id| of_types[id.index()]).min().unwrap_or(ENDLESS),
+                Shape::Sequence(items) => items.iter().map(|&item| self[item].least).fold(0, sum),
                 Shape::Choice(items) => items.iter().map(|&item| self[item].least).min().unwrap_or(ENDLESS),
-                Shape::Optional(_) => 0,
-                Shape::Repeat { item, min, .. } => self[*item].least.saturating_mul(u64::from(*min)),
+                Shape::Optional(_) | Shape::Repeat { min: 0, .. } => 0,
+                Shape::Repeat { item, .. } if self[*item].least == ENDLESS => ENDLESS,
+                Shape::Repeat { item, min, .. } => self[*item].least.saturating_mul(u64::from(*min)).min(HUGE),
             };
         }
         self[root].least
@@ -92,7 +92,7 @@ impl Parts {
         for id in self[root].inside.clone().rev() {
             self.0[id as usize].most = match &self[id].shape {
                 _ if self[id].least == ENDLESS => 0,
-                Shape::Leaf { types, .. } => types.iter().map(|id| of_types[id.index()]).max().unwrap_or(0),
+                Shape::Leaf(types) => types.iter().map(|id| of_types[id.index()]).max().unwrap_or(0),
                 Shape::Sequence(items) => items.iter().fold(0, |sum, &item| self[item].most.saturating_add(sum)),
                 Shape::Choice(items) => items.iter().map(|&item| self[item].most).max().unwrap_or(0),
                 Shape::Optional(item) => self[*item].most,
@@ -103,11 +103,18 @@ impl Parts {
         self[root].most
     }
 
-    pub fn choose_favoured(&mut self, grammar: &Grammar, least: &[u64]) {
-        for part in &mut self.0 {
-            if let Shape::Leaf { types, favoured } = &mut part.shape {
-                favoured.extend(types.iter().filter(|&&id| least[id.index()] != ENDLESS && !is_avoided(&grammar[id])));
-            }
+    /// The types at each part, by `PartId`. Only leaves have any.
+    pub fn leaf_types(&self) -> impl Iterator<Item = &[TypeId]> {
+        self.0.iter().map(|part| if let Shape::Leaf(types) = &part.shape { &types[..] } else { &[] })
+    }
+
+    /// For a part that cannot occur: the first type that is to blame, unless an empty choice is.
+    pub fn obstacle(&self, id: PartId) -> Option<TypeId> {
+        match &self[id].shape {
+            _ if self[id].least != ENDLESS => None,
+            Shape::Leaf(types) => types.first().copied(),
+            Shape::Sequence(items) | Shape::Choice(items) => items.iter().find_map(|&item| self.obstacle(item)),
+            Shape::Optional(item) | Shape::Repeat { item, .. } => self.obstacle(*item),
         }
     }
 
@@ -115,7 +122,7 @@ impl Parts {
     pub fn for_each_leaf(&self, id: PartId, visit: &mut impl FnMut(&[TypeId])) {
         match &self[id].shape {
             _ if self[id].least == ENDLESS => {}
-            Shape::Leaf { types, .. } => visit(types),
+            Shape::Leaf(types) => visit(types),
             Shape::Sequence(items) | Shape::Choice(items) => {
                 items.iter().for_each(|&item| self.for_each_leaf(item, visit));
             }
@@ -129,6 +136,11 @@ impl Parts {
         self.for_each_leaf(id, &mut |types| is_found = is_found || types.contains(&wanted));
         is_found
     }
+}
+
+/// Of two least sizes.
+pub(super) fn sum(one: u64, other: u64) -> u64 {
+    if one == ENDLESS || other == ENDLESS { ENDLESS } else { (one + other).min(HUGE) }
 }
 
 fn can_be_empty(particle: &Particle) -> bool {

@@ -3,25 +3,26 @@
 //! Exact. Counted repetitions and all-groups stay symbolic: their states appear only when they are reached.
 
 use std::cell::{Cell, RefCell};
+use std::hash::Hash;
 use std::rc::Rc;
 
-use super::KindId;
-use crate::solve::intern::Interner;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
-/// A regular expression over kinds, which is also the state "this is what may still follow".
+/// A regular expression over symbols, which is also the state "this is what may still follow".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct State(pub u32);
 
-/// A sorted set of kinds.
+/// A sorted set of symbols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct KindSet(pub u32);
+pub struct SymbolSet(pub u32);
 
 /// The parts of an expression always have smaller numbers than the whole.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Regex {
     Nothing,
     Empty,
-    OneOf(KindSet),
+    OneOf(SymbolSet),
     Then(State, State),
     Choice(Rc<[State]>),
     All(Rc<[State]>),
@@ -31,12 +32,12 @@ pub enum Regex {
 const STEPS_PER_GROUP_STATE: usize = 8;
 
 /// The transitions of a state, one for each next state.
-pub type Moves = Rc<[(KindSet, State)]>;
+pub type Moves = Rc<[(SymbolSet, State)]>;
 
-#[derive(Debug, Default)]
-pub struct Contents {
-    regexes: RefCell<Interner<Regex>>,
-    sets: RefCell<Interner<Rc<[KindId]>>>,
+#[derive(Debug)]
+pub struct Expressions<Symbol> {
+    regexes: RefCell<IndexSet<Regex, FxBuildHasher>>,
+    sets: RefCell<IndexSet<Rc<[Symbol]>, FxBuildHasher>>,
     nullable: RefCell<Vec<bool>>,
     moves: RefCell<Vec<Option<Moves>>>,
     unpaid_steps: Cell<usize>,
@@ -51,12 +52,13 @@ impl State {
     }
 }
 
-impl Contents {
+impl<Symbol: Copy + Ord + Hash> Expressions<Symbol> {
     pub fn new() -> Self {
-        let contents = Self::default();
-        contents.intern(Regex::Nothing);
-        contents.intern(Regex::Empty);
-        contents
+        let (regexes, sets, nullable, moves, unpaid_steps) = Default::default();
+        let expressions = Self { regexes, sets, nullable, moves, unpaid_steps };
+        expressions.intern(Regex::Nothing);
+        expressions.intern(Regex::Empty);
+        expressions
     }
 
     fn intern(&self, regex: Regex) -> State {
@@ -68,7 +70,7 @@ impl Contents {
             Regex::All(items) => items.iter().all(|&item| self.is_nullable(item)),
             Regex::Repeat(_, min, _) => *min == 0,
         };
-        let state = State(self.regexes.borrow_mut().intern(regex));
+        let state = State(self.regexes.borrow_mut().insert_full(regex).0 as u32);
         if state.index() == self.state_count() {
             self.nullable.borrow_mut().push(nullable);
             self.moves.borrow_mut().push(None);
@@ -81,25 +83,25 @@ impl Contents {
     }
 
     pub fn regex(&self, state: State) -> Regex {
-        self.regexes.borrow()[state.0].clone()
+        self.regexes.borrow()[state.index()].clone()
     }
 
     pub fn is_nullable(&self, state: State) -> bool {
         self.nullable.borrow()[state.index()]
     }
 
-    pub fn set(&self, mut kinds: Vec<KindId>) -> KindSet {
-        kinds.sort_unstable();
-        kinds.dedup();
-        KindSet(self.sets.borrow_mut().intern(kinds.into()))
+    pub fn set(&self, mut symbols: Vec<Symbol>) -> SymbolSet {
+        symbols.sort_unstable();
+        symbols.dedup();
+        SymbolSet(self.sets.borrow_mut().insert_full(symbols.into()).0 as u32)
     }
 
-    pub fn members(&self, set: KindSet) -> Rc<[KindId]> {
-        Rc::clone(&self.sets.borrow()[set.0])
+    pub fn members(&self, set: SymbolSet) -> Rc<[Symbol]> {
+        Rc::clone(&self.sets.borrow()[set.0 as usize])
     }
 
-    pub fn one_of(&self, kinds: Vec<KindId>) -> State {
-        if kinds.is_empty() { State::NOTHING } else { self.intern(Regex::OneOf(self.set(kinds))) }
+    pub fn one_of(&self, symbols: Vec<Symbol>) -> State {
+        if symbols.is_empty() { State::NOTHING } else { self.intern(Regex::OneOf(self.set(symbols))) }
     }
 
     /// Concatenation, nested to the right so that equal remainders are one state.
@@ -130,17 +132,17 @@ impl Contents {
 
     /// Alternatives. Those that are a single element become one set.
     pub fn choice(&self, items: Vec<State>) -> State {
-        let (mut kinds, mut others, mut pending) = (Vec::new(), Vec::new(), items);
+        let (mut symbols, mut others, mut pending) = (Vec::new(), Vec::new(), items);
         while let Some(item) = pending.pop() {
             match self.regex(item) {
                 Regex::Nothing => {}
-                Regex::OneOf(set) => kinds.extend_from_slice(&self.members(set)),
+                Regex::OneOf(set) => symbols.extend_from_slice(&self.members(set)),
                 Regex::Choice(inner) => pending.extend_from_slice(&inner),
                 _ => others.push(item),
             }
         }
-        if !kinds.is_empty() {
-            others.push(self.one_of(kinds));
+        if !symbols.is_empty() {
+            others.push(self.one_of(symbols));
         }
         others.sort_unstable();
         others.dedup();
@@ -179,7 +181,7 @@ impl Contents {
         self.derive(state, State::EMPTY, &mut found);
         found.sort_unstable_by_key(|&(set, next)| (next, set));
         found.dedup();
-        let merge = |group: &[(KindSet, State)]| match group {
+        let merge = |group: &[(SymbolSet, State)]| match group {
             [only] => *only,
             _ => (self.set(group.iter().flat_map(|&(set, _)| self.members(set).to_vec()).collect()), group[0].1),
         };
@@ -193,14 +195,14 @@ impl Contents {
         self.unpaid_steps.take()
     }
 
-    /// The states that one child of this kind leads to.
-    pub fn after(&self, state: State, kind: KindId) -> Vec<State> {
+    /// The states that one child of this symbol leads to.
+    pub fn after(&self, state: State, symbol: Symbol) -> Vec<State> {
         let moves = self.moves(state);
-        moves.iter().filter(|&&(set, _)| self.members(set).binary_search(&kind).is_ok()).map(|step| step.1).collect()
+        moves.iter().filter(|&&(set, _)| self.members(set).binary_search(&symbol).is_ok()).map(|step| step.1).collect()
     }
 
     /// The ways to start `state`, each followed by its remainder and then by `tail`.
-    fn derive(&self, mut state: State, tail: State, found: &mut Vec<(KindSet, State)>) {
+    fn derive(&self, mut state: State, tail: State, found: &mut Vec<(SymbolSet, State)>) {
         while let Regex::Then(first, second) = self.regex(state) {
             self.derive(first, self.then(second, tail), found);
             if !self.is_nullable(first) {
@@ -236,15 +238,15 @@ impl Contents {
         }
     }
 
-    /// Every mention of a kind, in the order of the content model.
-    pub fn mentions(&self, state: State) -> Vec<KindId> {
-        let (mut kinds, mut pending) = (Vec::new(), vec![state]);
+    /// Every mention of a symbol, in the order of the content model.
+    pub fn mentions(&self, state: State) -> Vec<Symbol> {
+        let (mut symbols, mut pending) = (Vec::new(), vec![state]);
         while let Some(state) = pending.pop() {
             match self.regex(state) {
-                Regex::OneOf(set) => kinds.extend_from_slice(&self.members(set)),
+                Regex::OneOf(set) => symbols.extend_from_slice(&self.members(set)),
                 _ => pending.extend(self.parts(state).into_iter().rev()),
             }
         }
-        kinds
+        symbols
     }
 }
