@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::address::folder_of;
-use super::resolver::Located;
+use super::locate::Located;
 use crate::source::{Error, ErrorKind, Result};
 
 /// The extensions of files that hold declarations or entities.

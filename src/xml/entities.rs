@@ -6,10 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::access::{Access, Gate};
+use super::chars;
 use super::cursor::Cursor;
 use super::dtd::{Dtd, Entity, EntityValue, ExternalId};
-use super::resolver::unmapped;
-use super::{Resolver, chars};
+use super::locate::{Locate, unmapped};
 use crate::source::limits::{self, Limit};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 
@@ -34,7 +34,7 @@ pub struct File {
 
 /// The state of expansion for one document or DTD.
 pub struct Entities<'a> {
-    resolver: &'a Resolver,
+    resolver: &'a dyn Locate,
     pub stop: &'a Stop,
     gate: Gate,
     files: FxHashMap<PathBuf, File>,
@@ -52,7 +52,7 @@ pub struct Entities<'a> {
 }
 
 impl<'a> Entities<'a> {
-    pub fn new(resolver: &'a Resolver, access: Access, path: &Path, size: usize, stop: &'a Stop) -> Self {
+    pub fn new(resolver: &'a dyn Locate, access: Access, path: &Path, size: usize, stop: &'a Stop) -> Self {
         let most = (limits::ENTITY_BYTES.most + 5 * size as u64).min(limits::FILE_BYTES.most);
         Self {
             resolver,

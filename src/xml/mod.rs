@@ -7,11 +7,13 @@ pub mod chars;
 mod cursor;
 pub mod dtd;
 mod entities;
+mod locate;
 mod names;
 mod prolog;
 mod reader;
 mod resolver;
 mod tag;
+mod tag_buffer;
 mod tree;
 
 use std::path::Path;
@@ -19,6 +21,7 @@ use std::path::Path;
 pub use access::Access;
 pub use address::absolute_address;
 pub use catalog::CATALOG_NAMESPACE;
+pub use locate::Locate;
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
 pub use prolog::{Doctype, read, read_doctype};
 pub use resolver::Resolver;
@@ -34,7 +37,7 @@ use crate::xml::dtd::Dtd;
 pub struct Options<'a> {
     /// The file that relative addresses start from.
     pub path: &'a Path,
-    pub resolver: &'a Resolver,
+    pub resolver: &'a dyn Locate,
     pub access: Access,
     pub subset: Subset<'a>,
     pub stop: &'a Stop,

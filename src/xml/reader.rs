@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::dtd::{ContentSpec, Dtd, EntityValue};
 use super::entities::{self, Entities, Reference};
 use super::names::Names;
-use super::tag::TagBuffer;
+use super::tag_buffer::TagBuffer;
 use super::{Sink, Summary, chars};
 use crate::source::{Error, ErrorKind, Result, Source, Span};
 

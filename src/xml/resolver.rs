@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::address;
 use super::catalog::{Catalogs, Query, Resolution};
-use crate::source::{Error, ErrorKind, Result, Source};
+use super::locate::{Locate, Located, how_to_map, unmapped};
+use crate::source::{Error, Result, Source};
 
 const SYSTEM_CATALOGS: [&str; 3] = ["/etc/xml/catalog", "/usr/local/etc/xml/catalog", "/opt/homebrew/etc/xml/catalog"];
 
@@ -18,12 +19,6 @@ pub struct Resolver {
     system: Vec<PathBuf>,
     catalogs: Catalogs,
     read: Mutex<FxHashSet<PathBuf>>,
-}
-
-pub struct Located {
-    pub path: PathBuf,
-    /// Whether a catalog gave the path.
-    pub mapped: bool,
 }
 
 impl Resolver {
@@ -42,12 +37,6 @@ impl Resolver {
         Ok(())
     }
 
-    /// Reads a file, and remembers it as an input.
-    pub fn read(&self, path: &Path) -> Result<Arc<Source>> {
-        self.remember(path);
-        Source::read(path)
-    }
-
     pub fn remember(&self, path: &Path) {
         if path.exists() {
             self.read.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());
@@ -59,16 +48,6 @@ impl Resolver {
         let catalogs =
             self.catalogs.files().into_iter().chain(self.system.iter().cloned()).filter(|path| path.exists());
         self.read.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().chain(catalogs).collect()
-    }
-
-    /// The file of an external identifier that stands in the file `referrer`.
-    pub fn entity(&self, public: Option<&str>, system: Option<&str>, referrer: &Path) -> Result<Located> {
-        let queries = [Query::external(public, system)].into_iter().chain(system.map(Query::uri));
-        let local = system.and_then(|system| address::to_path(system, address::folder_of(referrer)));
-        self.find(queries.collect(), local).ok_or_else(|| match system {
-            Some(system) => Error::remote(system).with_help(how_to_map(&format!("system systemId=\"{system}\""))),
-            None => unmapped(public.unwrap_or_default(), None),
-        })
     }
 
     /// The file of a location, such as a `schemaLocation` or an `href`, that stands in the file `referrer`.
@@ -102,18 +81,24 @@ impl Resolver {
     }
 }
 
+impl Locate for Resolver {
+    fn entity(&self, public: Option<&str>, system: Option<&str>, referrer: &Path) -> Result<Located> {
+        let queries = [Query::external(public, system)].into_iter().chain(system.map(Query::uri));
+        let local = system.and_then(|system| address::to_path(system, address::folder_of(referrer)));
+        self.find(queries.collect(), local).ok_or_else(|| match system {
+            Some(system) => Error::remote(system).with_help(how_to_map(&format!("system systemId=\"{system}\""))),
+            None => unmapped(public.unwrap_or_default(), None),
+        })
+    }
+
+    /// Remembers the file as an input.
+    fn read(&self, path: &Path) -> Result<Arc<Source>> {
+        self.remember(path);
+        Source::read(path)
+    }
+}
+
 /// `uri` entries are the ones for a location, but many catalogs have only `system` entries.
 fn as_uri(uri: &str) -> Vec<Query> {
     vec![Query::uri(uri), Query::external(None, Some(uri))]
-}
-
-/// `cause` is why the system identifier was of no use either.
-pub fn unmapped(public: &str, cause: Option<&Error>) -> Error {
-    let cause = cause.map(|cause| format!("{}, and ", cause.message())).unwrap_or_default();
-    Error::new(ErrorKind::Io, format!("{cause}no catalog has the public identifier `{public}`"))
-        .with_help(how_to_map(&format!("public publicId=\"{public}\"")))
-}
-
-fn how_to_map(entry: &str) -> String {
-    format!("map it to a local copy with <{entry} uri=\"FILE\"/> in an XML catalog, and name that with --catalog")
 }

@@ -1,51 +1,16 @@
 //! Reads a start tag: its attributes, their defaults and its namespaces.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::cursor::Cursor;
-use super::dtd::{AttributeDeclaration, AttributeKind};
+use super::dtd::AttributeKind;
 use super::entities::{collapsed, is_special_in_attribute};
 use super::reader::{OpenElement, Reader};
-use super::{NameId, Sink, Tag, TagAttribute, XML_NAMESPACE};
+use super::tag_buffer::Declared;
+use super::{Sink, Tag, XML_NAMESPACE};
 use crate::source::Result;
 
 const TAGS_BETWEEN_POLLS: u64 = 4096;
-
-/// What the DTD says of one element's attributes, by spelling.
-#[derive(Default)]
-struct Declared<'a> {
-    tokenized: FxHashMap<usize, &'a AttributeDeclaration>,
-    defaults: Vec<(usize, &'a AttributeDeclaration)>,
-}
-
-/// Reused from tag to tag.
-#[derive(Default)]
-pub(super) struct TagBuffer<'a> {
-    /// Counts tags from 1.
-    serial: u64,
-    attributes: Vec<TagAttribute>,
-    spellings: Vec<usize>,
-    decoded: String,
-    declared: Vec<Option<Box<Declared<'a>>>>,
-}
-
-impl TagBuffer<'_> {
-    fn value<'t>(&'t self, index: usize, document: &'t str) -> &'t str {
-        let attribute = &self.attributes[index];
-        &(if attribute.is_decoded { &self.decoded } else { document })[attribute.value.clone()]
-    }
-
-    fn push(&mut self, spelling: usize, offset: usize, value: std::ops::Range<usize>, is_decoded: bool) {
-        self.spellings.push(spelling);
-        let (name, is_declaration, names_entities) = (NameId(0), false, false);
-        self.attributes.push(TagAttribute { name, is_declaration, names_entities, offset, value, is_decoded });
-    }
-
-    fn store(&mut self, value: &str) -> std::ops::Range<usize> {
-        self.decoded.push_str(value);
-        self.decoded.len() - value.len()..self.decoded.len()
-    }
-}
 
 impl<'a, S: Sink> Reader<'a, S> {
     pub fn start_tag(&mut self, cursor: &mut Cursor) -> Result<()> {

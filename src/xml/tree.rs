@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Access, Name, Options, Resolver, Sink, Subset, Tag, XML_NAMESPACE, chars, declared_prefix};
+use super::locate::Nowhere;
+use super::{Access, Locate, Name, Options, Sink, Subset, Tag, XML_NAMESPACE, chars, declared_prefix};
 use crate::source::{Result, Source, Span, Stop, limits};
 
 /// Trees are no deeper than the limit on nesting, so they can be walked by recursion.
@@ -36,14 +37,14 @@ struct Bindings {
 
 impl Element {
     /// Reads the root element of a trusted file, whose entities may name other files.
-    pub fn read(path: &Path, resolver: &Resolver, stop: &Stop) -> Result<Self> {
+    pub fn read(path: &Path, resolver: &dyn Locate, stop: &Stop) -> Result<Self> {
         let options = Options { path, resolver, access: Access::Any, subset: Subset::IfAvailable, stop };
         Self::parse_with(&resolver.read(path)?, options)
     }
 
     /// Parses text without reading any file.
     pub fn parse(source: &Arc<Source>) -> Result<Self> {
-        let (path, resolver, stop) = (Path::new(""), &Resolver::default(), &Stop::default());
+        let (path, resolver, stop) = (Path::new(""), &Nowhere, &Stop::default());
         Self::parse_with(source, Options { path, resolver, access: Access::Nothing, subset: Subset::IfAvailable, stop })
     }
 

@@ -13,7 +13,7 @@ use crate::frontend::schema::{Schema, SchemaReader};
 use crate::frontend::xpath::lower::meaning;
 use crate::frontend::xpath::syntax::XPath;
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
-use crate::xml::{Access, Resolver, XSI_NAMESPACE, chars};
+use crate::xml::{Access, Locate, Resolver, XSI_NAMESPACE, chars};
 
 /// What `validate` calls a fault against the schema, so that no rule can have this name.
 pub const SCHEMA_NAME: &str = "schema";

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use parser::Parser;
 
 use super::entities::Entities;
-use super::{Access, Resolver};
+use super::{Access, Locate};
 use crate::source::{Error, Result, Source, Span, Stop};
 
 #[derive(Clone, Default)]
@@ -116,7 +116,13 @@ pub struct ExternalId {
 
 impl Dtd {
     /// Reads a DTD that stands alone. Its modules are found from `path`.
-    pub fn parse(source: &Arc<Source>, path: &Path, resolver: &Resolver, access: Access, stop: &Stop) -> Result<Self> {
+    pub fn parse(
+        source: &Arc<Source>,
+        path: &Path,
+        resolver: &dyn Locate,
+        access: Access,
+        stop: &Stop,
+    ) -> Result<Self> {
         let mut entities = Entities::new(resolver, access, path, source.text.len(), stop);
         let mut parser = Parser::new(&mut entities);
         parser.external_subset(source, path.into())?;

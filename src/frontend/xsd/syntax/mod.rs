@@ -10,7 +10,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
-use crate::xml::{Access, Element, Options, Resolver, Subset, XML_NAMESPACE, XSI_NAMESPACE};
+use crate::xml::{Access, Element, Locate, Options, Resolver, Subset, XML_NAMESPACE, XSI_NAMESPACE};
 
 pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 
