@@ -29,6 +29,7 @@ pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> 
     if !spec.is_own_document(source) {
         spec.check_describes_others()?;
     }
+    source.check_label()?;
     let mut document = Document::read(source, spec.reading(source, path, stop))?;
     if spec.dtd.is_none()
         && !spec.is_own_document(source)

@@ -8,6 +8,7 @@ const MOST_LINKS: usize = 40;
 
 pub enum Destination {
     Stdout,
+    Stderr,
     /// A device, a pipe, or a file that is open already. It is added to, and never replaced.
     Stream,
     /// With every link followed. It need not exist.
@@ -28,7 +29,11 @@ impl Destination {
         let mut path = path.to_owned();
         for _ in 0..MOST_LINKS {
             if is_descriptor(&path) && !path.is_dir() {
-                return if path.ends_with("1") && is_stdout(&path) { Self::Stdout } else { Self::Stream };
+                // Opened anew, the file would have a position of its own, and our messages would write over it.
+                let is =
+                    |stream: &str| Identity::of(&path).is_some_and(|own| Some(own) == Identity::of(Path::new(stream)));
+                let standard = [("/dev/stdout", Self::Stdout), ("/dev/stderr", Self::Stderr)];
+                return standard.into_iter().find(|(stream, _)| is(stream)).map_or(Self::Stream, |(_, found)| found);
             }
             let Ok(target) = fs::read_link(&path) else { break };
             path = folder_of(&path).join(target);
@@ -65,8 +70,4 @@ fn is_descriptor(path: &Path) -> bool {
     let holds_descriptors =
         |folder: PathBuf| folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"));
     folder_of(path).ends_with("fd") && folder_of(path).canonicalize().is_ok_and(holds_descriptors)
-}
-
-fn is_stdout(path: &Path) -> bool {
-    Identity::of(path) == Identity::of(Path::new("/dev/stdout"))
 }

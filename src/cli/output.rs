@@ -69,6 +69,7 @@ impl Outputs {
         }
         let written = match Destination::of(path) {
             Destination::Stdout => return self.check_spares_inputs(path).and_then(|()| to_stdout(contents)),
+            Destination::Stderr => self.check_spares_inputs(path).map(|()| io::stderr().write_all(contents))?,
             Destination::Stream => {
                 self.check_spares_inputs(path)?;
                 File::options().append(true).open(path).and_then(|mut stream| stream.write_all(contents))

@@ -8,7 +8,7 @@ const USUAL_HELP: &str = "save the file as UTF-8; an XML file or DTD may instead
 const EBCDIC: [u8; 4] = [0x4C, 0x6F, 0xA7, 0x94];
 
 /// Decodes a file and normalizes its line ends. `name` is for messages.
-pub fn decode(mut bytes: Vec<u8>, name: &str) -> Result<String> {
+pub fn decode(mut bytes: Vec<u8>, name: &str) -> Result<Source> {
     if bytes.starts_with(&EBCDIC) {
         return Err(undecodable(name, String::new(), "EBCDIC is not supported".to_owned()));
     }
@@ -32,12 +32,21 @@ pub fn decode(mut bytes: Vec<u8>, name: &str) -> Result<String> {
             .into_iter()
             .fold(error, |error, larger| error.with_help(format!("the file may be in {larger}")))
     })?;
-    // A declaration that the first bytes belie is a fatal error (XML 1.0, 4.3.3).
-    match declared(text.as_bytes()).filter(|_| evident.is_some()) {
-        Some((head, stated)) if !Charset::named(stated).is_some_and(|stated| fits(stated, charset)) => {
-            Err(mislabelled(name, head, stated, &label))
+    Ok(Source { name: name.to_owned(), text: normalize_line_ends(text), evident })
+}
+
+impl Source {
+    /// A declaration that the first bytes belie keeps a document from being well-formed (XML 1.0, 4.3.3). Editors
+    /// leave such ones behind, and the text is clear all the same, so a schema is not held to this.
+    pub fn check_label(&self) -> Result<()> {
+        match self.evident.zip(declared(self.text.as_bytes())) {
+            Some(((charset, likely), (head, stated)))
+                if !Charset::named(stated).is_some_and(|it| fits(it, charset)) =>
+            {
+                Err(mislabelled(&self.name, head, stated, likely))
+            }
+            _ => Ok(()),
         }
-        _ => Ok(normalize_line_ends(text)),
     }
 }
 
@@ -109,7 +118,9 @@ mod tests {
     use super::*;
 
     fn text(bytes: &[u8]) -> String {
-        decode(bytes.to_vec(), "f").unwrap_or_else(|error| error.to_string())
+        decode(bytes.to_vec(), "f")
+            .and_then(|source| source.check_label().map(|()| source.text))
+            .unwrap_or_else(|error| error.to_string())
     }
 
     #[test]

@@ -33,9 +33,9 @@ impl Source {
         let mut input = input.take(limits::FILE_BYTES.most + 1);
         input.read_to_end(&mut bytes).map_err(|fault| Error::io("read", &name, &fault))?;
         check_size(bytes.len() as u64)?;
-        let text = encoding::decode(bytes, &name)?;
-        check_size(text.len() as u64)?;
-        Ok(Self::new(name, text))
+        let source = encoding::decode(bytes, &name)?;
+        check_size(source.text.len() as u64)?;
+        Ok(Arc::new(source))
     }
 
     /// Text from memory, treated as a file's would be.

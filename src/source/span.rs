@@ -4,16 +4,20 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::charset::Charset;
+
 /// A decoded file, or the text of a command-line argument.
 pub struct Source {
     /// What messages call it: a path, or a flag such as `--require`.
     pub name: String,
     pub text: String,
+    /// The encoding that the file's first bytes showed, and its name.
+    pub(super) evident: Option<(Charset, &'static str)>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into() })
+        Arc::new(Self { name: name.into(), text: text.into(), evident: None })
     }
 }
 

@@ -54,6 +54,21 @@ fn each_document_has_its_verdict_beside_a_broken_one() {
 }
 
 #[test]
+fn a_mark_that_belies_the_label_spoils_a_document_but_no_schema() {
+    let wide = |text: &str| -> Vec<u8> {
+        format!("\u{FEFF}<?xml version='1.0' encoding='UTF-8'?>{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect()
+    };
+    let folder = Folder::with(&[("good.xml", "<r/>")]);
+    folder.write("r.dtd", wide(DTD.1));
+    folder.write("wide.xml", wide("<r/>"));
+    folder.run(&["validate", "r.dtd", "good.xml"]).says(0, &[]);
+    folder.run(&["validate", "r.dtd", "wide.xml"]).says(2, &["wide.xml:1:31", "seems to be in UTF-16"]);
+}
+
+#[test]
 fn what_cannot_be_found_says_what_to_do() {
     let folder = Folder::with(&[("d.xml", "<!DOCTYPE r PUBLIC '-//T//R//EN' 'gone.dtd'><r/>")]);
     folder.run(&["check", "https://example.invalid/s.xsd"]).says(2, &["never uses the network"]);

@@ -99,6 +99,9 @@ fn streams_are_added_to() {
         let log = folder.read("log");
         assert!(output.status.success() && log.starts_with("earlier\nc xwitness") && log.ends_with("<r/>\n"), "{log}");
     }
+    let log = File::create(folder.path().join("log")).unwrap();
+    command(folder.path(), &["check", "s.xw", "-o", "/dev/stderr"]).stderr(log).output().unwrap();
+    assert!(folder.read("log").contains("<r/>\nwitness"));
     let pipe = folder.path().join("pipe");
     assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
     let reader = std::thread::spawn(move || (fs::read_to_string(&pipe).unwrap(), fs::metadata(&pipe).unwrap()));
