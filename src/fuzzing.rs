@@ -121,7 +121,7 @@ pub fn spec(bytes: &[u8]) {
 pub fn pattern(bytes: &[u8]) {
     let Ok(input) = str::from_utf8(bytes) else { return };
     let (written, text) = input.split_once('\n').unwrap_or((input, ""));
-    for pattern in [Pattern::xsd(written), Pattern::xpath(written)].into_iter().flatten() {
+    for pattern in [Pattern::xsd(written), Pattern::xpath(written, "")].into_iter().flatten() {
         if let Some(language) = pattern.language().filter(|_| text.chars().all(chars::is_char)) {
             assert_eq!(language.contains(text), pattern.is_match(text));
             assert!(language.members().take(3).all(|member| pattern.is_match(&member)));

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::TypeId;
+use super::{Operator, TypeId};
 use crate::datatypes::{Comparison, Pattern};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,15 +30,6 @@ pub enum Expr {
 /// A double that compares by its bits, so that expressions can be keys.
 #[derive(Clone, Copy, Debug)]
 pub struct Number(pub f64);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SetOperator {
@@ -230,18 +221,6 @@ impl Expr {
             self,
             Self::Path(Start::Context, _) | Self::Call(Function::Position | Function::Last | Function::Lang, _)
         ) && self.operands().into_iter().all(Self::ignores_context)
-    }
-}
-
-impl Operator {
-    pub fn apply(self, left: f64, right: f64) -> f64 {
-        match self {
-            Self::Add => left + right,
-            Self::Subtract => left - right,
-            Self::Multiply => left * right,
-            Self::Divide => left / right,
-            Self::Modulo => left % right,
-        }
     }
 }
 

@@ -84,6 +84,7 @@ impl Expr {
             Self::Arithmetic(Operator::Subtract, ..) => (4, "-"),
             Self::Arithmetic(Operator::Multiply, ..) => (5, "*"),
             Self::Arithmetic(Operator::Divide, ..) => (5, "div"),
+            Self::Arithmetic(Operator::IntegerDivide, ..) => (5, "idiv"),
             Self::Arithmetic(Operator::Modulo, ..) => (5, "mod"),
             Self::Negate(_) => (UNARY, ""),
             Self::Number(number) if number.0.is_sign_negative() => (UNARY, ""),

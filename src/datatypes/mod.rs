@@ -12,5 +12,5 @@ pub mod xsd;
 pub use domain::{Domain, IdRole, TypedValue};
 pub use language::Language;
 pub use number::{Comparison, number_to_string, string_to_number};
-pub use pattern::Pattern;
+pub use pattern::{Pattern, PatternFault, Regex};
 pub use rational::Rational;

@@ -52,3 +52,15 @@ pub const DTD_TYPES: Limit = Limit { what: "element types made from a DTD", most
 
 /// A document may add four for each of its nodes.
 pub const TUPLES: Limit = Limit { what: "tuples from fields with several values", most: 2_000_000 };
+
+pub const DECIMAL_DIGITS: Limit = Limit { what: "digits in a number that XPath computes with", most: 10_000 };
+
+pub const STRING_BYTES: Limit = Limit { what: "bytes in a string that XPath computes", most: 200_000_000 };
+
+pub const PATTERN_NESTING: Limit = Limit { what: "levels of nesting in a pattern", most: 200 };
+
+pub const PATTERN_STATES: Limit = Limit { what: "states in a pattern, with its counts written out", most: 1_000_000 };
+
+pub const REGEX_BYTES: Limit = Limit { what: "bytes in the matcher of a pattern", most: 50_000_000 };
+
+pub const BACKTRACKS: Limit = Limit { what: "backtracking steps in one match of a pattern", most: 1_000_000 };

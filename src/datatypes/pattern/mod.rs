@@ -1,8 +1,11 @@
 //! Regular expressions, in the dialects of XSD and of XPath's `matches()`.
 
 mod classes;
+mod fault;
+mod flags;
 mod nfa;
 mod parse;
+mod regex;
 #[cfg(test)]
 mod tests;
 
@@ -13,14 +16,17 @@ use std::sync::{Arc, OnceLock};
 
 use super::Language;
 use super::language::{Dfa, MOST_TRANSITIONS};
+pub use fault::PatternFault;
+use flags::Flags;
 use nfa::Nfa;
-use parse::{Dialect, Regex};
+use parse::{Dialect, Tree};
+pub use regex::Regex;
 
 /// After matching so many bytes, a pattern is worth a deterministic automaton of up to so many transitions.
 const BUSY_BYTES: usize = 2_000;
 const BUSY_TRANSITIONS: usize = 100_000;
 
-/// A compiled regular expression. Clones are cheap; patterns are equal when their text is.
+/// A compiled regular expression. Clones are cheap; patterns are equal when their text and flags are.
 #[derive(Clone)]
 pub struct Pattern(Arc<Compiled>);
 
@@ -35,22 +41,31 @@ struct Compiled {
 
 impl Pattern {
     /// The dialect of `matches()`: XSD's, unanchored, with `^` and `$`. The error is the cause in words.
-    pub fn xpath(text: &str) -> Result<Self, String> {
-        let anything = || Regex::Repeat(Box::new(Regex::Class(classes::range('\0', char::MAX))), 0, None);
-        let regex = Regex::Sequence(vec![anything(), parse::parse(text, Dialect::Xpath)?, anything()]);
-        Self::compile(text, Dialect::Xpath, &regex)
+    pub fn xpath(text: &str, flags: &str) -> Result<Self, String> {
+        let dialect = Flags::new(flags).map(|flags| Dialect::Xpath { flags, allows_braces: true });
+        dialect.and_then(|dialect| Self::read(text, dialect)).map_err(|fault| fault.to_string())
     }
 
     /// The dialect of the `pattern` facet, which must match the whole string.
     pub fn xsd(text: &str) -> Result<Self, String> {
-        Self::compile(text, Dialect::Xsd, &parse::parse(text, Dialect::Xsd)?)
+        Self::read(text, Dialect::Xsd).map_err(|fault| fault.to_string())
     }
 
-    fn compile(text: &str, dialect: Dialect, regex: &Regex) -> Result<Self, String> {
+    fn read(text: &str, dialect: Dialect) -> Result<Self, PatternFault> {
+        let tree = parse::parse(text, dialect)?;
+        if tree.is_regular() {
+            Self::compile(text, dialect, &tree)
+        } else {
+            Err("back-references are not supported".into())
+        }
+    }
+
+    /// The tree must be regular.
+    fn compile(text: &str, dialect: Dialect, tree: &Tree) -> Result<Self, PatternFault> {
         Ok(Self(Arc::new(Compiled {
             text: text.to_owned(),
             dialect,
-            nfa: Nfa::new(regex)?,
+            nfa: Nfa::new(tree, dialect == Dialect::Xsd)?,
             bytes_matched: AtomicUsize::new(0),
             matcher: OnceLock::new(),
             language: OnceLock::new(),

@@ -2,36 +2,81 @@
 
 use regex_syntax::hir::ClassUnicode;
 
+use super::PatternFault;
 use super::classes::{escape_class, property, range};
-
-const MOST_NESTING: usize = 200;
+use super::flags::Flags;
+use crate::source::limits;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Dialect {
     Xsd,
-    Xpath,
+    /// The standard wants every brace that is no count escaped. Rules in XPath 1.0 need not escape them.
+    Xpath {
+        flags: Flags,
+        allows_braces: bool,
+    },
 }
 
 #[derive(Debug)]
-pub enum Regex {
+pub enum Tree {
     Class(ClassUnicode),
     Start,
     End,
-    Sequence(Vec<Regex>),
-    Choice(Vec<Regex>),
-    Repeat(Box<Regex>, u32, Option<u32>),
+    /// At the start, or after a line feed that does not end the text.
+    LineStart,
+    LineEnd,
+    Sequence(Vec<Tree>),
+    Choice(Vec<Tree>),
+    Repeat {
+        item: Box<Tree>,
+        min: u32,
+        max: Option<u32>,
+        is_greedy: bool,
+    },
+    /// Groups are numbered from 1, in the order in which they open.
+    Group(Box<Tree>),
+    BackReference(usize),
 }
 
-pub fn parse(text: &str, dialect: Dialect) -> Result<Regex, String> {
-    let mut parser = Parser { rest: text, dialect, depth: 0 };
-    let regex = parser.choice()?;
-    if parser.rest.is_empty() { Ok(regex) } else { Err("a `)` has no `(`".to_owned()) }
+impl Tree {
+    fn children(&self) -> &[Self] {
+        match self {
+            Self::Sequence(items) | Self::Choice(items) => items,
+            Self::Repeat { item, .. } | Self::Group(item) => std::slice::from_ref(item),
+            _ => &[],
+        }
+    }
+
+    pub fn is_regular(&self) -> bool {
+        !matches!(self, Self::BackReference(_)) && self.children().iter().all(Self::is_regular)
+    }
+
+    pub fn has_no_width(&self) -> bool {
+        !matches!(self, Self::Class(_) | Self::BackReference(_)) && self.children().iter().all(Self::has_no_width)
+    }
+
+    pub fn groups(&self) -> usize {
+        usize::from(matches!(self, Self::Group(_))) + self.children().iter().map(Self::groups).sum::<usize>()
+    }
+}
+
+pub fn parse(text: &str, dialect: Dialect) -> Result<Tree, PatternFault> {
+    let flags = if let Dialect::Xpath { flags, .. } = dialect { flags } else { Flags::default() };
+    let mut parser = Parser { rest: &flags.packed(text), dialect, flags, depth: 0, is_closed: Vec::new() };
+    if flags.is_literal {
+        return Ok(Tree::Sequence(text.chars().map(|ch| Tree::Class(parser.range(ch, ch))).collect()));
+    }
+    let tree = parser.choice()?;
+    if parser.rest.is_empty() { Ok(tree) } else { Err("a `)` has no `(`".into()) }
 }
 
 struct Parser<'a> {
     rest: &'a str,
     dialect: Dialect,
+    flags: Flags,
     depth: usize,
+    /// For each group so far.
+    is_closed: Vec<bool>,
 }
 
 enum Escape {
@@ -50,9 +95,9 @@ impl Parser<'_> {
         Some(ch)
     }
 
-    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, String>) -> Result<T, String> {
-        if self.depth == MOST_NESTING {
-            return Err(format!("past the limit of {MOST_NESTING} levels of nesting in a pattern"));
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T, PatternFault>) -> Result<T, PatternFault> {
+        if self.depth as u64 == limits::PATTERN_NESTING.most {
+            return Err(PatternFault::Limit(limits::PATTERN_NESTING));
         }
         self.depth += 1;
         let inner = read(self);
@@ -60,7 +105,7 @@ impl Parser<'_> {
         inner
     }
 
-    fn choice(&mut self) -> Result<Regex, String> {
+    fn choice(&mut self) -> Result<Tree, PatternFault> {
         let mut branches = Vec::new();
         loop {
             let mut pieces = Vec::new();
@@ -69,46 +114,54 @@ impl Parser<'_> {
                 let atom = self.atom(ch)?;
                 pieces.push(self.quantified(atom)?);
             }
-            branches.push(Regex::Sequence(pieces));
+            branches.push(Tree::Sequence(pieces));
             if !self.eat("|") {
-                return Ok(Regex::Choice(branches));
+                return Ok(Tree::Choice(branches));
             }
         }
     }
 
-    fn atom(&mut self, first: char) -> Result<Regex, String> {
-        let is_xpath = self.dialect == Dialect::Xpath;
+    fn atom(&mut self, first: char) -> Result<Tree, PatternFault> {
+        let is_xpath = self.dialect != Dialect::Xsd;
         Ok(match first {
             '(' => {
-                if is_xpath {
-                    self.eat("?:");
-                }
+                let group = (is_xpath && !self.eat("?:")).then_some(self.is_closed.len());
+                self.is_closed.extend(group.map(|_| false));
                 let inner = self.nested(Self::choice)?;
                 if !self.eat(")") {
-                    return Err("a `(` is never closed".to_owned());
+                    return Err("a `(` is never closed".into());
                 }
-                inner
+                let Some(group) = group else { return Ok(inner) };
+                self.is_closed[group] = true;
+                Tree::Group(Box::new(inner))
             }
-            '[' => Regex::Class(self.nested(Self::class)?),
-            '\\' => Regex::Class(match self.escape()? {
-                Escape::Char(ch) => range(ch, ch),
+            '\\' if is_xpath && self.rest.starts_with(|ch| matches!(ch, '1'..='9')) => self.back_reference()?,
+            '.' if self.flags.dot_matches_all => Tree::Class(range('\0', char::MAX)),
+            '[' => Tree::Class(self.nested(Self::class)?),
+            '\\' => Tree::Class(match self.escape()? {
+                Escape::Char(ch) => self.range(ch, ch),
                 Escape::Class(class) => class,
             }),
             '.' => {
                 let mut class = range('\n', '\n');
                 class.union(&range('\r', '\r'));
                 class.negate();
-                Regex::Class(class)
+                Tree::Class(class)
             }
-            '^' if is_xpath => Regex::Start,
-            '$' if is_xpath => Regex::End,
-            '?' | '*' | '+' => return Err(format!("`{first}` has nothing to repeat")),
-            ']' => return Err("a `]` has no `[`".to_owned()),
-            ch => Regex::Class(range(ch, ch)),
+            '^' if self.flags.is_multiline => Tree::LineStart,
+            '$' if self.flags.is_multiline => Tree::LineEnd,
+            '^' if is_xpath => Tree::Start,
+            '$' if is_xpath => Tree::End,
+            '?' | '*' | '+' => return Err(format!("`{first}` has nothing to repeat").into()),
+            ']' => return Err("a `]` has no `[`".into()),
+            '{' | '}' if matches!(self.dialect, Dialect::Xpath { allows_braces: false, .. }) => {
+                return Err(format!("a `{first}` that is not part of a count must be written `\\{first}`").into());
+            }
+            ch => Tree::Class(self.range(ch, ch)),
         })
     }
 
-    fn quantified(&mut self, atom: Regex) -> Result<Regex, String> {
+    fn quantified(&mut self, atom: Tree) -> Result<Tree, PatternFault> {
         let (min, max) = match () {
             () if self.eat("?") => (0, Some(1)),
             () if self.eat("*") => (0, None),
@@ -116,14 +169,35 @@ impl Parser<'_> {
             () if self.eat("{") => self.counts()?,
             () => return Ok(atom),
         };
-        if self.dialect == Dialect::Xpath {
-            // Reluctance changes which part matches, never whether one does.
-            self.eat("?");
-        }
-        Ok(Regex::Repeat(Box::new(atom), min, max))
+        let is_greedy = self.dialect == Dialect::Xsd || !self.eat("?");
+        Ok(Tree::Repeat { item: Box::new(atom), min, max, is_greedy })
     }
 
-    fn counts(&mut self) -> Result<(u32, Option<u32>), String> {
+    /// The first digit always counts, and further ones do while so many groups have opened.
+    fn back_reference(&mut self) -> Result<Tree, PatternFault> {
+        let mut group = 0;
+        while let Some(longer) =
+            self.rest.chars().next().and_then(|next| Some(group * 10 + next.to_digit(10)? as usize))
+            && (group == 0 || longer <= self.is_closed.len())
+        {
+            (group, _) = (longer, self.take());
+        }
+        match self.is_closed.get(group - 1) {
+            Some(true) => Ok(Tree::BackReference(group)),
+            _ => Err(format!("`\\{group}` refers to no group that ends before it").into()),
+        }
+    }
+
+    /// Case is ignored in characters and ranges, and never in named classes.
+    fn range(&self, first: char, last: char) -> ClassUnicode {
+        let mut class = range(first, last);
+        if self.flags.ignores_case {
+            class.case_fold_simple();
+        }
+        class
+    }
+
+    fn counts(&mut self) -> Result<(u32, Option<u32>), PatternFault> {
         let (counts, rest) = self.rest.split_once('}').ok_or("a `{` is never closed")?;
         self.rest = rest;
         let number = |digits: &str| match !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -136,16 +210,16 @@ impl Parser<'_> {
             Some((min, max)) => (number(min)?, Some(number(max)?)),
         };
         if max.is_some_and(|max| max < min) {
-            return Err(format!("the counts in `{{{counts}}}` are in the wrong order"));
+            return Err(format!("the counts in `{{{counts}}}` are in the wrong order").into());
         }
         Ok((min, max))
     }
 
     /// What follows a `[`.
-    fn class(&mut self) -> Result<ClassUnicode, String> {
+    fn class(&mut self) -> Result<ClassUnicode, PatternFault> {
         let negated = self.eat("^");
         if self.rest.starts_with(']') {
-            return Err("a character class is empty".to_owned());
+            return Err("a character class is empty".into());
         }
         let mut class = self.class_item()?;
         while !self.rest.starts_with(']') && !self.rest.starts_with("-[") {
@@ -157,42 +231,41 @@ impl Parser<'_> {
         if self.eat("-[") {
             class.difference(&self.nested(Self::class)?);
         }
-        if self.eat("]") { Ok(class) } else { Err("a subtraction must end its character class".to_owned()) }
+        if self.eat("]") { Ok(class) } else { Err("a subtraction must end its character class".into()) }
     }
 
-    fn class_item(&mut self) -> Result<ClassUnicode, String> {
+    fn class_item(&mut self) -> Result<ClassUnicode, PatternFault> {
         let first = match self.class_char()? {
             Escape::Char(ch) => ch,
             Escape::Class(class) => return Ok(class),
         };
         if ["-]", "-[", "--["].iter().any(|end| self.rest.starts_with(end)) || !self.eat("-") {
-            return Ok(range(first, first));
+            return Ok(self.range(first, first));
         }
         match self.class_char()? {
-            Escape::Char(last) if first <= last => Ok(range(first, last)),
-            Escape::Char(last) => Err(format!("the range `{first}-{last}` runs backwards")),
-            Escape::Class(_) => Err(format!("the range from `{first}` must end in one character")),
+            Escape::Char(last) if first <= last => Ok(self.range(first, last)),
+            Escape::Char(last) => Err(format!("the range `{first}-{last}` runs backwards").into()),
+            Escape::Class(_) => Err(format!("the range from `{first}` must end in one character").into()),
         }
     }
 
-    fn class_char(&mut self) -> Result<Escape, String> {
+    fn class_char(&mut self) -> Result<Escape, PatternFault> {
         match self.take().ok_or("a `[` is never closed")? {
             '\\' => self.escape(),
-            '[' => Err("a `[` inside a character class must be written `\\[`".to_owned()),
+            '[' => Err("a `[` inside a character class must be written `\\[`".into()),
             ch => Ok(Escape::Char(ch)),
         }
     }
 
     /// What follows a backslash.
-    fn escape(&mut self) -> Result<Escape, String> {
+    fn escape(&mut self) -> Result<Escape, PatternFault> {
         let letter = self.take().ok_or("the pattern ends in a backslash")?;
         let mut class = match letter {
             'n' => return Ok(Escape::Char('\n')),
             'r' => return Ok(Escape::Char('\r')),
             't' => return Ok(Escape::Char('\t')),
-            '$' if self.dialect == Dialect::Xpath => return Ok(Escape::Char('$')),
+            '$' if self.dialect != Dialect::Xsd => return Ok(Escape::Char('$')),
             _ if r"\|.?*+(){}-[]^".contains(letter) => return Ok(Escape::Char(letter)),
-            '1'..='9' if self.dialect == Dialect::Xpath => return Err("back-references are not supported".to_owned()),
             'p' | 'P' => {
                 let braced = self.rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
                 let (name, rest) = braced.ok_or_else(|| format!("`\\{letter}` needs a name in braces"))?;

@@ -161,6 +161,26 @@ impl Rational {
         if self.is_negative() { self.ceil() } else { self.floor() }
     }
 
+    /// The nearest whole number. Of two, the greater.
+    pub fn round_half_up(&self) -> Self {
+        self.nearest(|_| true)
+    }
+
+    pub fn round_half_toward_zero(&self) -> Self {
+        self.nearest(Self::is_negative)
+    }
+
+    pub fn round_half_to_even(&self) -> Self {
+        self.nearest(|below| !(below % &2.into()).is_zero())
+    }
+
+    fn nearest(&self, tie_goes_up: impl FnOnce(&Self) -> bool) -> Self {
+        let below = self.floor();
+        let rest = self - &below;
+        let order = (&rest + &rest).cmp(&Self::ONE);
+        if order.is_gt() || (order.is_eq() && tie_goes_up(&below)) { &below + &Self::ONE } else { below }
+    }
+
     /// The greatest number of which both are whole multiples.
     #[inline]
     pub fn gcd(&self, other: &Self) -> Self {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -63,6 +63,12 @@ impl Rational {
             Some(small) => small.unsigned_abs().checked_ilog10().map_or(0, |log| u64::from(log) + 1),
             None => whole.parts().0.ilog(&10u8.into()) as u64 + 1,
         }
+    }
+
+    /// No more than the digits of its numeral, and quick to find.
+    pub fn about_digits(&self) -> usize {
+        let (numerator, denominator) = self.parts();
+        numerator.bit_len().max(denominator.bit_len()) * 3 / 10
     }
 
     /// Applies a rounding to whole numbers at so many places after the point, or before it if they are negative.

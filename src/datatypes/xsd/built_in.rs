@@ -97,7 +97,7 @@ fn build(name: &str, recipe: Recipe) -> Option<Arc<SimpleType>> {
         _ => built_in(built_in_base(name)?).map(|base| (base.variety.clone(), base.facets.clone()))?,
     };
     match recipe {
-        Recipe::Primitive(primitive) => facets.lexical = primitive.lexical().and_then(|text| Pattern::xsd(&text).ok()),
+        Recipe::Primitive(primitive) => facets.lexical = primitive.pattern().cloned(),
         Recipe::Spaces("string") => facets.white_space = WhiteSpace::Replace,
         Recipe::Spaces(_) => facets.white_space = WhiteSpace::Collapse,
         Recipe::Spelled(base, pattern) => {

@@ -21,6 +21,7 @@ use super::{Comparison, IdRole, Language, Pattern};
 pub use built_in::{BUILT_IN, built_in, built_in_base};
 pub use primitive::{Datum, PrefixResolver, Primitive};
 pub use restrict::Facet;
+pub use time::{DAY, Date, Duration, Timestamp};
 
 #[derive(Debug)]
 pub struct SimpleType {

@@ -1,10 +1,10 @@
 //! The nineteen primitive types: their spellings, and the values that those stand for.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::time::{Duration, Moment, Timestamp};
-use crate::datatypes::Rational;
+use crate::datatypes::{Pattern, Rational};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
@@ -59,7 +59,16 @@ const NUMERAL: &str = r"([0-9]+(\.[0-9]*)?|\.[0-9]+)";
 
 impl Primitive {
     /// The pattern of its spellings, after white space is normalized.
-    pub fn lexical(self) -> Option<String> {
+    pub(super) fn pattern(self) -> Option<&'static Pattern> {
+        static PATTERNS: [OnceLock<Option<Pattern>>; 19] = [const { OnceLock::new() }; 19];
+        PATTERNS[self as usize].get_or_init(|| Pattern::xsd(&self.lexical()?).ok()).as_ref()
+    }
+
+    pub fn is_spelled(self, text: &str) -> bool {
+        self.pattern().is_none_or(|pattern| pattern.is_match(text))
+    }
+
+    fn lexical(self) -> Option<String> {
         Some(match self {
             Self::String => return None,
             Self::Boolean => "true|false|1|0".to_owned(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{BUILT_IN, Facet, SimpleType, built_in};
+use super::{BUILT_IN, Date, Facet, SimpleType, built_in};
 use crate::datatypes::{Comparison, Domain, Language};
 
 /// From `base facet=value ...`, where the base may be `item*` for a list or `a+b` for a union.
@@ -182,5 +182,20 @@ fn bad_facets_are_explained() {
         ("NMTOKENS*", "cannot be lists"),
     ] {
         assert!(try_type(recipe).unwrap_err().contains(cause), "{recipe}");
+    }
+}
+
+#[test]
+fn days_are_numbered_in_a_row() {
+    let mut expected = Date { year: -405, month: 1, day: 1 };
+    for number in expected.number()..(Date { year: 405, month: 1, day: 1 }).number() {
+        assert_eq!((Date::numbered(number), expected.number()), (expected, number));
+        let is_last = expected.day == expected.days_in_month();
+        expected = if is_last {
+            Date { day: 1, ..expected }.months_later(1)
+        } else {
+            Date { day: expected.day + 1, ..expected }
+        };
+        assert_ne!(expected.year, 0);
     }
 }

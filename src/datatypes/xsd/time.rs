@@ -74,6 +74,28 @@ impl Date {
     pub fn number(self) -> i128 {
         first_day(self.year, self.month) + self.day - 1 + if self.year < 0 { YEAR_ZERO } else { 0 }
     }
+
+    pub fn numbered(number: i128) -> Self {
+        let day = if number < first_day(1, 1) { number - YEAR_ZERO } else { number };
+        // Four hundred years have 146,097 days and 4,800 months, which gives the month to within one.
+        let mut month = (day * 4800).div_euclid(146_097) + 4;
+        while first_day(0, month) > day {
+            month -= 1;
+        }
+        Self {
+            year: (month - 1).div_euclid(12),
+            month: (month - 1).rem_euclid(12) + 1,
+            day: day - first_day(0, month) + 1,
+        }
+    }
+
+    /// A day past the end of the new month becomes its last.
+    pub fn months_later(self, months: i128) -> Self {
+        let month = (self.year + i128::from(self.year < 0)) * 12 + self.month - 1 + months;
+        let year = month.div_euclid(12);
+        let moved = Self { year: year - i128::from(year <= 0), month: month.rem_euclid(12) + 1, ..self };
+        Self { day: self.day.min(moved.days_in_month()), ..moved }
+    }
 }
 
 impl Timestamp {
@@ -98,8 +120,19 @@ impl Timestamp {
             Some(("-", offset)) => Some(-minutes(offset)? as i16),
             utc => utc.map(|_| 0),
         };
-        let local = &Rational::from(date.number() * i128::from(DAY) + minute * 60) + &Rational::parse(time.get(6..)?)?;
-        (date.day <= date.days_in_month()).then_some(Self { local, zone })
+        let seconds = &Rational::from(minute * 60) + &Rational::parse(time.get(6..)?)?;
+        (date.day <= date.days_in_month()).then(|| Self::at(date, &seconds, zone))
+    }
+
+    /// So many seconds after the start of a day.
+    pub fn at(date: Date, seconds: &Rational, zone: Option<i16>) -> Self {
+        Self { local: &Rational::from(date.number() * i128::from(DAY)) + seconds, zone }
+    }
+
+    /// The local day, and the seconds since its start.
+    pub fn fields(&self) -> (Date, Rational) {
+        let day = self.local.floor().to_i128().unwrap_or(0).div_euclid(DAY.into());
+        (Date::numbered(day), &self.local - &(day * i128::from(DAY)).into())
     }
 
     /// Seconds since day zero in UTC, which a missing zone is taken to be.

@@ -233,7 +233,8 @@ impl<'a> Scope<'a> {
         let XPath { form: Form::Literal(text), span } = &arguments[1] else {
             return Err(meaning("the pattern of `matches` must be a string in quotes", &arguments[1].span));
         };
-        let pattern = Pattern::xpath(text).map_err(|cause| meaning(format!("this pattern is wrong: {cause}"), span))?;
+        let pattern =
+            Pattern::xpath(text, "").map_err(|cause| meaning(format!("this pattern is wrong: {cause}"), span))?;
         Ok(Expr::Matches(Box::new(self.lower(&arguments[0])?), pattern))
     }
 }

@@ -102,7 +102,7 @@ impl Repairer<'_> {
                     };
                     Aim { comparison: Comparison::Equal, bound: nearby + turn, ..aim }
                 }
-                (Operator::Modulo, _) => return false,
+                (Operator::Modulo | Operator::IntegerDivide, _) => return false,
             };
             self.steer(operands[index], focus, aim)
         })

@@ -225,7 +225,7 @@ impl Sort {
     /// The classes, other than constants, that have no number with a fraction.
     pub fn whole_numbers(&self) -> &FixedBitSet {
         self.whole_numbers.get_or_init(|| {
-            let fractions = Pattern::xpath(r"\.[0-9]*[1-9]").ok().and_then(|pattern| pattern.language());
+            let fractions = Pattern::xpath(r"\.[0-9]*[1-9]", "").ok().and_then(|pattern| pattern.language());
             let is_whole = |class: &Class| match (class, &fractions) {
                 (Class::Others { language, .. }, Some(fractions)) => {
                     language.intersect(fractions).is_some_and(|both| both.is_empty())

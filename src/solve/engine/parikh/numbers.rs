@@ -113,6 +113,7 @@ impl Ledger<'_> {
                     Operator::Subtract => left.plus(right.negated()),
                     Operator::Multiply => left.times(right),
                     Operator::Divide => left.times(right.inverse()?),
+                    Operator::IntegerDivide => None,
                     Operator::Modulo => {
                         let is_whole = |term: &Term| term.denominator == 1 && !term.is_rounded;
                         let is_plain = is_whole(&left) && is_whole(&right) && right.form.terms.is_empty();
