@@ -10,7 +10,7 @@ use crate::analysis::validate::validate;
 use crate::datatypes::Pattern;
 use crate::frontend::spec::syntax::SpecFile;
 use crate::frontend::xpath::syntax::XPath;
-use crate::frontend::{Additions, Purpose, Scope, Spec};
+use crate::frontend::{Additions, Purpose, Spec, StaticContext};
 use crate::solve::Settings;
 use crate::source::{ErrorKind, Result, Source, Span, Stop};
 use crate::xml::dtd::Dtd;
@@ -92,7 +92,7 @@ pub fn xml(bytes: &[u8]) {
 
 /// An expression must also survive being written as text and parsed again.
 pub fn xpath(bytes: &[u8]) {
-    let parse = |text: &str| Scope::new(&[]).lower(&XPath::parse(&Span::whole(&Source::new("input", text)))?);
+    let parse = |text: &str| StaticContext::new(&[]).lower(&XPath::parse(&Span::whole(&Source::new("input", text)))?);
     settle(decode(bytes).and_then(|source| {
         let text = parse(&source.text)?.to_string();
         match parse(&text) {

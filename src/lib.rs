@@ -15,6 +15,8 @@ mod solve;
 
 mod document;
 
+mod eval;
+
 mod check;
 
 mod analysis;

@@ -34,7 +34,7 @@ impl Containment {
 
     /// The problem whose documents are the counterexamples. Its last goal is the broken claim.
     pub fn counterexamples(&self, mut problem: Problem) -> Problem {
-        let claim = RuleKind::Forbid(Expr::Or(self.sides().map(|first| self.only_in(first)).collect()));
+        let claim = RuleKind::Forbid(Expr::Or(self.sides().map(|first| self.only_in(first).exists()).collect()));
         problem.goals.push(Goal { rule: Arc::new(Rule::new("the containment", claim)), holds: false });
         problem
     }

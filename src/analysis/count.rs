@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::find::{Answer, find};
 use super::judge::{Checked, Examiner, Rejection, hints};
-use crate::core::{Draft, Expr, Function, Goal, Number, Problem, Rule, RuleKind};
+use crate::core::{Draft, Expr, Goal, Problem, Rule, RuleKind};
 use crate::datatypes::Comparison;
 use crate::document::Node;
 use crate::solve::{Settings, Unknown, endless_ray};
@@ -56,8 +56,7 @@ impl End {
 
 impl Counter<'_> {
     fn with(&self, comparison: Comparison, bound: u64) -> Problem {
-        let count = Box::new(Expr::Call(Function::Count, vec![self.query.clone()]));
-        let condition = Expr::Compare(comparison, count, Box::new(Expr::Number(Number(bound as f64))));
+        let condition = self.query.clone().count_is(comparison, bound as f64);
         let mut problem = self.problem.clone();
         problem.goals.push(Goal { rule: Arc::new(Rule::new("the count", RuleKind::Require(condition))), holds: true });
         problem

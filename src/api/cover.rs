@@ -68,7 +68,7 @@ impl Generator {
             .map(|(pattern, place)| (pattern, format!("pattern {} at {place}", pattern.text)))
             .collect();
         let target = |(pattern, label): &(&MatchPattern, String)| {
-            Some(Target { label: label.clone(), condition: pattern.exact.clone()? })
+            Some(Target { label: label.clone(), condition: pattern.exact.clone()?.exists() })
         };
         let targets: Vec<Target> = named.iter().filter_map(target).collect();
         let request = CoverRequest { seed, values: self.request.values, with_schema, targets: &targets };

@@ -1,35 +1,108 @@
-//! XPath after name resolution and type checking. Equal structure means equal meaning.
+//! The typed core that every rule language lowers to. Equal structure means equal meaning.
+//!
+//! Nothing is converted implicitly: each operand has the type that its place asks for, and the front end has put a
+//! [`Cast`] wherever the source had another. A predicate is a truth value, so `[2]` is `[2 = position()]`.
 
+use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Operator, TypeId};
+use super::{Atomic, AtomicType, Axis, Function, NodeTest, Operator, SequenceType};
 use crate::datatypes::{Comparison, Pattern};
+use crate::document::Document;
+use crate::source::{Result, Stop};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Expr {
+    Literal(Atomic<'static>),
+    /// `.`, where it is not known to be a node.
+    ContextItem(SequenceType),
+    /// Evaluated from the left, and no further than is needed.
     Or(Vec<Expr>),
     And(Vec<Expr>),
+    Not(Box<Expr>),
+    /// Whether a sequence has an item.
+    Exists(Box<Expr>),
+    /// Whether some item on the left compares so with some item on the right. All are doubles; or, under `=` and
+    /// `!=`, all are strings or all are booleans. A comparison of other types, which may raise an error, is a call.
     Compare(Comparison, Box<Expr>, Box<Expr>),
+    /// On two doubles. Arithmetic on other types is a call.
     Arithmetic(Operator, Box<Expr>, Box<Expr>),
     Negate(Box<Expr>),
+    Cast(Cast, Box<Expr>),
     /// Two or more node sets, combined from the left.
     Set(SetOperator, Vec<Expr>),
-    /// `.` is a path without steps. `//a[p]` is one descendant step unless `p` is positional.
+    /// A node as `.` is a path without steps. `//a[p]` is one descendant step unless `p` is positional.
     Path(Start, Vec<Step>),
-    /// Nodes or strings, narrowed by predicates that count in document order.
+    /// A sequence, narrowed by predicates that count in its order.
     Filter(Box<Expr>, Vec<Expr>),
-    Literal(String),
-    Number(Number),
-    /// An argument that defaults to the context node is spelled out.
+    /// An argument that defaults to the context item is spelled out.
     Call(Function, Vec<Expr>),
-    /// `matches()`, whose pattern must be a literal.
+    /// Whether a constant pattern occurs in a string.
     Matches(Box<Expr>, Pattern),
+    /// A truth value that the engines leave open. It means what is inside.
+    Opaque(Arc<Expr>),
+
+    // The general forms.
+    Sequence(Vec<Expr>),
+    /// The condition, and the two branches.
+    If(Box<[Expr; 3]>),
+    Variable(Variable),
+    /// What the variable ranges over, and the body.
+    Bind(Binder, Variable, Box<Expr>, Box<Expr>),
+    /// The second, for each item of the first as the context item.
+    Map(Box<Expr>, Box<Expr>),
+    Apply(Arc<Definition>, Vec<Expr>),
+    /// The documents at these addresses, which are strings.
+    Documents(Documents, Box<Expr>),
 }
 
-/// A double that compares by its bits, so that expressions can be keys.
-#[derive(Clone, Copy, Debug)]
-pub struct Number(pub f64);
+/// The pattern for the forms that no engine reasons about: `solve::preprocess::abstraction` puts them inside
+/// [`Expr::Opaque`]. A new form is in no pattern, and so stops the build in each pass that must know of it.
+macro_rules! general_form {
+    () => {
+        Expr::Sequence(_)
+            | Expr::If(_)
+            | Expr::Variable(_)
+            | Expr::Bind(..)
+            | Expr::Map(..)
+            | Expr::Apply(..)
+            | Expr::Documents(..)
+    };
+}
+pub(crate) use general_form;
+
+/// Conversions, and the tests of whether one would succeed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cast {
+    /// The effective boolean value. It raises an error unless the operand is nodes, or one boolean, string or number.
+    Boolean,
+    /// The first item as a string, spelled as in XPath 1.0. The empty string if there is none.
+    String,
+    /// The first item as a double, read as in XPath 1.0. NaN if there is none.
+    Number,
+    /// Each item, as by `String`.
+    Strings,
+    /// Each item, as by `Number`.
+    Numbers,
+    /// Each node becomes its string value, as `xs:untypedAtomic`.
+    Atomize,
+    /// Each node once, in document order. Any other item is an error.
+    Nodes,
+    /// The result of a path that ends in an expression: as `Nodes`, unless all items are atomic.
+    NodesOrAtomics,
+    /// `cast as`, for each of some atomic values.
+    To(AtomicType),
+    /// XPath 2.0's function conversion rules, for a value that is atomized already if the type is atomic.
+    Argument(SequenceType),
+    /// `treat as`
+    Treat(SequenceType),
+    InstanceOf(SequenceType),
+    /// Whether there are as many atomic values as the type allows, and each can be cast to it.
+    Castable(SequenceType),
+    /// A truth value, or false if working it out raises an error.
+    FalseOnError,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SetOperator {
@@ -40,8 +113,10 @@ pub enum SetOperator {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Start {
+    /// The document node of the context node.
     Root,
     Context,
+    /// A node set.
     Nodes(Box<Expr>),
 }
 
@@ -52,195 +127,83 @@ pub struct Step {
     pub predicates: Vec<Expr>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Axis {
-    Child,
-    Descendant,
-    DescendantOrSelf,
-    Parent,
-    Ancestor,
-    AncestorOrSelf,
-    FollowingSibling,
-    PrecedingSibling,
-    Following,
-    Preceding,
-    Attribute,
-    Namespace,
-    Itself,
-}
-
-/// The first four match only the axis's principal kind of node.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum NodeTest {
-    Name {
-        namespace: Arc<str>,
-        local: Arc<str>,
-    },
-    /// `prefix:*`
-    Namespace(Arc<str>),
-    /// `*`
-    Any,
-    /// Elements of these types. It has no syntax: it scopes identity constraints and coverage goals.
-    Types(Arc<[TypeId]>),
-    Node,
-    Text,
-    Comment,
-    Instruction(Option<Arc<str>>),
+pub struct Variable {
+    pub name: Arc<str>,
+    /// A use refers to the nearest binder with the same number.
+    pub id: u32,
+    pub declared: SequenceType,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Function {
-    Last,
-    Position,
-    Count,
-    Id,
-    LocalName,
-    NamespaceUri,
-    Name,
-    String,
-    Concat,
-    StartsWith,
-    EndsWith,
-    Contains,
-    SubstringBefore,
-    SubstringAfter,
-    Substring,
-    StringLength,
-    NormalizeSpace,
-    Translate,
-    Boolean,
-    Not,
-    True,
-    False,
-    Lang,
-    Number,
-    Sum,
-    Floor,
-    Ceiling,
-    Round,
-    /// The target in a field, and the rule's context node elsewhere.
-    Current,
-    /// The tokens of the argument's string value, repeats included.
-    Tokenize,
-    DistinctValues,
+pub enum Binder {
+    /// The value is worked out when it is first used, so one that is not used raises no error.
+    Let,
+    For,
+    Some,
+    Every,
 }
 
-/// The static type of an expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ValueKind {
-    Nodes,
-    /// What `tokenize` and `distinct-values` give: like text nodes that are in no tree.
-    Strings,
-    Boolean,
-    Number,
-    String,
+/// A function or a global variable of a rule set. Its body is evaluated at the document node and has no free
+/// variables but the parameters; so without parameters it is evaluated once a document. It equals only itself.
+pub struct Definition {
+    /// With `$` for a variable.
+    pub name: Arc<str>,
+    pub parameters: Vec<Variable>,
+    pub result: SequenceType,
+    /// Set after the definition is made, so that the body can refer to it.
+    pub body: OnceLock<Body>,
 }
 
-impl Expr {
-    pub fn kind(&self) -> ValueKind {
-        use Function as F;
-        match self {
-            Self::Or(_) | Self::And(_) | Self::Compare(..) | Self::Matches(..) => ValueKind::Boolean,
-            Self::Arithmetic(..) | Self::Negate(_) | Self::Number(_) => ValueKind::Number,
-            Self::Set(..) | Self::Path(..) => ValueKind::Nodes,
-            Self::Filter(items, _) => items.kind(),
-            Self::Literal(_) => ValueKind::String,
-            Self::Call(function, _) => match function {
-                F::Id | F::Current => ValueKind::Nodes,
-                F::Tokenize | F::DistinctValues => ValueKind::Strings,
-                F::StartsWith | F::EndsWith | F::Contains | F::Boolean | F::Not | F::True | F::False | F::Lang => {
-                    ValueKind::Boolean
-                }
-                F::Last
-                | F::Position
-                | F::Count
-                | F::StringLength
-                | F::Number
-                | F::Sum
-                | F::Floor
-                | F::Ceiling
-                | F::Round => ValueKind::Number,
-                F::LocalName
-                | F::NamespaceUri
-                | F::Name
-                | F::String
-                | F::Concat
-                | F::SubstringBefore
-                | F::SubstringAfter
-                | F::Substring
-                | F::NormalizeSpace
-                | F::Translate => ValueKind::String,
-            },
-        }
-    }
-
-    /// The subexpressions that are evaluated in the same context as this one.
-    pub fn operands(&self) -> Vec<&Expr> {
-        match self {
-            Self::Or(items) | Self::And(items) | Self::Set(_, items) | Self::Call(_, items) => items.iter().collect(),
-            Self::Compare(_, left, right) | Self::Arithmetic(_, left, right) => vec![left, right],
-            Self::Negate(inner)
-            | Self::Matches(inner, _)
-            | Self::Filter(inner, _)
-            | Self::Path(Start::Nodes(inner), _) => vec![inner],
-            Self::Path(..) | Self::Literal(_) | Self::Number(_) => Vec::new(),
-        }
-    }
-
-    /// Visits this expression and every one inside it, predicates included.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
-        visit(self);
-        self.operands().into_iter().for_each(|operand| operand.walk(visit));
-        match self {
-            Self::Path(_, steps) => steps.iter().flat_map(|step| &step.predicates).for_each(|p| p.walk(visit)),
-            Self::Filter(_, predicates) => predicates.iter().for_each(|p| p.walk(visit)),
-            _ => {}
-        }
-    }
-
-    /// Whether the function is called anywhere inside.
-    pub fn calls(&self, function: Function) -> bool {
-        let mut found = false;
-        self.walk(&mut |expr| found |= matches!(expr, Self::Call(called, _) if *called == function));
-        found
-    }
-
-    /// Whether, as a predicate, it depends on the context position or size.
-    pub fn is_positional(&self) -> bool {
-        self.kind() == ValueKind::Number || self.reads_position()
-    }
-
-    pub fn reads_position(&self) -> bool {
-        matches!(self, Self::Call(Function::Position | Function::Last, _))
-            || self.operands().into_iter().any(Self::reads_position)
-    }
-
-    /// Whether its value is the same at every context node, given the same `current()`.
-    pub fn ignores_context(&self) -> bool {
-        !matches!(
-            self,
-            Self::Path(Start::Context, _) | Self::Call(Function::Position | Function::Last | Function::Lang, _)
-        ) && self.operands().into_iter().all(Self::ignores_context)
-    }
+pub struct Body {
+    pub expr: Expr,
+    pub may_raise: bool,
 }
 
-impl Axis {
-    /// Whether positions count against document order.
-    pub fn is_reverse(self) -> bool {
-        matches!(self, Self::Parent | Self::Ancestor | Self::AncestorOrSelf | Self::PrecedingSibling | Self::Preceding)
-    }
+/// Reads the documents that rules name, and decides which they may read.
+pub trait DocumentSource: Send + Sync {
+    /// The same address must give the same `Arc`. `None` leaves the document out, and an error ends the run.
+    fn load(&self, address: &str, stop: &Stop) -> Result<Option<Arc<Document>>>;
 }
 
-impl PartialEq for Number {
+/// It equals only its clones.
+#[derive(Clone)]
+pub struct Documents(pub Arc<dyn DocumentSource>);
+
+impl PartialEq for Definition {
     fn eq(&self, other: &Self) -> bool {
-        self.0.to_bits() == other.0.to_bits()
+        std::ptr::eq(self, other)
     }
 }
 
-impl Eq for Number {}
+impl Eq for Definition {}
 
-impl Hash for Number {
+impl Hash for Definition {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.to_bits().hash(state);
+        self.name.hash(state);
+    }
+}
+
+impl fmt::Debug for Definition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+impl PartialEq for Documents {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Documents {}
+
+impl Hash for Documents {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl fmt::Debug for Documents {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Documents")
     }
 }

@@ -1,22 +1,33 @@
-//! What a spec means: a typed grammar, XPath expressions and rules.
+//! What a spec means: a typed grammar, and rules in one typed language of expressions.
 
-pub mod content;
 mod atomic;
+mod axis;
+mod build;
+mod compose;
+pub mod content;
 mod draft;
 mod expr;
-mod expr_text;
+pub mod functions;
 mod grammar;
 mod name;
 mod outline;
-mod path;
 mod prefixes;
 mod problem;
 mod rule;
 pub mod scalar;
+mod string_test;
+mod text;
+mod traverse;
+mod types;
+mod typing;
+mod value;
 
 pub use atomic::{Atomic, AtomicKey, AtomicType, DynamicError, Evaluated, Operator, Text, format_number};
+pub use axis::{Axis, NodeTest};
 pub use draft::{Draft, DraftChild, DraftId};
-pub use expr::{Axis, Expr, Function, NodeTest, Number, SetOperator, Start, Step, ValueKind};
+pub(crate) use expr::general_form;
+pub use expr::{Binder, Body, Cast, Definition, DocumentSource, Documents, Expr, SetOperator, Start, Step, Variable};
+pub use functions::{Function, Rounding, Theory, Version};
 pub use grammar::{
     Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NamespaceDeclaration, Particle,
     SchemaLanguage, TypeId, TypeName,
@@ -25,3 +36,6 @@ pub use name::{NameSet, Namespaces, QName};
 pub use outline::{Outline, Piece};
 pub use problem::{Bounds, Goal, Problem};
 pub use rule::{KeyScope, Rule, RuleKind, Selection};
+pub use string_test::{Check, Number, Rewrite, Test};
+pub use types::{ItemType, Occurrence, SequenceType, ValueKind};
+pub use value::{Item, NodeList, Value};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, TypeId};
+use super::{Expr, TypeId, ValueKind};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ pub enum RuleKind {
     Inverse(Selection, Selection),
 }
 
-/// Targets, and the fields that start from each.
+/// Targets, and the fields that start from each. A field gives nodes, strings or one string.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Selection {
     pub target: Expr,
@@ -61,6 +61,9 @@ pub struct KeyScope {
 impl Rule {
     /// A rule at the document node that no file states.
     pub fn new(name: impl Into<String>, kind: RuleKind) -> Self {
+        debug_assert!(
+            !matches!(&kind, RuleKind::Require(test) | RuleKind::Forbid(test) if test.kind() != ValueKind::Boolean)
+        );
         Self { name: name.into(), kind, within: None, typed: false, key_scope: None, span: None }
     }
 
@@ -88,5 +91,21 @@ impl Rule {
             _ => {}
         }
         all
+    }
+
+    /// As `expressions`, to be changed.
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        let (selections, others): (Vec<&mut Selection>, &mut [Expr]) = match &mut self.kind {
+            RuleKind::Require(condition) | RuleKind::Forbid(condition) => (Vec::new(), std::slice::from_mut(condition)),
+            RuleKind::Unique(selection) | RuleKind::Key(selection) | RuleKind::Card { selection, .. } => {
+                (vec![selection], &mut [])
+            }
+            RuleKind::Functional { selection, determined } => (vec![selection], determined),
+            RuleKind::Include(from, to) | RuleKind::Keyref(from, to) | RuleKind::Inverse(from, to) => {
+                (vec![from, to], &mut [])
+            }
+        };
+        let selected = selections.into_iter().flat_map(|own| std::iter::once(&mut own.target).chain(&mut own.fields));
+        self.within.iter_mut().chain(selected).chain(others).collect()
     }
 }

@@ -1,15 +1,27 @@
 //! XPath 1.0's functions on strings and numbers, where they differ from Rust's.
 
+use super::{Atomic, Text};
+use crate::datatypes::{number_to_string, string_to_number};
 use crate::xml::chars::tokens;
+
+/// What XPath 1.0's `string()` makes of a value.
+pub fn string_of<'a>(value: &Atomic<'a>) -> Text<'a> {
+    if let Atomic::Double(number) = value { number_to_string(*number).into() } else { value.text() }
+}
+
+/// What XPath 1.0's `number()` makes of a value.
+pub fn number_of(value: &Atomic) -> f64 {
+    match value {
+        Atomic::Double(number) => *number,
+        Atomic::Boolean(truth) => f64::from(*truth),
+        other => other.to_f64().unwrap_or_else(|| string_to_number(&other.text())),
+    }
+}
 
 /// The nearest integer. Halves go up, and the sign of zero is kept.
 pub fn round(number: f64) -> f64 {
     let floor = number.floor();
     (if number - floor >= 0.5 { floor + 1.0 } else { floor }).copysign(number)
-}
-
-pub fn number_to_boolean(number: f64) -> bool {
-    number != 0.0 && !number.is_nan()
 }
 
 /// The characters at the positions, counted from 1, that lie in the rounded range.

@@ -19,7 +19,7 @@ pub struct Node {
 /// Stands for the declaration of the prefix `xml`, which no record holds.
 pub(super) const XML_DECLARATION: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NodeKind {
     Document,
     Element,
@@ -111,6 +111,11 @@ impl Node {
 
     pub(super) const fn at(index: u32) -> Self {
         Self { index, declaration: 0 }
+    }
+
+    /// The node that is so many places on. It numbers the nodes of several documents, or of another kind of tree.
+    pub fn shifted(self, by: u32) -> Self {
+        Self { index: self.index.wrapping_add(by), ..self }
     }
 
     /// Its place among `Document::len` records. A namespace node shares its element's.

@@ -6,7 +6,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::core::{Attribute, Axis, Expr, Function, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeName};
+use crate::core::functions::{Declaration, Evaluation};
+use crate::core::{
+    Attribute, Axis, Cast, Definition, Expr, Function, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step,
+    TypeName, general_form,
+};
 use crate::datatypes::IdRole;
 
 /// The default value sees nothing.
@@ -26,7 +30,7 @@ impl Visibility {
     }
 
     pub fn of_rules<'a>(grammar: &Grammar, rules: impl IntoIterator<Item = &'a Rule>) -> Self {
-        let mut survey = Survey { grammar, seen: Self::default(), current: true };
+        let mut survey = Survey { grammar, seen: Self::default(), current: true, definitions: <_>::default() };
         rules.into_iter().for_each(|rule| survey.rule(rule));
         survey.seen
     }
@@ -45,6 +49,8 @@ struct Survey<'a> {
     seen: Visibility,
     /// Whether `current()` is branching.
     current: bool,
+    /// Those that have been visited.
+    definitions: FxHashSet<*const Definition>,
 }
 
 impl Survey<'_> {
@@ -87,13 +93,33 @@ impl Survey<'_> {
                 predicates.iter().for_each(|predicate| _ = self.visit(predicate, branching));
                 branching
             }
+            Expr::Apply(definition, arguments)
+                if let Some(body) = definition.body.get().filter(|body| arguments.is_empty() && !body.may_raise) =>
+            {
+                if self.definitions.insert(Arc::as_ptr(definition)) {
+                    self.visit(&body.expr, true);
+                }
+                true
+            }
+            general_form!() | Expr::Call(F::Library(Declaration { evaluation: Evaluation::Sequences(_), .. }), _) => {
+                self.seen = Visibility {
+                    white_space: true,
+                    namespaces: true,
+                    all_attributes: true,
+                    attributes: <_>::default(),
+                };
+                true
+            }
             _ => {
                 let branching = expr.operands().into_iter().filter(|operand| self.visit(operand, context)).count() > 0;
                 match expr {
-                    Expr::Set(..) => return branching,
+                    Expr::Set(..)
+                    | Expr::Cast(Cast::Nodes | Cast::NodesOrAtomics | Cast::Argument(_) | Cast::Treat(_), _) => {
+                        return branching;
+                    }
+                    Expr::ContextItem(_) => return context,
                     Expr::Call(F::Current, _) => return self.current,
-                    Expr::Or(_) | Expr::And(_) => {}
-                    Expr::Call(F::Count | F::Not | F::Boolean | F::Name | F::LocalName | F::NamespaceUri, _) => {}
+                    Expr::Exists(_) | Expr::Call(F::Count | F::Name | F::LocalName | F::NamespaceUri, _) => {}
                     _ => self.seen.white_space |= branching,
                 }
                 if matches!(expr, Expr::Call(F::Lang, _)) {

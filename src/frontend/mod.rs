@@ -12,5 +12,5 @@ mod xslt;
 pub use spec::Spec;
 pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
 #[cfg(fuzzing)]
-pub use xpath::lower::Scope;
+pub use xpath::lower::StaticContext;
 pub use xslt::MatchPattern;

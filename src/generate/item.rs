@@ -11,7 +11,7 @@ use super::tree::{NodeId, Tree};
 use crate::analysis::core::core;
 use crate::analysis::find::Answer;
 use crate::analysis::judge::Checked;
-use crate::core::{Axis, Expr, Goal, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeId};
+use crate::core::{Axis, Cast, Expr, Goal, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeId};
 use crate::datatypes::Comparison;
 use crate::solve::Settings;
 use crate::source::{Result, Stop};
@@ -63,14 +63,15 @@ impl Item {
         let (id, below) = match self {
             Self::Target(condition) => return Expr::clone(condition),
             Self::Element(id) => (id, None),
-            Self::Child(id, child) => (id, Some(Expr::Path(Start::Context, vec![typed(Axis::Child, child)]))),
-            Self::Attribute(id, slot) => (id, Some(Expr::Path(Start::Context, holder(id, slot)))),
+            Self::Child(id, child) => (id, Some(Expr::Path(Start::Context, vec![typed(Axis::Child, child)]).exists())),
+            Self::Attribute(id, slot) => (id, Some(Expr::Path(Start::Context, holder(id, slot)).exists())),
             Self::Value(id, slot, value) => {
-                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::Literal(value.to_string()));
-                (id, Some(Expr::Compare(Comparison::Equal, path.into(), value.into())))
+                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::string(&value.to_string()));
+                (id, Some(path.cast(Cast::Strings).compared(Comparison::Equal, value)))
             }
         };
         Expr::Path(Start::Root, vec![Step { predicates: Vec::from_iter(below), ..typed(Axis::Descendant, id) }])
+            .exists()
     }
 
     /// Adds it to the repairer's tree, whatever the rules say. Only if it `may_displace` does other content give way.

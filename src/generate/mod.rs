@@ -11,7 +11,7 @@ mod navigate;
 mod tree;
 
 mod derive;
-mod query;
+mod navigator;
 
 mod repair;
 

@@ -9,7 +9,7 @@ use super::generator::{Generator, HELPING_ROUNDS};
 use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
 use crate::analysis::find::Answer;
-use crate::core::{self as model, Axis, Expr, Function, NodeTest, Number, Rule, RuleKind, Step};
+use crate::core::{self as model, Axis, Expr, NodeTest, Rule, RuleKind, Step};
 use crate::datatypes::Comparison;
 use crate::source::{Result, Stop};
 
@@ -158,11 +158,10 @@ impl Generator {
             model::Start::Root,
             vec![Step { axis: Axis::Descendant, test: NodeTest::Any, predicates: Vec::new() }],
         );
-        let (count, least) =
-            (Expr::Call(Function::Count, vec![all]), Expr::Number(Number((asked - asked / 10) as f64)));
+
         let rule = Rule::new(
             "the size",
-            RuleKind::Require(Expr::Compare(Comparison::GreaterOrEqual, count.into(), least.into())),
+            RuleKind::Require(all.count_is(Comparison::GreaterOrEqual, (asked - asked / 10) as f64)),
         );
         problem.goals.push(model::Goal { rule: Arc::new(rule), holds: true });
         problem.bounds.elements = Some((asked + asked / 10).min(problem.bounds.elements.unwrap_or(u64::MAX)));

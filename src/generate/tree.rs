@@ -25,6 +25,11 @@ impl NodeId {
     /// Greater than any node.
     pub const LAST: Self = Self(NonZeroU32::MAX);
 
+    #[inline]
+    pub fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
     pub fn index(self) -> usize {
         self.0.get() as usize - 1
     }
@@ -153,7 +158,7 @@ impl Tree {
 
     /// The id that the next node will get.
     pub fn end(&self) -> NodeId {
-        NodeId(NonZeroU32::MIN.saturating_add(self.nodes.len() as u32))
+        NodeId::at(self.nodes.len())
     }
 
     /// The nodes that are in the tree, the oldest first.

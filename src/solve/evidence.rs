@@ -138,7 +138,7 @@ impl Evidence {
         let lower = frame.elements().map_or(NEVER, |most| most.saturating_add(1).min(NEVER - 1));
         let stored = clauses(&self.formula).and_then(|stored| {
             let depth = universe.problem.bounds.depth.filter(|_| !matches!(frame, CompleteFrame::Focus { .. }));
-            covers(lower, depth, universe.problem, claim)?;
+            covers(lower, depth, universe.given, claim)?;
             // The checker keeps a table as long as the greatest variable.
             let largest = limits::CNF_LITERALS.most.max(self.certificate.len() as u64);
             let is_small =
@@ -161,7 +161,7 @@ impl Evidence {
     }
 
     fn check_counts(&self, plan: count::Plan, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
-        let stored = covers(NEVER, plan.depth, universe.problem, claim).and_then(|()| {
+        let stored = covers(NEVER, plan.depth, universe.given, claim).and_then(|()| {
             Ok((
                 parse::<System>(&self.formula, "system")?,
                 parse::<integer::Certificate>(&self.certificate, "certificate")?,
@@ -181,15 +181,14 @@ impl Evidence {
 
     fn check_states(&self, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
         let stored = parse::<automaton::Certificate>(&self.certificate, "list of states");
-        let stored =
-            stored.and_then(|stored| covers(NEVER, stored.plan.depth, universe.problem, claim).map(|()| stored));
+        let stored = stored.and_then(|stored| covers(NEVER, stored.plan.depth, universe.given, claim).map(|()| stored));
         let certificate = match stored {
             Ok(certificate) => certificate,
             Err(fault) => return Ok(Err(fault)),
         };
         let checked = certificate.check(universe, effort)?.map_err(Fault::Foreign).and_then(|lower| {
             require(
-                covers(lower, None, universe.problem, claim).is_ok(),
+                covers(lower, None, universe.given, claim).is_ok(),
                 Fault::Foreign,
                 "its states leave room for a document",
             )

@@ -57,7 +57,9 @@ fn required_paths<'p>(problem: &'p Problem, goals: &[usize]) -> Vec<(usize, &'p 
         {
             let parts = condition.conjuncts(matches!(kind, RuleKind::Require(_)) == goal.holds).into_iter();
             paths.extend(
-                parts.filter(|part| part.1 && matches!(part.0, Expr::Path(Start::Root, _))).map(|part| (index, part.0)),
+                parts
+                    .filter_map(|(part, truth)| Some((index, part.sought().filter(|_| truth)?)))
+                    .filter(|(_, path)| matches!(path, Expr::Path(Start::Root, _))),
             );
         }
     }

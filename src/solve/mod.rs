@@ -24,7 +24,7 @@ pub use evidence::{ENCODING_VERSION, Evidence, Fault, Method};
 pub use explanation::Explanation;
 pub use export::{dimacs, smtlib};
 pub use outcome::{Outcome, Refutation};
-pub use preprocess::{Check, Predicate, Test, constant_number, is_sequence};
+pub use preprocess::Predicate;
 pub use schedule::find;
 #[cfg(test)]
 pub use settings::EngineId;

@@ -36,6 +36,14 @@ pub const NESTING: Limit = Limit { what: "levels of nesting in an expression, co
 /// A stack that suffices for any input within these limits. Only the pages that are touched take memory.
 pub const STACK_BYTES: usize = 256 << 20;
 
+pub const CALL_DEPTH: Limit = Limit { what: "calls of functions inside one another", most: 10_000 };
+
+pub const CALL_BYTES: Limit = Limit { what: "bytes of stack for calls of functions", most: STACK_BYTES as u64 / 2 };
+
+pub const SEQUENCE_ITEMS: Limit = Limit { what: "items in a computed sequence", most: 20_000_000 };
+
+pub const OTHER_NODES: Limit = Limit { what: "nodes in the documents that rules read", most: 2_000_000_000 };
+
 pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", most: 2_000 };
 
 pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 1_000_000 };

@@ -25,9 +25,9 @@ pub struct Matches<'a> {
 /// The problem with a goal for each pattern, which only says what the patterns can see.
 pub fn seen_by(problem: &Problem, patterns: &[MatchPattern]) -> Problem {
     let mut seeing = problem.clone();
-    seeing
-        .goals
-        .extend(patterns.iter().filter_map(|it| it.exact.clone()).map(|path| goal(RuleKind::Require(path), true)));
+    seeing.goals.extend(
+        patterns.iter().filter_map(|it| it.exact.clone()).map(|path| goal(RuleKind::Require(path.exists()), true)),
+    );
     seeing
 }
 
@@ -45,7 +45,7 @@ impl<'a> Matches<'a> {
         let Ok(checked) = judge.judge_text(self.writer.write(draft)?, &hints)? else { return Ok(None) };
         let is_new = judge.inspect(checked.text.clone(), &hints, |_, evaluator| {
             for (path, found) in self.found.iter_mut().filter(|(_, found)| found.is_none()) {
-                *found = evaluator.is_true(path, Node::DOCUMENT)?.then_some(document);
+                *found = evaluator.is_true(&(*path).clone().exists(), Node::DOCUMENT)?.then_some(document);
             }
             Ok(self.found.values().any(|found| *found == Some(document)))
         })?;
@@ -125,7 +125,7 @@ fn refute(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
         |&index: &usize| pattern.sources.left_out.iter().any(|it| Arc::ptr_eq(it, &problem.goals[index].rule));
     let left_out: Vec<usize> = (0..problem.goals.len()).filter(is_left_out).collect();
     let prober = Prober { problem: &problem, settings: prober.settings.clone() };
-    let ask = |path: &Expr| prober.ask(&left_out, Some(goal(RuleKind::Require(path.clone()), true)));
+    let ask = |path: &Expr| prober.ask(&left_out, Some(goal(RuleKind::Require(path.clone().exists()), true)));
     Ok(match pattern.necessary.as_ref().map(ask).transpose()? {
         Some(Probed::Impossible(blamed)) => Probed::Impossible(blamed),
         _ => Probed::Unknown(pattern.doubt.clone().unwrap_or_default()),

@@ -35,9 +35,9 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// Whether a document of the spec makes the condition true.
-    pub fn reach(&self, condition: &Expr) -> Result<Probed> {
-        self.ask(&[], Some(goal(RuleKind::Require(condition.clone()), true)))
+    /// Whether the path selects something in some document of the spec.
+    pub fn reach(&self, path: &Expr) -> Result<Probed> {
+        self.ask(&[], Some(goal(RuleKind::Require(path.clone().exists()), true)))
     }
 
     /// Whether a document meets the added goal and all the spec's rules but some.

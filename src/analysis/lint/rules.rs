@@ -20,25 +20,27 @@ enum Examined {
 /// What must exist for the rule to have any effect, each with the words for its absence.
 fn preconditions(rule: &Rule) -> Vec<(Rule, &'static str)> {
     // To break a `forbid` is to have what it names, in some context.
-    let absent =
-        |nodes: Expr| Rule { within: rule.within.clone(), ..Rule::new("the question", RuleKind::Forbid(nodes)) };
+    let absent = |condition: Expr| Rule {
+        within: rule.within.clone(),
+        ..Rule::new("the question", RuleKind::Forbid(condition))
+    };
     let mut needed = Vec::new();
     if rule.within.is_some() {
-        needed.push((absent(Expr::Call(Function::True, Vec::new())), "its context never occurs"));
+        needed.push((absent(Expr::TRUE), "its context never occurs"));
     }
     match &rule.kind {
         RuleKind::Require(_) | RuleKind::Inverse(..) => {}
         RuleKind::Forbid(condition) => needed.push((absent(condition.clone()), "what it forbids never occurs")),
         // A keyref with nothing to refer still makes its other side a key.
         RuleKind::Keyref(from, to) => {
-            let either = Expr::Or(vec![from.target.clone(), to.target.clone()]);
+            let either = Expr::Or(vec![from.target.clone().exists(), to.target.clone().exists()]);
             needed.push((absent(either), "neither side has a target"));
         }
         RuleKind::Key(selection) | RuleKind::Functional { selection, .. } => {
-            needed.push((absent(selection.target.clone()), "it has no target"))
+            needed.push((absent(selection.target.clone().exists()), "it has no target"))
         }
         RuleKind::Unique(selection) | RuleKind::Include(selection, _) | RuleKind::Card { selection, .. } => {
-            needed.push((absent(selection.target.clone()), "it has no target"));
+            needed.push((absent(selection.target.clone().exists()), "it has no target"));
             // Under XSD, a field that selects too much is a fault even where another selects nothing.
             let filled = with_all_fields(selection).filter(|_| !rule.typed || selection.fields.len() == 1);
             needed.extend(filled.map(|targets| (absent(targets), "no target has a value for every field")));
@@ -50,7 +52,7 @@ fn preconditions(rule: &Rule) -> Vec<(Rule, &'static str)> {
 fn with_all_fields(selection: &Selection) -> Option<Expr> {
     let is_plain = |field: &&Expr| field.kind() == ValueKind::Nodes && !field.calls(Function::Current);
     let fields: Vec<Expr> = selection.fields.iter().filter(is_plain).cloned().collect();
-    (!fields.is_empty()).then(|| Expr::Filter(Box::new(selection.target.clone()), fields))
+    (!fields.is_empty()).then(|| selection.target.having(&fields).exists())
 }
 
 fn breaking(rule: Arc<Rule>) -> Option<Goal> {

@@ -157,7 +157,7 @@ fn no_document_has_a_count_outside_the_proved_range() {
         let problem = problem.restricted_to(&[0]);
         let query = &universe.problem(&[("require //a".to_owned(), true)], None).0.goals[0].rule;
         let (RuleKind::Require(query), Some(_)) = (&query.kind, universe.smallest(&problem)) else { return };
-        let extent = count(&problem, query, &Settings::default()).unwrap().unwrap();
+        let extent = count(&problem, query.sought().unwrap(), &Settings::default()).unwrap().unwrap();
         let beyond = [("<", extent.least.proved), (">", extent.greatest.proved)];
         for (comparison, bound) in beyond.into_iter().filter_map(|(comparison, bound)| Some((comparison, bound?))) {
             let (mut outside, _) =

@@ -7,11 +7,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use crate::check::schema::typed_at;
-use crate::check::xpath::{Focus, Plan, Text, Value};
 use crate::check::{Evaluator, violation};
 use crate::core::{Axis, Content};
+use crate::core::{Text, Value};
 use crate::datatypes::{Domain, TypedValue};
 use crate::document::{Node, NodeKind};
+use crate::eval::{Focus, Plan};
 use crate::xml::XSI_NAMESPACE;
 use crate::xml::chars::{SPACE, is_blank};
 
@@ -69,7 +70,7 @@ impl<'e, 'a> Fields<'e, 'a> {
     }
 
     /// A value for each node or string, repeats included. The error is what XSD holds against the field.
-    pub fn values(&mut self, field: &Plan<'a>, target: Node) -> Result<Values<'a>, &'static str> {
+    pub fn values(&mut self, field: &Plan, target: Node) -> Result<Values<'a>, &'static str> {
         let value = self.evaluator.value(field, Focus::at(target));
         match value.plain() {
             Value::Nodes(nodes) if self.typed => match *nodes.as_slice() {
@@ -83,7 +84,7 @@ impl<'e, 'a> Fields<'e, 'a> {
     }
 
     fn has_child_elements(&self, node: Node) -> bool {
-        let document = self.evaluator.document;
+        let document = self.evaluator.tree.document;
         document.children(node).any(|child| document.kind(child) == NodeKind::Element)
     }
 
@@ -94,7 +95,7 @@ impl<'e, 'a> Fields<'e, 'a> {
         // Children are numbered before their parents, with no recursion.
         let mut pending = vec![(node, false)];
         while let Some((element, is_ready)) = pending.pop() {
-            let document = self.evaluator.document;
+            let document = self.evaluator.tree.document;
             if is_ready {
                 let subtree = self.subtree(element);
                 self.numbers.insert(element, self.subtrees.insert_full(subtree).0);
@@ -108,7 +109,7 @@ impl<'e, 'a> Fields<'e, 'a> {
     }
 
     fn subtree(&self, element: Node) -> Subtree<'a> {
-        let document = self.evaluator.document;
+        let document = self.evaluator.tree.document;
         let mut attributes = Vec::new();
         document.along(Axis::Attribute, element, |attribute| {
             let (namespace, _, local) = document.name_parts(attribute);
@@ -134,7 +135,7 @@ impl<'e, 'a> Fields<'e, 'a> {
 
     /// `None` for an element that is nil, and for an attribute that has no declaration.
     fn typed_value(&self, node: Node) -> Result<Option<FieldValue<'a>>, &'static str> {
-        let (document, typing) = (self.evaluator.document, self.evaluator.typing);
+        let (document, typing) = (self.evaluator.tree.document, self.evaluator.tree.typing);
         let mut spelling = self.evaluator.string_value(node);
         let is_nil = document
             .attribute(node, XSI_NAMESPACE, "nil")

@@ -19,8 +19,8 @@ struct Inherited<'a> {
 }
 
 impl<'a> Run<'_, 'a> {
-    pub(super) fn scoped_table(&mut self, key: &Side<'_, 'a>, scope: &KeyScope, context: Node) -> Result<Table<'a>> {
-        let (document, typing) = (self.evaluator.document, self.evaluator.typing);
+    pub(super) fn scoped_table(&mut self, key: &Side<'_>, scope: &KeyScope, context: Node) -> Result<Table<'a>> {
+        let (document, typing) = (self.evaluator.tree.document, self.evaluator.tree.typing);
         let mut pending = BTreeMap::new();
         document.along(Axis::DescendantOrSelf, context, |node| {
             if document.kind(node) == NodeKind::Element

@@ -8,26 +8,32 @@ mod tuples;
 
 use self::fields::Fields;
 use self::findings::Findings;
-use super::xpath::Focus;
 use super::{Evaluator, Violation};
-use crate::core::{Expr, Function, Rule, RuleKind, ValueKind};
+use crate::core::{Expr, Rule, RuleKind};
 use crate::document::Node;
+use crate::eval::{Focus, is_other};
 use crate::source::Result;
 
 /// Where the rule is broken, in document order. The search may end once it has found `enough`.
 pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<Vec<Violation>> {
-    let contexts = match &rule.within {
-        Some(within) => evaluator.select(within, Node::DOCUMENT)?,
-        None => vec![Node::DOCUMENT],
-    };
     let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Findings::default(), enough };
+    match evaluator.attempt(|| check(&mut run, rule)) {
+        Ok(checked) => checked?,
+        Err(raised) => run.found.add(Node::DOCUMENT, None, || format!("the rule raises an error: {raised}")),
+    }
+    evaluator.finished(run.found.into_list())
+}
+
+fn check(run: &mut Run, rule: &Rule) -> Result<()> {
+    let within = run.evaluator.compile(rule.within.as_ref().unwrap_or(&Expr::ROOT));
+    let contexts = run.evaluator.nodes(&within, Focus::at(Node::DOCUMENT));
     let is_same_everywhere = rule.key_scope.is_none()
         && !rule.selections().is_empty()
-        && rule.selections().iter().all(|selection| is_fixed(&selection.target));
-    let contexts = if is_same_everywhere { &contexts[..contexts.len().min(1)] } else { &contexts };
+        && rule.selections().iter().all(|selection| selection.target.is_fixed());
+    let contexts = if is_same_everywhere { &contexts[..contexts.len().min(1)] } else { &contexts[..] };
     match &rule.kind {
-        RuleKind::Require(condition) => run.require(condition, contexts),
-        RuleKind::Forbid(condition) => run.forbid(condition, contexts),
+        RuleKind::Require(condition) => run.condition(condition, true, contexts),
+        RuleKind::Forbid(condition) => run.condition(condition, false, contexts),
         RuleKind::Unique(selection) => run.unique(selection, false, contexts)?,
         RuleKind::Key(selection) => run.unique(selection, true, contexts)?,
         RuleKind::Include(from, to) => run.include(from, to, false, rule.key_scope.as_ref(), contexts)?,
@@ -36,12 +42,7 @@ pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<V
         RuleKind::Functional { selection, determined } => run.functional(selection, determined, contexts),
         RuleKind::Inverse(left, right) => run.inverse(left, right, contexts),
     }
-    evaluator.finished(run.found.into_list())
-}
-
-/// Whether it selects the same from every context.
-fn is_fixed(expr: &Expr) -> bool {
-    expr.ignores_context() && !expr.calls(Function::Current)
+    Ok(())
 }
 
 /// The check of one rule.
@@ -57,36 +58,33 @@ impl Run<'_, '_> {
         self.found.count() >= self.enough || !self.evaluator.spend(1)
     }
 
-    fn require(&mut self, condition: &Expr, contexts: &[Node]) {
-        let plan = self.evaluator.compile_condition(condition);
-        for &context in contexts {
-            if self.is_done() {
-                return;
-            } else if !self.evaluator.boolean(&plan, Focus::at(context)) {
-                self.found.add(context, None, || format!("`{condition}` is false"));
-            }
+    /// An error breaks the rule, whichever truth value is wanted.
+    fn condition(&mut self, condition: &Expr, wanted: bool, contexts: &[Node]) {
+        if contexts.is_empty() {
+            return;
         }
-    }
-
-    fn forbid(&mut self, condition: &Expr, contexts: &[Node]) {
-        let plan = self.evaluator.compile_condition(condition);
+        let (evaluator, text) = (self.evaluator, condition.as_condition());
+        let plan = evaluator.compile(condition);
         let selection =
-            (condition.kind() == ValueKind::Nodes && self.enough > 1).then(|| self.evaluator.compile(condition));
+            condition.sought_nodes().filter(|_| !wanted && self.enough > 1).map(|nodes| evaluator.compile(nodes));
         for &context in contexts {
             if self.is_done() {
                 return;
-            } else if !self.evaluator.boolean(&plan, Focus::at(context)) {
-                continue;
             }
-            match &selection {
-                Some(selection) => {
-                    let nodes = self.evaluator.nodes(selection, Focus::at(context));
-                    self.evaluator.spend(nodes.len());
-                    nodes
-                        .iter()
-                        .for_each(|&node| self.found.add(node, None, || format!("`{condition}` selects this node")));
+            let focus = Focus::at(context);
+            let outcome = evaluator.attempt(|| {
+                let is_broken = evaluator.boolean(&plan, focus) != wanted;
+                is_broken.then(|| selection.as_ref().map(|selection| evaluator.nodes(selection, focus)))
+            });
+            match outcome {
+                Ok(None) => {}
+                Ok(Some(None)) => self.found.add(context, None, || format!("`{text}` is {}", !wanted)),
+                Ok(Some(Some(nodes))) => {
+                    evaluator.spend(nodes.len());
+                    let own = nodes.iter().map(|&node| if is_other(node) { context } else { node });
+                    own.for_each(|node| self.found.add(node, None, || format!("`{text}` selects this node")));
                 }
-                None => self.found.add(context, None, || format!("`{condition}` is true")),
+                Err(raised) => self.found.add(context, None, || format!("`{text}` raises an error: {raised}")),
             }
         }
     }

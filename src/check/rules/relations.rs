@@ -5,15 +5,15 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Run;
 use super::tuples::Side;
-use crate::check::xpath::Focus;
 use crate::core::{Expr, Selection};
 use crate::document::Node;
+use crate::eval::Focus;
 
 impl<'a> Run<'_, 'a> {
     pub(super) fn functional(&mut self, selection: &Selection, determined: &[Expr], contexts: &[Node]) {
         let (left, right) = (self.side(&selection.target, &selection.fields), self.side(&selection.target, determined));
         let mut numbers: IndexSet<_, FxBuildHasher> = IndexSet::default();
-        let mut value_sets = |run: &mut Self, side: &Side<'_, 'a>, target| -> Vec<Vec<usize>> {
+        let mut value_sets = |run: &mut Self, side: &Side<'_>, target| -> Vec<Vec<usize>> {
             let set_of = |(_, field): &(_, _)| {
                 let values = run.fields.values(field, target).unwrap_or_default();
                 let mut set: Vec<usize> = values.into_iter().map(|value| numbers.insert_full(value).0).collect();

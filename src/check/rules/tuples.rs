@@ -4,13 +4,15 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::Run;
 use super::fields::{FieldValue, Values, describe};
-use super::{Run, is_fixed};
-use crate::check::xpath::{Focus, Plan, Text};
+use crate::core::Text;
 use crate::core::{Expr, KeyScope, Selection};
 use crate::document::Node;
+use crate::eval::{Focus, Plan};
 use crate::source::Result;
 use crate::source::limits::{self, Limit};
+use crate::xml::NameId;
 
 /// Lookups in a large table wait on memory. Made one right after another, they wait together.
 const LOOKUPS_TOGETHER: usize = 64;
@@ -22,9 +24,9 @@ pub type Tuple<'a> = Values<'a>;
 pub type Table<'a> = IndexMap<Tuple<'a>, Node, FxBuildHasher>;
 
 /// A compiled selection.
-pub struct Side<'s, 'a> {
-    pub target: Plan<'a>,
-    pub fields: Vec<(&'s Expr, Plan<'a>)>,
+pub struct Side<'s> {
+    pub target: Plan,
+    pub fields: Vec<(&'s Expr, Plan)>,
 }
 
 /// What is asked of the targets that fill a table.
@@ -36,25 +38,25 @@ pub enum Demand {
 }
 
 impl<'a> Run<'_, 'a> {
-    pub(super) fn side<'s>(&self, target: &Expr, fields: &'s [Expr]) -> Side<'s, 'a> {
+    pub(super) fn side<'s>(&self, target: &Expr, fields: &'s [Expr]) -> Side<'s> {
         let fields = fields.iter().map(|field| (field, self.evaluator.compile(field))).collect();
         Side { target: self.evaluator.compile(target), fields }
     }
 
     fn check_tuples(&self, count: usize, target: Node) -> Result<()> {
-        let document = self.evaluator.document;
+        let document = self.evaluator.tree.document;
         let limit = Limit { most: limits::TUPLES.most + 4 * document.len() as u64, ..limits::TUPLES };
         limit.check(count as u64).map_err(|error| error.at(document.span(target)))
     }
 
     /// A target's tuples, each once. `demand` says which faults of its fields to report.
-    fn tuples(&mut self, side: &Side<'_, 'a>, target: Node, demand: Demand) -> Result<SmallVec<[Tuple<'a>; 1]>> {
+    fn tuples(&mut self, side: &Side<'_>, target: Node, demand: Demand) -> Result<SmallVec<[Tuple<'a>; 1]>> {
         // The commonest case needs none of what follows.
-        if let [(_, Plan::Attribute(names))] = side.fields.as_slice()
-            && let (&[_], false) = (names.as_slice(), self.fields.typed)
-            && let Some(attribute) = self.evaluator.document.attributes_named(target, names).next()
+        if let [(_, Plan::Attribute(test))] = side.fields.as_slice()
+            && let (&[name], false) = (test.ids.as_slice(), self.fields.typed)
+            && let Some(attribute) = self.evaluator.tree.document.attributes_named(target, &[NameId(name)]).next()
         {
-            let value = FieldValue::string(Text::Borrowed(self.evaluator.document.value(attribute)));
+            let value = FieldValue::string(Text::Borrowed(self.evaluator.tree.document.value(attribute)));
             return Ok(SmallVec::from_buf([Tuple::from_buf([value])]));
         }
         let mut tuples: SmallVec<[Tuple; 1]> = smallvec::smallvec![Tuple::new()];
@@ -83,7 +85,7 @@ impl<'a> Run<'_, 'a> {
         Ok(tuples)
     }
 
-    pub(super) fn table(&mut self, side: &Side<'_, 'a>, context: Node, demand: Demand) -> Result<Table<'a>> {
+    pub(super) fn table(&mut self, side: &Side<'_>, context: Node, demand: Demand) -> Result<Table<'a>> {
         let targets = self.evaluator.nodes(&side.target, Focus::at(context));
         let mut table = Table::with_capacity_and_hasher(targets.len(), FxBuildHasher);
         for &target in targets.iter() {
@@ -131,7 +133,7 @@ impl<'a> Run<'_, 'a> {
         let referred = self.side(scope.map_or(&to.target, |scope| &scope.selector), &to.fields);
         // Under XSD a field that selects too much is a fault on either side. That is all `Unique` asks of one target.
         let of_references = if self.fields.typed { Demand::Unique } else { Demand::Nothing };
-        let is_shared = scope.is_none() && is_fixed(&to.target);
+        let is_shared = scope.is_none() && to.target.is_fixed();
         let (mut table, mut pending) = (Table::default(), Vec::new());
         for (index, &context) in contexts.iter().enumerate() {
             if let Some(scope) = scope {

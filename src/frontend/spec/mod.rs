@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::spec::syntax::RuleLine;
 use super::vocabulary::Vocabulary;
-use super::xpath::lower::Scope;
+use super::xpath::lower::StaticContext;
 use super::xpath::syntax::XPath;
 use super::xsd::{Detail, Xsd, XsiTypes};
 use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName};
@@ -67,9 +67,9 @@ impl Spec {
         Ok(problem)
     }
 
-    /// Names as the spec's own rules see them. For other bindings, there is `Scope::new`.
-    pub fn scope(&self) -> Scope<'_> {
-        Scope::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)))
+    /// Names as the spec's own rules see them. For other bindings, there is `StaticContext::new`.
+    pub fn scope(&self) -> StaticContext<'_> {
+        StaticContext::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)))
     }
 
     /// Lowers XPath that must select nodes, and gives its warnings too. Messages call the text `label`.

@@ -2,17 +2,17 @@
 
 use super::syntax::{Body, RuleLine, Side};
 use crate::core::{Expr, Rule, RuleKind, Selection};
-use crate::frontend::xpath::lower::{Scope, meaning};
+use crate::frontend::xpath::lower::{StaticContext, meaning};
 use crate::frontend::xpath::syntax::XPath;
 use crate::source::Result;
 
-impl Scope<'_> {
+impl StaticContext<'_> {
     /// `unnamed` gives the name of a rule that has none.
     pub fn rule(&mut self, line: &RuleLine, unnamed: impl FnOnce() -> String) -> Result<Rule> {
         self.is_strict = !matches!(line.body, Body::Require(_) | Body::Forbid(_));
         let kind = match &line.body {
-            Body::Require(condition) => RuleKind::Require(self.lower(condition)?),
-            Body::Forbid(condition) => RuleKind::Forbid(self.lower(condition)?),
+            Body::Require(condition) => RuleKind::Require(self.condition(condition)?),
+            Body::Forbid(condition) => RuleKind::Forbid(self.condition(condition)?),
             Body::Unique(side) => RuleKind::Unique(self.selection(side)?),
             Body::Key(side) => RuleKind::Key(self.selection(side)?),
             Body::Include(from, to) => self.pair(from, to).map(|(from, to)| RuleKind::Include(from, to))?,
@@ -29,7 +29,7 @@ impl Scope<'_> {
     }
 
     fn fields(&mut self, fields: &[XPath]) -> Result<Vec<Expr>> {
-        fields.iter().map(|field| self.lower(field)).collect()
+        fields.iter().map(|field| self.field(field)).collect()
     }
 
     fn selection(&mut self, side: &Side) -> Result<Selection> {

@@ -1,16 +1,23 @@
-//! Lowers XPath: resolves names, checks types and brings paths into their normal form.
+//! Lowers XPath: resolves names, checks types, makes conversions explicit and brings paths into their normal form.
 
 use std::sync::Arc;
 
+use super::coercion;
 use super::syntax::{self as xpath, Form, Origin, Test, XPath};
-use crate::core::{Axis, Expr, Function, NodeTest, Number, Operator, QName, SetOperator, Start, Step, ValueKind};
+use crate::core::functions::{Declaration, Parameter};
+use crate::core::{
+    Atomic, Axis, Expr, Function, NodeTest, Operator, QName, SequenceType, SetOperator, Start, Step, ValueKind, Version,
+};
 use crate::datatypes::{Comparison, Pattern};
 use crate::frontend::vocabulary::Vocabulary;
 use crate::source::{Error, ErrorKind, Result, Span, limits};
 use crate::xml::XML_NAMESPACE;
 
+/// What XPath writes as functions, and the core has as operators and casts.
+pub const OPERATOR_NAMES: [&str; 7] = ["true", "false", "boolean", "not", "string", "number", "matches"];
+
 /// What names mean in an expression.
-pub struct Scope<'a> {
+pub struct StaticContext<'a> {
     /// Prefixes and their namespaces. The first binding of a prefix counts.
     prefixes: &'a [(Arc<str>, Arc<str>)],
     vocabulary: Option<&'a Vocabulary>,
@@ -23,7 +30,7 @@ pub struct Scope<'a> {
     operators: u64,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> StaticContext<'a> {
     /// Plain XPath 1.0, as in XSD and XSLT: a name without a prefix is in no namespace.
     pub fn new(prefixes: &'a [(Arc<str>, Arc<str>)]) -> Self {
         Self { prefixes, vocabulary: None, is_strict: false, warnings: Vec::new(), on_strings: false, operators: 0 }
@@ -36,17 +43,27 @@ impl<'a> Scope<'a> {
     pub fn lower(&mut self, syntax: &XPath) -> Result<Expr> {
         Ok(match &syntax.form {
             Form::Chain(first, rest) => self.chain(first, rest).map_err(|error| error.at(syntax.span.clone()))?,
-            Form::Negate(inner) => Expr::Negate(Box::new(self.lower(inner)?)),
+            Form::Negate(inner) => Expr::Negate(Box::new(coercion::number(self.lower(inner)?))),
             Form::Path(origin, steps) => self.path(origin, steps)?,
             Form::Filter(items, predicates) => {
                 let items = self.items(items)?;
-                let on_strings = self.kind(&items) == ValueKind::Strings;
+                let on_strings = items.kind() == ValueKind::Strings;
                 Expr::Filter(Box::new(items), self.predicates(predicates, on_strings)?)
             }
-            Form::Literal(text) => Expr::Literal(text.clone()),
-            Form::Number(number) => Expr::Number(Number(*number)),
+            Form::Literal(text) => Expr::string(text),
+            Form::Number(number) => Expr::number(*number),
             Form::Call(name, arguments) => self.call(name, arguments)?,
         })
+    }
+
+    /// Lowers an expression of which only the truth matters.
+    pub fn condition(&mut self, syntax: &XPath) -> Result<Expr> {
+        self.lower(syntax).map(coercion::boolean)
+    }
+
+    /// Lowers a field of a rule: to nodes, or else to strings.
+    pub fn field(&mut self, syntax: &XPath) -> Result<Expr> {
+        self.lower(syntax).map(|field| if field.kind() == ValueKind::Nodes { field } else { coercion::strings(field) })
     }
 
     /// Lowers an expression that must select nodes.
@@ -60,27 +77,24 @@ impl<'a> Scope<'a> {
 
     fn of_kind(&mut self, syntax: &XPath, allowed: &[ValueKind]) -> Result<Expr> {
         let expr = self.lower(syntax)?;
-        let found = match self.kind(&expr) {
+        let found = match expr.kind() {
             kind if allowed.contains(&kind) => return Ok(expr),
             ValueKind::Boolean => "true or false",
             ValueKind::Number => "a number",
             ValueKind::String => "a string",
-            ValueKind::Strings | ValueKind::Nodes => "strings",
+            ValueKind::Strings => "strings",
+            ValueKind::Nodes | ValueKind::Numbers | ValueKind::Other => "other values",
         };
         Err(meaning(format!("nodes are needed here, but this gives {found}"), &syntax.span))
     }
 
-    fn kind(&self, expr: &Expr) -> ValueKind {
-        match expr {
-            Expr::Path(Start::Context, _) if self.on_strings => ValueKind::Strings,
-            Expr::Filter(items, _) => self.kind(items),
-            _ => expr.kind(),
-        }
+    fn context_item(&self) -> Expr {
+        if self.on_strings { Expr::ContextItem(SequenceType::STRINGS) } else { Expr::HERE }
     }
 
     fn predicates(&mut self, predicates: &[XPath], on_strings: bool) -> Result<Vec<Expr>> {
         let outer = std::mem::replace(&mut self.on_strings, on_strings);
-        let lowered = predicates.iter().map(|predicate| self.lower(predicate)).collect();
+        let lowered = predicates.iter().map(|predicate| self.lower(predicate).map(coercion::predicate)).collect();
         self.on_strings = outer;
         lowered
     }
@@ -88,8 +102,8 @@ impl<'a> Scope<'a> {
     fn chain(&mut self, first: &XPath, rest: &[(&'static str, XPath)]) -> Result<Expr> {
         let operands = std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand));
         match rest.first().map_or("", |&(operator, _)| operator) {
-            "or" => return operands.map(|operand| self.lower(operand)).collect::<Result<_>>().map(Expr::Or),
-            "and" => return operands.map(|operand| self.lower(operand)).collect::<Result<_>>().map(Expr::And),
+            "or" => return operands.map(|operand| self.condition(operand)).collect::<Result<_>>().map(Expr::Or),
+            "and" => return operands.map(|operand| self.condition(operand)).collect::<Result<_>>().map(Expr::And),
             "|" => {
                 let sets = operands.map(|operand| self.nodes(operand)).collect::<Result<_>>()?;
                 return Ok(Expr::Set(SetOperator::Union, sets));
@@ -139,6 +153,7 @@ impl<'a> Scope<'a> {
         limits::OPERATOR_CHAIN.check(steps.len() as u64).map_err(|error| error.at(written[0].span.clone()))?;
         Ok(match start {
             Start::Nodes(nodes) if steps.is_empty() => *nodes,
+            Start::Context if steps.is_empty() => self.context_item(),
             start => Expr::Path(start, steps),
         })
     }
@@ -205,27 +220,55 @@ impl<'a> Scope<'a> {
     }
 
     fn call(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
-        if name.text() == "matches" {
-            return self.matches(name, arguments);
-        }
-        let Some(&(_, function, least, most)) = Function::SIGNATURES.iter().find(|known| known.0 == name.text()) else {
-            let known = Function::SIGNATURES.iter().map(|known| known.0).chain(["matches"]);
-            return Err(meaning(format!("there is no function `{}`", name.text()), name).suggesting(name.text(), known));
+        let (least, most, make): (_, _, fn(Expr) -> Expr) = match name.text() {
+            "matches" => return self.matches(name, arguments),
+            "true" => (0, 0, |_| Expr::TRUE),
+            "false" => (0, 0, |_| Expr::Literal(Atomic::Boolean(false))),
+            "boolean" => (1, 1, coercion::boolean),
+            "not" => (1, 1, |operand| coercion::boolean(operand).not()),
+            "string" => (0, 1, coercion::string),
+            "number" => (0, 1, coercion::number),
+            _ => return self.declared_call(name, arguments),
         };
         check_arity(name, arguments.len(), least, most)?;
-        let takes_nodes = matches!(function, Function::LocalName | Function::NamespaceUri | Function::Name);
-        if arguments.is_empty() && most == 1 {
-            if takes_nodes && self.on_strings {
-                return Err(meaning("`.` is a string here, which has no name", name));
-            }
-            return Ok(Expr::Call(function, vec![Expr::Path(Start::Context, Vec::new())]));
-        }
-        let lower = |argument| match function {
-            _ if takes_nodes => self.nodes(argument),
-            Function::Count | Function::Sum | Function::DistinctValues => self.items(argument),
-            _ => self.lower(argument),
+        Ok(make(arguments.first().map_or(Ok(self.context_item()), |operand| self.lower(operand))?))
+    }
+
+    fn declared_call(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
+        let Some(function) = Function::named(name.text(), Version::First) else {
+            let known = Function::all(Version::First).map(Function::name).chain(OPERATOR_NAMES);
+            return Err(meaning(format!("there is no function `{}`", name.text()), name).suggesting(name.text(), known));
         };
-        Ok(Expr::Call(function, arguments.iter().map(lower).collect::<Result<_>>()?))
+        let Declaration { required, parameters, is_variadic, defaults_to_context, .. } = *function.declaration();
+        check_arity(name, arguments.len(), required, if is_variadic { usize::MAX } else { parameters.len() })?;
+        let mut lowered = Vec::new();
+        for index in 0..arguments.len().max(if defaults_to_context { parameters.len() } else { 0 }) {
+            let parameter = parameters[index.min(parameters.len() - 1)];
+            let argument = match (arguments.get(index), parameter) {
+                (None, Parameter::Of(SequenceType::NODE_SET)) if self.on_strings => {
+                    return Err(meaning("`.` is a string here, which has no name", name));
+                }
+                (None, _) => self.context_item(),
+                (Some(argument), Parameter::Of(SequenceType::NODE_SET)) => self.nodes(argument)?,
+                (Some(argument), Parameter::Of(wanted))
+                    if wanted.occurrence.may_be_many() && function != Function::Id =>
+                {
+                    self.items(argument)?
+                }
+                (Some(argument), _) => self.lower(argument)?,
+            };
+            lowered.push(match parameter {
+                Parameter::Text | Parameter::AnyText | Parameter::Of(SequenceType::STRING) => {
+                    coercion::string(argument)
+                }
+                Parameter::Of(SequenceType::STRINGS) => coercion::strings(argument),
+                Parameter::Of(SequenceType::DOUBLE) => coercion::number(argument),
+                Parameter::Of(SequenceType::DOUBLES) => coercion::numbers(argument),
+                Parameter::Of(SequenceType::BOOLEAN) => coercion::boolean(argument),
+                Parameter::Of(_) => argument,
+            });
+        }
+        Ok(Expr::Call(function, lowered))
     }
 
     fn matches(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
@@ -235,7 +278,7 @@ impl<'a> Scope<'a> {
         };
         let pattern =
             Pattern::xpath(text, "").map_err(|cause| meaning(format!("this pattern is wrong: {cause}"), span))?;
-        Ok(Expr::Matches(Box::new(self.lower(&arguments[0])?), pattern))
+        Ok(Expr::Matches(Box::new(coercion::string(self.lower(&arguments[0])?)), pattern))
     }
 }
 
@@ -257,10 +300,10 @@ fn binary(operator: &str, left: Expr, right: Expr) -> Expr {
                 ">" => Comparison::Greater,
                 _ => Comparison::GreaterOrEqual,
             };
-            return Expr::Compare(comparison, Box::new(left), Box::new(right));
+            return coercion::comparison(comparison, left, right);
         }
     };
-    Expr::Arithmetic(arithmetic, Box::new(left), Box::new(right))
+    Expr::Arithmetic(arithmetic, Box::new(coercion::number(left)), Box::new(coercion::number(right)))
 }
 
 fn check_arity(name: &Span, given: usize, least: usize, most: usize) -> Result<()> {

@@ -9,7 +9,7 @@ use super::components::{Components, Constraint, ConstraintKind};
 use super::grammar::Lowered;
 use super::node::Node;
 use crate::core::{
-    Axis, Expr, Function, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
+    Axis, Expr, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
 };
 use crate::source::Result;
 use crate::xml::chars::{self, split_name};
@@ -181,7 +181,7 @@ fn pass_over(selector: &mut Expr, skipped: &Arc<[TypeId]>) {
             let itself =
                 Step { axis: Axis::Itself, test: NodeTest::Types(Arc::clone(skipped)), predicates: Vec::new() };
             if let Some(last) = steps.last_mut() {
-                last.predicates.push(Expr::Call(Function::Not, vec![Expr::Path(Start::Context, vec![itself])]));
+                last.predicates.push(Expr::Path(Start::Context, vec![itself]).exists().not());
             }
         }
         Expr::Set(_, paths) => paths.iter_mut().for_each(|path| pass_over(path, skipped)),

@@ -11,9 +11,9 @@ use self::sources::BlindSpots;
 use self::sources::Sources;
 use self::syntax::{Alternative, Processing};
 use super::Spec;
-use super::xpath::lower::Scope;
+use super::xpath::lower::{OPERATOR_NAMES, StaticContext};
 use super::xpath::syntax::{Form, Origin, XPath};
-use crate::core::{Axis, Expr, Function, NodeTest, Start};
+use crate::core::{Axis, Expr, Function, NodeTest, Start, Version};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 
 /// One alternative of a `match` attribute.
@@ -74,7 +74,11 @@ fn is_beyond_us(pattern: &str) -> bool {
 
 fn calls_unknown_function(syntax: &XPath) -> bool {
     let inner: Vec<&XPath> = match &syntax.form {
-        Form::Call(name, _) if Function::SIGNATURES.iter().all(|known| known.0 != name.text()) => return true,
+        Form::Call(name, _)
+            if Function::named(name.text(), Version::First).is_none() && !OPERATOR_NAMES.contains(&name.text()) =>
+        {
+            return true;
+        }
         Form::Call(_, arguments) => arguments.iter().collect(),
         Form::Chain(first, rest) => rest.iter().map(|(_, operand)| operand).chain([&**first]).collect(),
         Form::Negate(inner) => vec![inner],
@@ -94,7 +98,7 @@ fn selection(pattern: &str, alternative: &Alternative) -> Result<Expr> {
     if matches!(syntax.form, Form::Path(Origin::Context, _)) {
         syntax = parse(&format!("//{pattern}"))?;
     }
-    let mut path = Scope::new(&alternative.prefixes).nodes(&syntax)?;
+    let mut path = StaticContext::new(&alternative.prefixes).nodes(&syntax)?;
     if !is_absolute(&path) {
         return Err(Error::new(ErrorKind::Meaning, "it must be a path, or start with `id()` or `key()`"));
     }
@@ -114,23 +118,14 @@ fn is_absolute(path: &Expr) -> bool {
 
 /// Puts element names without a prefix in the namespace.
 fn qualify(expr: &mut Expr, default: &Arc<str>) {
-    let inner: Vec<&mut Expr> = match expr {
-        Expr::Or(items) | Expr::And(items) | Expr::Set(_, items) | Expr::Call(_, items) => items.iter_mut().collect(),
-        Expr::Compare(_, left, right) | Expr::Arithmetic(_, left, right) => vec![left, right],
-        Expr::Negate(inner) | Expr::Matches(inner, _) => vec![inner],
-        Expr::Filter(items, predicates) => predicates.iter_mut().chain([&mut **items]).collect(),
-        Expr::Path(start, steps) => {
-            for step in steps.iter_mut().filter(|step| !matches!(step.axis, Axis::Attribute | Axis::Namespace)) {
-                if let NodeTest::Name { namespace, .. } = &mut step.test
-                    && namespace.is_empty()
-                {
-                    *namespace = Arc::clone(default);
-                }
+    if let Expr::Path(_, steps) = expr {
+        for step in steps.iter_mut().filter(|step| !matches!(step.axis, Axis::Attribute | Axis::Namespace)) {
+            if let NodeTest::Name { namespace, .. } = &mut step.test
+                && namespace.is_empty()
+            {
+                *namespace = Arc::clone(default);
             }
-            let first = if let Start::Nodes(first) = start { Some(&mut **first) } else { None };
-            steps.iter_mut().flat_map(|step| &mut step.predicates).chain(first).collect()
         }
-        Expr::Literal(_) | Expr::Number(_) => Vec::new(),
-    };
-    inner.into_iter().for_each(|expr| qualify(expr, default));
+    }
+    expr.children_mut().into_iter().for_each(|expr| qualify(expr, default));
 }

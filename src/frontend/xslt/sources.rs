@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::syntax::Processing;
 use super::versions::{means_the_same, reads_values};
 use crate::core::{
-    Attribute, Axis, Expr, Function, Grammar, NodeTest, QName, Rule, RuleKind, SchemaLanguage, SetOperator, Step,
+    Attribute, Axis, Cast, Expr, Function, Grammar, NodeTest, QName, Rule, RuleKind, SchemaLanguage, SetOperator, Step,
     TypeName, ValueKind,
 };
 use crate::datatypes::{Comparison, Domain, IdRole};
@@ -150,7 +150,7 @@ impl BlindSpots {
     /// Whether the condition may hold at these nodes in a source, and fail in the document that is searched for it.
     fn of_condition(&self, nodes: &Expr, condition: &Expr) -> Doubt {
         let Processing { is_later, strips_space, has_own_equality } = self.processing;
-        let rule = Rule::new("the pattern", RuleKind::Require(with_predicate(nodes.clone(), condition)));
+        let rule = Rule::new("the pattern", RuleKind::Require(with_predicate(nodes.clone(), condition).exists()));
         let sees_white_space = |grammar: &Grammar| Visibility::of_rules(grammar, [&rule]).white_space;
         let reads_default = has_step(condition, |step, _| selects_attribute(step, &self.defaulted))
             || (condition.calls(Function::Lang) && self.defaulted.contains("lang"));
@@ -217,9 +217,10 @@ fn is_monotone(condition: &Expr) -> bool {
     let mut is_monotone = !has_step(condition, |step, _| step.predicates.iter().any(Expr::is_positional));
     condition.walk(&mut |expr| {
         is_monotone &= match expr {
-            Expr::Compare(_, left, right) => left.kind() != ValueKind::Boolean && right.kind() != ValueKind::Boolean,
+            Expr::Compare(_, left, _) => left.kind() != ValueKind::Boolean,
+            Expr::Exists(_) | Expr::Cast(Cast::Strings | Cast::Numbers, _) => true,
             Expr::Or(_) | Expr::And(_) | Expr::Set(SetOperator::Union, _) | Expr::Path(..) => true,
-            other => matches!(other, Expr::Literal(_) | Expr::Number(_)),
+            other => other.constant().is_some(),
         };
     });
     is_monotone
@@ -228,8 +229,8 @@ fn is_monotone(condition: &Expr) -> bool {
 fn in_any_namespace(step: &Step) -> Step {
     let mut loose = Step { axis: step.axis, test: NodeTest::Any, predicates: Vec::new() };
     if let NodeTest::Name { local, .. } = &step.test {
-        let (own, wanted) = (Expr::Call(Function::LocalName, vec![Expr::HERE]), Expr::Literal(local.to_string()));
-        loose.predicates.push(Expr::Compare(Comparison::Equal, own.into(), wanted.into()));
+        let (own, wanted) = (Expr::Call(Function::LocalName, vec![Expr::HERE]), Expr::string(local));
+        loose.predicates.push(own.compared(Comparison::Equal, wanted));
     }
     loose
 }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::core::{Axis, Expr, Function, NodeTest, Problem, RuleKind, Start, ValueKind};
-use crate::solve::{Check, Predicate};
+use crate::core::{Axis, Cast, Check, Expr, Function, NodeTest, Problem, RuleKind, Start, ValueKind};
+use crate::solve::Predicate;
 
 #[derive(Debug, Default)]
 pub struct Mention {
@@ -88,13 +88,7 @@ impl Mentions {
                 }
             });
         }
-        let reads_numbers = match expr {
-            Expr::Compare(comparison, left, right) => {
-                !comparison.is_equality() || left.kind() == ValueKind::Number || right.kind() == ValueKind::Number
-            }
-            Expr::Call(function, _) => matches!(function, Function::Sum | Function::Number),
-            _ => matches!(expr, Expr::Arithmetic(..) | Expr::Negate(_)),
-        };
+        let reads_numbers = matches!(expr, Expr::Cast(Cast::Number | Cast::Numbers, _));
         for operand in expr.operands() {
             if reads_numbers && operand.kind() == ValueKind::Nodes {
                 self.note(operand, context, |mention| mention.is_numeric = true);

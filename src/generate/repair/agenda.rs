@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::demands::Languages;
-use crate::core::{Expr, Function, Rule, RuleKind, Selection};
+use crate::core::{Rule, RuleKind, Selection};
 use crate::generate::blueprint::{Blueprint, last_name};
 
 pub struct Agenda {
@@ -43,11 +43,6 @@ fn signature(selection: &Selection) -> Signature<'_> {
     let mut fields: Vec<_> = selection.fields.iter().map(|field| last_name(field, target)).collect();
     fields.sort_unstable();
     (target, fields)
-}
-
-/// Whether it selects the same from every context.
-pub fn is_fixed(expr: &Expr) -> bool {
-    expr.ignores_context() && !expr.calls(Function::Current)
 }
 
 fn sides(rule: &Rule) -> Option<(&Selection, &Selection)> {

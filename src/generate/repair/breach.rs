@@ -1,15 +1,16 @@
 //! The opposite of a repair: a change that is likely to break one rule.
 
 use super::Repairer;
+use super::probe::Focus;
 use super::rows::Need;
 use crate::core::{Rule, RuleKind};
-use crate::generate::query::Focus;
 use crate::generate::tree::NodeId;
 
 impl Repairer<'_> {
     pub fn breach(&mut self, rule: &Rule) {
         self.memo = <_>::default();
-        rule.within.iter().for_each(|within| _ = self.attain(within));
+        rule.within.iter().for_each(|within| _ = self.attain(&within.clone().exists()));
+        self.memo = <_>::default();
         let contexts = self.contexts(rule);
         let context = self.builder.dice.pick(&contexts).copied().unwrap_or(NodeId::DOCUMENT);
         let focus = Focus::at(context);

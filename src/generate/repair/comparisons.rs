@@ -2,15 +2,23 @@
 
 use super::Repairer;
 use super::numbers::Aim;
-use crate::core::{Expr, Function, ValueKind};
+use super::probe::Focus;
+use crate::core::Value;
+use crate::core::{Cast, Expr, Function, Rewrite, Theory, ValueKind};
 use crate::datatypes::Comparison;
-use crate::generate::query::{Focus, Value};
+use crate::eval::Reading;
 use crate::generate::tree::NodeId;
 
 /// The path whose string value an expression is, or nearly.
 fn as_path(expr: &Expr) -> Option<&Expr> {
     match expr {
-        Expr::Call(Function::String | Function::NormalizeSpace | Function::Tokenize, arguments) => {
+        Expr::Cast(Cast::String | Cast::Strings | Cast::Numbers, operand) => as_path(operand),
+        Expr::Call(Function::Tokenize, arguments) => as_path(&arguments[0]),
+        Expr::Call(function, arguments)
+            if let Theory::Rewrite(rewrite) = function.theory()
+                && arguments.len() == 1
+                && rewrite(&[None]) == Some(Rewrite::Normalize) =>
+        {
             as_path(&arguments[0])
         }
         _ => Some(expr).filter(|expr| expr.kind() == ValueKind::Nodes),
@@ -26,15 +34,14 @@ impl Repairer<'_> {
         let is_bold = self.builder.dice.chance(0.05) && self.builder.tree.size < 500;
         sides.sort_by_key(|&(side, ..)| (!is_bold).then(|| (self.distance(side, focus), as_path(side).is_none())));
         if sides.iter().any(|(side, ..)| side.kind() == ValueKind::Boolean) {
-            return sides.into_iter().any(|(side, ..)| self.change(side, focus, !self.query().is_true(side, focus)));
+            return sides.into_iter().any(|(side, ..)| self.change(side, focus, !self.probe().is_true(side, focus)));
         }
         [true, false].into_iter().any(|keeps_course| {
             sides.into_iter().any(|(side, comparison, other)| match as_path(side) {
                 Some(path) => keeps_course && self.change_values(path, comparison, other, focus, want),
                 None if side.kind() == ValueKind::Number => {
                     let comparison = if want { comparison } else { comparison.opposite() };
-                    let query = self.query();
-                    let [least, most] = query.range(&query.value(other, focus));
+                    let [least, most] = self.range(&self.probe().value(other.items(), focus));
                     let bound = if matches!(comparison, Comparison::Less | Comparison::LessOrEqual) == want {
                         most
                     } else {
@@ -45,6 +52,12 @@ impl Repairer<'_> {
                 None => false,
             })
         })
+    }
+
+    /// The least and the greatest number in a value, or NaN if it has none.
+    fn range<'v>(&'v self, value: &Value<'v>) -> [f64; 2] {
+        let sorted = self.probe().evaluator.sorted_numbers(value);
+        [sorted.first(), sorted.last()].map(|end| end.copied().unwrap_or(f64::NAN))
     }
 
     /// How far from the context an expression looks: at itself and below, elsewhere, or at the whole document.
@@ -61,36 +74,33 @@ impl Repairer<'_> {
 
     /// Makes some value of a path compare so with the other side, or makes none do.
     fn change_values(&mut self, path: &Expr, comparison: Comparison, other: &Expr, focus: Focus, want: bool) -> bool {
-        let mut nodes = self.query().nodes(path, focus);
+        let mut nodes = self.probe().nodes(path, focus);
         if want && nodes.is_empty() && self.supply(path, focus, 1) > 0 {
-            nodes = self.query().nodes(path, focus);
+            nodes = self.probe().nodes(path, focus);
         }
-        let theirs = match self.query().value(other, focus) {
-            kept @ Value::Kept(_) => kept,
-            value if value.len() == Some(0) => return want && self.supply(other, focus, 1) > 0,
-            value => Value::Kept(std::rc::Rc::new((value, <_>::default()))),
+        let (reading, other) = (if other.is_numeric() { Reading::Numbers } else { Reading::Strings }, other.items());
+        let theirs = self.probe().value(other, focus).shared();
+        if theirs.is_empty() {
+            return want && self.supply(other, focus, 1) > 0;
+        }
+        let holds = |this: &Self, text: &str| {
+            this.probe().evaluator.compare(comparison, reading, &Value::string(text), &theirs)
         };
-        let holds =
-            |this: &Self, text: &str| this.query().compare(comparison, &Value::String(text.to_owned()), &theirs);
         if want {
             nodes = self.builder.dice.pick(&nodes).copied().into_iter().collect();
         } else {
             nodes.retain(|&mut node| holds(self, &self.builder.tree.string_value(node)));
         }
-        let count = theirs.len().unwrap_or(1);
-        if count == 0 {
-            return want && self.supply(other, focus, 1) > 0;
-        }
-        let is_numeric = !comparison.is_equality() || other.kind() == ValueKind::Number;
-        let range = if is_numeric { self.query().range(&theirs) } else { [f64::NAN; 2] };
+        let range = if reading == Reading::Numbers { self.range(&theirs) } else { [f64::NAN; 2] };
         !nodes.is_empty()
             && nodes.into_iter().all(|node| {
                 let mut suggestions = Vec::new();
                 for bound in range.into_iter().filter(|bound| bound.is_finite()) {
                     suggestions.extend(self.numbers_near(bound));
                 }
-                for index in [(); 3].map(|()| self.builder.dice.below(count)) {
-                    suggestions.push(self.query().string_at(&theirs, index).into_owned());
+                for index in [(); 3].map(|()| self.builder.dice.below(theirs.len())) {
+                    suggestions
+                        .extend(theirs.get(index).map(|item| self.probe().evaluator.string_of(&item).to_string()));
                 }
                 self.retune(node, suggestions, |this, text| holds(this, text) == want)
             })

@@ -1,9 +1,9 @@
 //! Makes an XPath condition true or false at a node, by following it down to something that can be changed.
 
 use super::Repairer;
-use crate::core::{Axis, Expr, Function, SetOperator, Start, ValueKind};
-use crate::datatypes::number_to_string;
-use crate::generate::query::Focus;
+use crate::core::{Atomic, Axis, Cast, Expr, Function, SetOperator, Start, ValueKind, scalar};
+
+use super::probe::Focus;
 use crate::generate::tree::{Kind, NodeId};
 
 /// Repairing one part of a condition may break another, so it is tried a few times at once.
@@ -14,7 +14,7 @@ impl Repairer<'_> {
     /// Gives the number of faults: none if the condition was as it should be.
     pub(super) fn enforce(&mut self, condition: &Expr, context: NodeId, want: bool) -> usize {
         let focus = Focus::at(context);
-        if self.query().is_true(condition, focus) == want {
+        if self.probe().is_true(condition, focus) == want {
             return 0;
         }
         let version = self.builder.tree.version;
@@ -33,16 +33,16 @@ impl Repairer<'_> {
 
     pub fn holds(&mut self, condition: &Expr) -> bool {
         self.memo = <_>::default();
-        self.query().is_true(condition, Focus::at(NodeId::DOCUMENT))
+        self.probe().is_true(condition, Focus::at(NodeId::DOCUMENT))
     }
 
     /// Says whether the condition has the wanted value in the end, or its node is gone.
     pub(super) fn repair(&mut self, condition: &Expr, focus: Focus, want: bool) -> bool {
-        let is_done = |this: &Self| this.is_gone(focus.node) || this.query().is_true(condition, focus) == want;
+        let is_done = |this: &Self| this.is_gone(focus.node) || this.probe().is_true(condition, focus) == want;
         for _ in 0..ROUNDS {
             if is_done(self) {
                 return true;
-            } else if !self.query().spend(16) || !self.change(condition, focus, want) {
+            } else if !self.probe().spend(16) || !self.change(condition, focus, want) {
                 return false;
             }
         }
@@ -55,7 +55,7 @@ impl Repairer<'_> {
             Expr::And(items) | Expr::Or(items) if matches!(condition, Expr::And(_)) == want => {
                 items.iter().all(|item| {
                     self.is_gone(focus.node)
-                        || self.query().is_true(item, focus) == want
+                        || self.probe().is_true(item, focus) == want
                         || self.change(item, focus, want)
                 })
             }
@@ -66,26 +66,25 @@ impl Repairer<'_> {
                 let spares = !want && self.builder.dice.chance(0.85);
                 // What holds of the whole document is best left alone.
                 items.sort_by_key(|item| {
-                    (
-                        focus.node != NodeId::DOCUMENT && item.ignores_context(),
-                        spares && item.kind() == ValueKind::Nodes,
-                    )
+                    (focus.node != NodeId::DOCUMENT && item.ignores_context(), spares && item.sought_nodes().is_some())
                 });
                 items.into_iter().any(|item| self.change(item, focus, want))
             }
-            Expr::Call(Function::Not, arguments) => self.change(&arguments[0], focus, !want),
-            Expr::Call(Function::Boolean, arguments) => self.change(&arguments[0], focus, want),
+            Expr::Not(inner) => self.change(inner, focus, !want),
+            Expr::Cast(Cast::FalseOnError, inner) => self.change(inner, focus, want),
             _ if condition.calls(Function::Id)
                 && focus.node != NodeId::DOCUMENT
                 && self.shake(condition, focus, want, true) =>
             {
                 true
             }
-            _ if matches!(condition.kind(), ValueKind::Nodes | ValueKind::Strings) => match want {
-                true => self.supply(condition, focus, 1) > 0,
-                false => self.withdraw(condition, focus, usize::MAX) > 0,
+            Expr::Exists(items) => match want {
+                true => self.supply(items, focus, 1) > 0,
+                false => self.withdraw(items, focus, usize::MAX) > 0,
             },
-            _ if condition.kind() == ValueKind::Number => self.change_number(condition, focus, want),
+            Expr::Cast(Cast::Boolean, number) if number.kind() == ValueKind::Number => {
+                self.change_number(number, focus, want)
+            }
             _ => {
                 self.change_test(condition, focus, want)
                     || self.change_comparison(condition, focus, want)
@@ -101,14 +100,14 @@ impl Repairer<'_> {
     /// Tries other values for what a condition reads, until it comes out as wanted. With `references_only`, it
     /// only makes references go elsewhere.
     fn shake(&mut self, condition: &Expr, focus: Focus, want: bool, references_only: bool) -> bool {
-        let mut read = self.query().reads(condition, focus);
+        let mut read = self.probe().reads(condition, focus);
         let tree = &self.builder.tree;
         read.retain(|&node| !references_only || (tree[node].has_value() && tree.slot(node).is_reference()));
         read.truncate(64);
         let mut hints: Vec<String> = read.iter().take(4).map(|&node| tree.string_value(node).into_owned()).collect();
         condition.walk(&mut |part| match part {
-            Expr::Literal(text) => hints.push(text.clone()),
-            Expr::Number(number) => hints.push(number_to_string(number.0)),
+            Expr::Literal(Atomic::Boolean(_)) => {}
+            Expr::Literal(value) => hints.push(scalar::string_of(value).to_string()),
             _ => {}
         });
         (0..SHAKES).any(|attempt| {
@@ -123,7 +122,7 @@ impl Repairer<'_> {
                 None => self.candidate(holder, attempt / 2),
             };
             let is_repaired =
-                text.is_some_and(|text| self.assign(holder, &text)) && self.query().is_true(condition, focus) == want;
+                text.is_some_and(|text| self.assign(holder, &text)) && self.probe().is_true(condition, focus) == want;
             if !is_repaired {
                 self.builder.tree.set_value(holder, &old);
             }
@@ -135,18 +134,19 @@ impl Repairer<'_> {
     pub(super) fn withdraw(&mut self, expr: &Expr, focus: Focus, count: usize) -> usize {
         match expr {
             Expr::Call(Function::Tokenize | Function::DistinctValues, arguments) => {
-                return self.withdraw(&arguments[0], focus, count);
+                return self.withdraw(arguments[0].source(), focus, count);
             }
+            Expr::Cast(Cast::Strings | Cast::Numbers, items) => return self.withdraw(items, focus, count),
             Expr::Set(SetOperator::Union, sets) if count == usize::MAX => {
                 return sets.iter().map(|set| self.withdraw(set, focus, count)).sum();
             }
             _ => {}
         }
-        let mut nodes = self.query().nodes(expr, focus);
+        let mut nodes = self.probe().nodes(expr, focus);
         nodes.sort_unstable();
         let mut done = 0;
         for node in nodes.into_iter().rev() {
-            if done < count && self.query().spend(16) {
+            if done < count && self.probe().spend(16) {
                 done += usize::from(self.is_gone(node) || self.deselect(expr, focus, node));
             }
         }
@@ -162,7 +162,7 @@ impl Repairer<'_> {
             Expr::Path(start, steps) => {
                 let mut at = Some(node);
                 for step in steps.iter().rev() {
-                    at = at.and_then(|below| tree.lineage(below).find(|&above| self.query().passes(above, step)));
+                    at = at.and_then(|below| tree.lineage(below).find(|&above| self.probe().passes(above, step)));
                     let is_wanted = at == Some(node) || self.builder.dice.chance(0.25);
                     options.extend(step.predicates.iter().zip(at.filter(|_| is_wanted).into_iter().cycle()));
                     at = at

@@ -5,11 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::Repairer;
-use crate::core::{Expr, ValueKind};
+use super::probe::Focus;
+use crate::core::{Check, Expr, Test, ValueKind};
 use crate::datatypes::{Domain, Language, number_to_string};
-use crate::generate::query::Focus;
 use crate::generate::tree::NodeId;
-use crate::solve::{Check, Predicate, Test};
+use crate::solve::Predicate;
 
 const MEMBERS: usize = 24;
 const SAMPLES: usize = 4;
@@ -53,7 +53,7 @@ impl Repairer<'_> {
             return false;
         }
         let mark = self.builder.tree.end();
-        let mut nodes = self.query().nodes(subject, focus);
+        let mut nodes = self.probe().nodes(subject, focus);
         if existential && !want {
             nodes.retain(|&mut node| test.holds(&self.builder.tree.string_value(node)));
             return nodes
@@ -63,14 +63,14 @@ impl Repairer<'_> {
         // Another node keeps this test from undoing the work of one that wants something else.
         let is_free = |this: &Self, node: &NodeId| !existential || !this.demands.contains_key(node);
         if !nodes.iter().any(|node| is_free(self, node)) && self.supply(subject, focus, 1) > 0 {
-            nodes = self.query().nodes(subject, focus);
+            nodes = self.probe().nodes(subject, focus);
         }
         let chosen = match existential {
             true => {
                 self.builder.dice.shuffle(&mut nodes);
                 nodes.iter().copied().min_by_key(|node| (*node < mark, !is_free(self, node)))
             }
-            false => self.query().first(subject, &nodes),
+            false => self.probe().first(&nodes),
         };
         chosen.is_some_and(|node| {
             self.meet(node, &test, want)

@@ -6,9 +6,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Repairer;
+use super::probe::Focus;
 use super::rows::{Cells, Form, Need, Row, key_of};
 use crate::core::{Expr, Selection};
-use crate::generate::query::Focus;
 use crate::generate::tree::NodeId;
 
 /// How often a new target takes over the tuple of an earlier one, where rules allow that. Random values alone
@@ -186,7 +186,7 @@ impl Repairer<'_> {
         count: usize,
     ) -> usize {
         let targets =
-            if count == 0 { <_>::default() } else { self.query().nodes(&selection.target, Focus::at(context)) };
+            if count == 0 { <_>::default() } else { self.probe().nodes(&selection.target, Focus::at(context)) };
         let is_completed = |&target: &NodeId| {
             let missing: Vec<&Expr> =
                 selection.fields.iter().filter(|field| self.cells(field, target, false).is_empty()).collect();
@@ -206,7 +206,7 @@ impl Repairer<'_> {
             fields.iter().map(set).collect()
         };
         let key = |sets: &[Cells]| key_of(sets.iter().map(|set| key_of(set.iter().map(|cell| cell.hash))));
-        let targets = self.query().nodes(&selection.target, Focus::at(context));
+        let targets = self.probe().nodes(&selection.target, Focus::at(context));
         let (mut first_with, mut faults) = (FxHashMap::default(), 0);
         for (index, &target) in targets.iter().enumerate() {
             if self.is_unseen(target) && index > 0 && self.builder.dice.chance(SHARING) {

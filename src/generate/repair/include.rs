@@ -6,11 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Repairer;
-use super::agenda::{Inclusion, is_fixed};
+use super::agenda::Inclusion;
+use super::probe::Focus;
 use super::rows::{Cell, Need, Row};
 use crate::core::{Axis, Expr, NodeTest, Rule, Selection, TypeId};
 use crate::datatypes::IdRole;
-use crate::generate::query::Focus;
 use crate::generate::tree::NodeId;
 
 const RANDOM_PICKS: usize = 6;
@@ -81,7 +81,7 @@ impl Repairer<'_> {
         let rule = &*self.builder.blueprint.problem.goals[inclusion.goal].rule;
         let [from, to] = rule.selections()[..] else { return 0 };
         let (mut table, mut groups): (Option<Table>, Option<Groups>) = (None, None);
-        let is_shared = is_fixed(&to.target);
+        let is_shared = to.target.is_fixed();
         let need = if rule.typed { Need::AtMostOne } else { Need::Nothing };
         self.in_each_context(rule, |this, context| {
             let mut faults = 0;
@@ -169,7 +169,7 @@ impl Repairer<'_> {
         let (mut groups, mut count) = (Groups::default(), 0);
         for (rule, selection, _) in inclusion.uniques.iter().map(|unique| unique.parts(self.builder.blueprint)) {
             for context in self.contexts(rule) {
-                let targets = self.query().nodes(&selection.target, Focus::at(context));
+                let targets = self.probe().nodes(&selection.target, Focus::at(context));
                 targets.into_iter().for_each(|target| groups.of_target.entry(target).or_default().push(count));
                 count += 1;
             }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::Repairer;
+use super::probe::{Focus, Nodes};
 use crate::core::{Expr, Function, Selection, Start, ValueKind};
 use crate::datatypes::{Comparison, IdRole};
-use crate::generate::query::{Focus, Nodes};
 use crate::generate::tree::NodeId;
 use crate::xml::chars::tokens;
 
@@ -22,12 +22,12 @@ impl<'e> Link<'e> {
     /// Recognises `id(@ref)` and `//b[@key = current()/@ref]`.
     fn of(field: &'e Expr) -> Option<Self> {
         let untokenized = |expr: &'e Expr| match expr {
-            Expr::Call(Function::Tokenize, arguments) => (&arguments[0], true),
-            _ => (expr, false),
+            Expr::Call(Function::Tokenize, arguments) => (arguments[0].source(), true),
+            _ => (expr.items(), false),
         };
         let link = match field {
             Expr::Call(Function::Id, arguments) => {
-                Self { pointer: untokenized(&arguments[0]).0, key: None, is_tokenized: true }
+                Self { pointer: untokenized(arguments[0].items()).0, key: None, is_tokenized: true }
             }
             Expr::Filter(inner, _) => return Self::of(inner),
             Expr::Path(Start::Nodes(inner), _) if inner.calls(Function::Id) => return Self::of(inner),
@@ -35,7 +35,7 @@ impl<'e> Link<'e> {
                 let Expr::Compare(Comparison::Equal, left, right) = predicate else { return None };
                 let (own, key) = if left.calls(Function::Current) { (left, right) } else { (right, left) };
                 let (pointer, is_tokenized) = untokenized(own);
-                own.calls(Function::Current).then_some(Self { pointer, key: Some(key), is_tokenized })
+                own.calls(Function::Current).then_some(Self { pointer, key: Some(key.items()), is_tokenized })
             })?,
             _ => return None,
         };
@@ -45,10 +45,10 @@ impl<'e> Link<'e> {
 
 impl Repairer<'_> {
     pub(super) fn repair_inverse(&mut self, sides: [&Selection; 2], context: NodeId) -> usize {
-        let targets = sides.map(|side| self.query().nodes(&side.target, Focus::at(context)));
+        let targets = sides.map(|side| self.probe().nodes(&side.target, Focus::at(context)));
         let members = [0, 1].map(|side| targets[side].iter().copied().collect::<FxHashSet<_>>());
         let reached = |this: &Self, side: usize, from: NodeId| -> Nodes {
-            let mut nodes = this.query().nodes(&sides[side].fields[0], Focus::at(from));
+            let mut nodes = this.probe().nodes(&sides[side].fields[0], Focus::at(from));
             nodes.retain(|to| members[1 - side].contains(to));
             nodes
         };
@@ -99,10 +99,10 @@ impl Repairer<'_> {
     /// The value by which a link names a node.
     fn name_for(&mut self, link: &Link, node: NodeId) -> Option<String> {
         if let Some(key) = link.key {
-            if key.kind() == ValueKind::Nodes && !self.query().is_true(key, Focus::at(node)) {
+            if key.kind() == ValueKind::Nodes && self.probe().value(key, Focus::at(node)).is_empty() {
                 self.supply(key, Focus::at(node), 1);
             }
-            return Some(self.query().string(key, Focus::at(node)).into_owned());
+            return Some(self.probe().string(key, Focus::at(node)).to_string());
         }
         let blueprint = self.builder.blueprint;
         let mut slots = blueprint[self.builder.tree.element_type(node)?].attributes.clone();
@@ -114,7 +114,7 @@ impl Repairer<'_> {
     fn link(&mut self, link: &Link, from: NodeId, to: NodeId, may_replace: bool) -> bool {
         let Some(name) = self.name_for(link, to) else { return false };
         let (focus, mark) = (Focus::at(from), self.builder.tree.end());
-        if let Some(&pointer) = self.query().nodes(link.pointer, focus).first() {
+        if let Some(&pointer) = self.probe().nodes(link.pointer, focus).first() {
             let longer = format!("{} {name}", self.builder.tree.string_value(pointer));
             if may_replace {
                 return self.assign(pointer, &name);
@@ -123,7 +123,7 @@ impl Repairer<'_> {
             }
         }
         self.supply(link.pointer, focus, 1);
-        self.query()
+        self.probe()
             .nodes(link.pointer, focus)
             .into_iter()
             .find(|&node| node >= mark)
@@ -133,7 +133,7 @@ impl Repairer<'_> {
     /// Says whether the link could go without its element.
     fn unlink(&mut self, link: &Link, from: NodeId, to: NodeId) -> bool {
         let Some(name) = self.name_for(link, to) else { return false };
-        self.query().nodes(link.pointer, Focus::at(from)).into_iter().all(|pointer| {
+        self.probe().nodes(link.pointer, Focus::at(from)).into_iter().all(|pointer| {
             let whole = self.builder.tree.string_value(pointer).into_owned();
             let rest: Vec<&str> = tokens(&whole).filter(|&token| token != name && whole != name).collect();
             let owner = self.builder.tree.owner(pointer).filter(|&owner| owner != from);

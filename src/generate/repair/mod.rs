@@ -13,6 +13,7 @@ mod ids;
 mod include;
 mod inverse;
 mod numbers;
+mod probe;
 mod rows;
 mod supply;
 
@@ -23,8 +24,8 @@ use rustc_hash::FxHashMap;
 pub use self::agenda::Agenda;
 use self::agenda::Obligation;
 use self::demands::Demand;
+use self::probe::{Focus, Memo, Nodes, Probe};
 use super::derive::Builder;
-use super::query::{Focus, Memo, Nodes, Query};
 use super::tree::{Kind, NodeId};
 use crate::core::{Rule, RuleKind};
 use crate::source::Result;
@@ -57,8 +58,8 @@ impl<'a> Repairer<'a> {
         Self { builder, agenda, memo, adds: true, ceiling, new: NodeId::DOCUMENT, is_first_pass: true, demands }
     }
 
-    fn query(&self) -> Query<'_> {
-        Query { tree: &self.builder.tree, memo: &self.memo, stop: self.builder.stop }
+    fn probe(&self) -> Probe<'_> {
+        Probe::new(&self.builder.tree, &self.memo, self.builder.stop)
     }
 
     /// Says whether the tree now satisfies all that is asked. Nodes from `new` on are the ones added since it last did.
@@ -129,9 +130,9 @@ impl<'a> Repairer<'a> {
     fn contexts(&self, rule: &Rule) -> Nodes {
         let top = NodeId::DOCUMENT;
         let mut contexts =
-            rule.within.as_ref().map_or(smallvec::smallvec![top], |within| self.query().nodes(within, Focus::at(top)));
+            rule.within.as_ref().map_or(smallvec::smallvec![top], |within| self.probe().nodes(within, Focus::at(top)));
         let selections = rule.selections();
-        if !selections.is_empty() && selections.iter().all(|selection| agenda::is_fixed(&selection.target)) {
+        if !selections.is_empty() && selections.iter().all(|selection| selection.target.is_fixed()) {
             contexts.truncate(1);
         }
         contexts
@@ -140,7 +141,7 @@ impl<'a> Repairer<'a> {
     fn in_each_context(&mut self, rule: &Rule, mut repair: impl FnMut(&mut Self, NodeId) -> usize) -> usize {
         let mut faults = 0;
         for context in self.contexts(rule) {
-            if !self.is_gone(context) && self.query().spend(1) {
+            if !self.is_gone(context) && self.probe().spend(1) {
                 let found = repair(self, context);
                 if found > 0 && context != NodeId::DOCUMENT && self.builder.tree.warm(context) > HOTTEST + 2 {
                     self.discard(context);
@@ -181,7 +182,7 @@ impl<'a> Repairer<'a> {
     }
 
     fn can_add(&self) -> bool {
-        self.builder.tree.size < self.ceiling && !self.builder.tree.is_cut_short && self.query().spend(1)
+        self.builder.tree.size < self.ceiling && !self.builder.tree.is_cut_short && self.probe().spend(1)
     }
 
     /// Takes a node out. If the schema insists on it, its element gets another chance as a new one.

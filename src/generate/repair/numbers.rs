@@ -3,11 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Repairer;
-use crate::core::{Expr, Function, Operator, ValueKind};
+use super::probe::Focus;
+use crate::core::{Cast, Expr, Function, Operator, Theory, ValueKind};
 use crate::datatypes::{Comparison, number_to_string, string_to_number};
-use crate::generate::query::Focus;
 use crate::generate::tree::{NodeId, hash_text};
-use crate::solve::constant_number;
 use crate::xml::chars::tokens;
 
 /// No count or length is steered further than this in one go.
@@ -53,22 +52,24 @@ impl Repairer<'_> {
 
     /// Says whether it changed anything.
     pub(super) fn steer(&mut self, expr: &Expr, focus: Focus, aim: Aim) -> bool {
-        if constant_number(expr).is_some() || self.is_gone(focus.node) {
+        if expr.constant_number().is_some() || self.is_gone(focus.node) {
             return false;
         }
         let is_changed = match expr {
             Expr::Arithmetic(operator, left, right) => self.steer_operand(*operator, [left, right], focus, aim),
             Expr::Negate(inner) => self.steer(inner, focus, aim.at(-aim.bound).flipped_if(true)),
-            Expr::Call(Function::Number | Function::String, arguments) => self.steer(&arguments[0], focus, aim),
-            Expr::Call(Function::Floor | Function::Ceiling | Function::Round, arguments) => {
-                let bound = aim.whole(self.query().number(expr, focus), self.adds);
+            Expr::Cast(Cast::Number | Cast::String, operand) => self.steer(operand, focus, aim),
+            Expr::Call(function, arguments) if let Theory::Rounding(_) = function.theory() => {
+                let bound = aim.whole(self.probe().number(expr, focus), self.adds);
                 self.steer(&arguments[0], focus, Aim { comparison: Comparison::Equal, bound, ..aim })
             }
             _ if expr.kind() == ValueKind::Nodes => self.steer_value(expr, focus, aim),
-            Expr::Call(Function::Sum, arguments) => self.steer_sum(&arguments[0], focus, aim),
+            Expr::Call(Function::Sum, arguments) => self.steer_sum(arguments[0].items(), focus, aim),
             _ if !aim.bound.is_finite() => false,
             Expr::Call(Function::Count, arguments) => self.steer_count(&arguments[0], focus, aim),
-            Expr::Call(Function::StringLength, arguments) => self.steer_length(&arguments[0], focus, aim),
+            Expr::Call(function, arguments) if let Theory::Length = function.theory() => {
+                self.steer_length(arguments[0].source(), focus, aim)
+            }
             _ => false,
         };
         if expr.ignores_context() {
@@ -78,7 +79,7 @@ impl Repairer<'_> {
     }
 
     fn steer_operand(&mut self, operator: Operator, operands: [&Expr; 2], focus: Focus, aim: Aim) -> bool {
-        let values = operands.map(|operand| self.query().number(operand, focus));
+        let values = operands.map(|operand| self.probe().number(operand, focus));
         // What is no number has to become one first.
         let first = values.iter().position(|value| value.is_nan()).unwrap_or_else(|| self.builder.dice.below(2));
         [first, 1 - first].into_iter().any(|index| {
@@ -109,10 +110,10 @@ impl Repairer<'_> {
     }
 
     fn steer_value(&mut self, path: &Expr, focus: Focus, aim: Aim) -> bool {
-        if !self.query().is_true(path, focus) {
+        if self.probe().value(path, focus).is_empty() {
             self.supply(path, focus, 1);
         }
-        let node = self.query().first(path, &self.query().nodes(path, focus));
+        let node = self.probe().first(&self.probe().nodes(path, focus));
         node.is_some_and(|node| self.set_number(node, aim))
     }
 
@@ -128,7 +129,7 @@ impl Repairer<'_> {
     }
 
     fn steer_sum(&mut self, path: &Expr, focus: Focus, aim: Aim) -> bool {
-        let mut nodes = self.query().nodes(path, focus);
+        let mut nodes = self.probe().nodes(path, focus);
         let number = |this: &Self, node| string_to_number(&this.builder.tree.string_value(node));
         let version = self.builder.tree.version;
         for &node in &nodes {
@@ -165,18 +166,20 @@ impl Repairer<'_> {
     }
 
     fn steer_count(&mut self, set: &Expr, focus: Focus, aim: Aim) -> bool {
-        let now = self.query().value(set, focus).len().unwrap_or(0) as f64;
+        let now = self.probe().value(set, focus).len() as f64;
         let goal = aim.whole(now, self.adds);
         let (is_up, step) = (goal > now, (goal - now).abs().min(LONGEST_STEP) as usize);
         if goal < 0.0 || step == 0 || (aim.keeps_course && is_up != self.adds) {
             return false;
         }
         match set {
-            Expr::Call(Function::DistinctValues, arguments) if arguments[0].kind() == ValueKind::Nodes => {
-                self.steer_distinct(&arguments[0], focus, goal as usize)
+            Expr::Call(Function::DistinctValues, arguments) if arguments[0].items().kind() == ValueKind::Nodes => {
+                self.steer_distinct(arguments[0].items(), focus, goal as usize)
             }
-            Expr::Call(Function::Tokenize, arguments) if arguments[0].kind() == ValueKind::Nodes && goal > 0.0 => {
-                self.steer_tokens(&arguments[0], focus, goal as usize)
+            Expr::Call(Function::Tokenize, arguments)
+                if arguments[0].source().kind() == ValueKind::Nodes && goal > 0.0 =>
+            {
+                self.steer_tokens(arguments[0].source(), focus, goal as usize)
             }
             _ if is_up => self.supply(set, focus, step) > 0,
             _ => self.withdraw(set, focus, step) > 0,
@@ -186,7 +189,7 @@ impl Repairer<'_> {
     fn steer_distinct(&mut self, path: &Expr, focus: Focus, goal: usize) -> bool {
         let version = self.builder.tree.version;
         let (mut hashes, mut kept, mut others) = (FxHashSet::default(), Vec::new(), Vec::new());
-        for node in self.query().nodes(path, focus) {
+        for node in self.probe().nodes(path, focus) {
             let text = self.builder.tree.string_value(node);
             if kept.len() < goal && hashes.insert(hash_text(&text)) {
                 kept.push(text.into_owned());
@@ -210,7 +213,7 @@ impl Repairer<'_> {
     }
 
     fn steer_tokens(&mut self, path: &Expr, focus: Focus, goal: usize) -> bool {
-        let Some(node) = self.query().first(path, &self.query().nodes(path, focus)) else {
+        let Some(node) = self.probe().first(&self.probe().nodes(path, focus)) else {
             return self.supply(path, focus, 1) > 0;
         };
         let Some(holder) = self.holder(node) else { return false };
@@ -228,7 +231,7 @@ impl Repairer<'_> {
     }
 
     fn steer_length(&mut self, path: &Expr, focus: Focus, aim: Aim) -> bool {
-        let Some(node) = self.query().first(path, &self.query().nodes(path, focus)) else { return false };
+        let Some(node) = self.probe().first(&self.probe().nodes(path, focus)) else { return false };
         let old = self.builder.tree.string_value(node).into_owned();
         let length = aim.whole(old.chars().count() as f64, true);
         (0.0..LONGEST_STEP).contains(&length)

@@ -1,15 +1,14 @@
 //! The tuples of a selection, with the nodes to change in order to change them.
 
-use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::Repairer;
-use crate::core::{Expr, Function, Selection, ValueKind};
+use super::probe::Focus;
+use crate::core::{Expr, Function, Selection, Text, ValueKind};
 use crate::generate::dice::mix;
-use crate::generate::query::Focus;
 use crate::generate::tree::{Kind, NodeId, hash_text};
 use crate::xml::chars::tokens;
 
@@ -66,22 +65,22 @@ pub fn key_of(hashes: impl Iterator<Item = u64>) -> u64 {
 
 impl Repairer<'_> {
     pub(super) fn cells(&self, field: &Expr, target: NodeId, typed: bool) -> Cells {
-        let (query, focus) = (self.query(), Focus::at(target));
+        let (probe, focus) = (self.probe(), Focus::at(target));
         match field {
             _ if field.kind() == ValueKind::Nodes => {
-                query.nodes(field, focus).into_iter().map(|node| self.cell(node, typed)).collect()
+                probe.nodes(field, focus).into_iter().map(|node| self.cell(node, typed)).collect()
             }
-            Expr::Call(Function::Tokenize, arguments) if arguments[0].kind() == ValueKind::Nodes => {
-                let Some(node) = query.first(&arguments[0], &query.nodes(&arguments[0], focus)) else {
+            Expr::Call(Function::Tokenize, arguments) if arguments[0].source().kind() == ValueKind::Nodes => {
+                let Some(node) = probe.first(&probe.nodes(arguments[0].source(), focus)) else {
                     return Cells::new();
                 };
                 let cell = |token: &str| Cell { node, form: Form::Token(token.into()), hash: hash_text(token) };
-                tokens(&query.text(node)).map(cell).collect()
+                tokens(&self.builder.tree.string_value(node)).map(cell).collect()
             }
             _ => {
-                let node = query.reads(field, focus).first().copied().unwrap_or(target);
-                let cell = |text: Cow<str>| Cell { node, hash: hash_text(&text), form: Form::Computed(text.into()) };
-                query.strings(&query.value(field, focus)).map(cell).collect()
+                let node = probe.reads(field, focus).first().copied().unwrap_or(target);
+                let cell = |text: Text| Cell { node, hash: hash_text(&text), form: Form::Computed((*text).into()) };
+                probe.evaluator.strings(&probe.value(field, focus)).map(cell).collect()
             }
         }
     }
@@ -187,7 +186,7 @@ impl Repairer<'_> {
         need: Need,
         faults: &mut usize,
     ) -> Vec<Row> {
-        let targets = self.query().nodes(&selection.target, Focus::at(context));
+        let targets = self.probe().nodes(&selection.target, Focus::at(context));
         let mut rows = Vec::with_capacity(targets.len());
         for target in targets {
             let start = rows.len();

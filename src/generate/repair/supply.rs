@@ -1,9 +1,9 @@
 //! Makes a path select more nodes, by building what it asks for.
 
 use super::Repairer;
+use super::probe::Focus;
 use crate::core::{Axis, Expr, Function, NodeTest, QName, SetOperator, Start, Step, TypeId, TypeName};
 use crate::generate::blueprint::{FAR, Slots, is_avoided};
-use crate::generate::query::Focus;
 use crate::generate::tree::{Kind, NodeId};
 
 /// So many failures in a row, and more of the path is built anew.
@@ -27,7 +27,7 @@ impl Repairer<'_> {
             }
             Expr::Set(_, sets) => self.supply(&sets[0], focus, count),
             Expr::Filter(items, predicates) => {
-                let (selected, mut others) = (self.query().nodes(expr, focus), self.query().nodes(items, focus));
+                let (selected, mut others) = (self.probe().nodes(expr, focus), self.probe().nodes(items, focus));
                 others.retain(|node| selected.len() < 64 && !selected.contains(node));
                 self.builder.dice.shuffle(&mut others);
                 let can_repair = !predicates.iter().any(Expr::is_positional);
@@ -43,7 +43,7 @@ impl Repairer<'_> {
                 repaired + self.supply(items, focus, count - repaired)
             }
             Expr::Call(Function::Id | Function::Tokenize | Function::DistinctValues, arguments) => {
-                self.supply(&arguments[0], focus, count)
+                self.supply(arguments[0].items().source(), focus, count)
             }
             _ => 0,
         };
@@ -56,7 +56,7 @@ impl Repairer<'_> {
     fn supply_path(&mut self, start: &Start, steps: &[Step], focus: Focus, count: usize) -> usize {
         let mut made = 0;
         for kept in (0..steps.len()).rev() {
-            let hosts = self.query().path(start, &steps[..kept], focus);
+            let hosts = self.probe().path(start, &steps[..kept], focus);
             let mut failures = 0;
             while made < count && failures < PATIENCE.min(2 * hosts.len()) {
                 let host = hosts[self.builder.dice.below(hosts.len())];
@@ -104,11 +104,11 @@ impl Repairer<'_> {
             };
             let Some(node) = node else { return false };
             let version = self.builder.tree.version;
-            let holds = step.predicates.iter().all(|predicate| match predicate {
-                Expr::Number(position) if position.0 <= MOST_FOR_A_POSITION => {
-                    self.fill_to(node, step, position.0 as usize)
+            let holds = step.predicates.iter().all(|predicate| {
+                match predicate.wanted_position().and_then(Expr::constant_number) {
+                    Some(position) if position <= MOST_FOR_A_POSITION => self.fill_to(node, step, position as usize),
+                    _ => predicate.is_positional() || self.repair(predicate, focus.on(node), true),
                 }
-                _ => predicate.is_positional() || self.repair(predicate, focus.on(node), true),
             });
             if !holds || self.is_gone(node) {
                 // What did not work out would only be in the way.
@@ -118,7 +118,7 @@ impl Repairer<'_> {
                 return false;
             }
             let has_changed = is_new || self.builder.tree.version != version;
-            (has_changed && !self.query().steps(&[node], rest, focus).is_empty())
+            (has_changed && self.probe().leads_on(rest, focus.on(node)))
                 || (!rest.is_empty() && self.extend(node, rest, focus, is_new || may_displace))
         })
     }
@@ -127,7 +127,7 @@ impl Repairer<'_> {
     fn fill_to(&mut self, node: NodeId, step: &Step, position: usize) -> bool {
         let tree = &self.builder.tree;
         let Some(parent) = tree.owner(node).filter(|_| tree[node].kind == Kind::Element) else { return true };
-        let present = tree.children(parent).filter(|&child| self.query().passes(child, step)).take(position).count();
+        let present = tree.children(parent).filter(|&child| self.probe().passes(child, step)).take(position).count();
         let id = tree.type_id(node);
         (present..position).all(|_| {
             let sibling = if self.can_add() { self.builder.insert_sibling(node, id, false) } else { None };
@@ -139,10 +139,9 @@ impl Repairer<'_> {
         if host == NodeId::DOCUMENT && axis == Axis::Descendant {
             let types = self.builder.blueprint.types_passing(&step.test);
             let id = *self.builder.dice.pick(&types)?;
-            return self.builder.any_of(id).filter(|&node| self.query().passes(node, step));
+            return self.builder.any_of(id).filter(|&node| self.probe().passes(node, step));
         }
-        let bare = Step { axis, test: step.test.clone(), predicates: Vec::new() };
-        let nodes = self.query().along(&bare, host);
+        let nodes = self.probe().along(axis, step, host);
         self.builder.dice.pick(&nodes).copied()
     }
 

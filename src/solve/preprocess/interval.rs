@@ -3,40 +3,39 @@
 //! Adding, multiplying or dividing by a constant, and rounding, keep or reverse the order of doubles. So the
 //! solutions form an interval, whose ends a binary search over all doubles finds.
 
-use super::predicate::{Check, constant_number};
-use crate::core::{Expr, Function, Number, Operator, ValueKind, scalar};
+use crate::core::{Cast, Check, Expr, Number, Operator, Theory, ValueKind};
 use crate::datatypes::Comparison;
 
 /// The one variable operand of a monotone operation.
 fn variable_operand(expr: &Expr) -> Option<&Expr> {
     let is_usable = |constant: &Expr, operator| {
-        constant_number(constant).is_some_and(|value| {
+        constant.constant_number().is_some_and(|value| {
             value.is_finite() && (value != 0.0 || matches!(operator, Operator::Add | Operator::Subtract))
         })
     };
     match expr {
-        Expr::Arithmetic(Operator::Modulo, ..) => None,
+        Expr::Arithmetic(Operator::Modulo | Operator::IntegerDivide, ..) => None,
         Expr::Arithmetic(operator, left, right) if is_usable(right, *operator) => Some(left),
         Expr::Arithmetic(operator, left, right) if *operator != Operator::Divide && is_usable(left, *operator) => {
             Some(right)
         }
-        Expr::Negate(inner) => Some(inner),
-        Expr::Call(Function::Floor | Function::Ceiling | Function::Round | Function::Number, arguments) => {
-            Some(&arguments[0])
-        }
+        Expr::Negate(inner) | Expr::Cast(Cast::Number, inner) => Some(inner),
+        Expr::Call(function, arguments) if matches!(function.theory(), Theory::Rounding(_)) => Some(&arguments[0]),
         _ => None,
     }
 }
 
 /// The value of the expression when its innermost variable operand is `x`.
 fn evaluate(expr: &Expr, x: f64) -> f64 {
-    let Some(operand) = variable_operand(expr) else { return constant_number(expr).unwrap_or(x) };
+    let (None, Some(operand)) = (expr.constant_number(), variable_operand(expr)) else {
+        return expr.constant_number().unwrap_or(x);
+    };
     match expr {
         Expr::Arithmetic(operator, left, right) => operator.apply(evaluate(left, x), evaluate(right, x)),
         Expr::Negate(_) => -evaluate(operand, x),
-        Expr::Call(Function::Floor, _) => evaluate(operand, x).floor(),
-        Expr::Call(Function::Ceiling, _) => evaluate(operand, x).ceil(),
-        Expr::Call(Function::Round, _) => scalar::round(evaluate(operand, x)),
+        Expr::Call(function, _) if let Theory::Rounding(rounding) = function.theory() => {
+            rounding.apply(evaluate(operand, x))
+        }
         _ => evaluate(operand, x),
     }
 }
@@ -62,7 +61,7 @@ fn first_index(holds: impl Fn(f64) -> bool) -> i64 {
 pub fn solve(function: &Expr, comparison: Comparison, bound: f64) -> Option<(&Expr, Check)> {
     let subject = std::iter::successors(variable_operand(function), |inner| variable_operand(inner)).last()?;
     if matches!(subject.kind(), ValueKind::Number | ValueKind::Boolean)
-        || constant_number(subject).is_some()
+        || subject.constant().is_some()
         || bound.is_nan()
     {
         return None;

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::core::{Axis, Expr, Function, NameSet, Namespaces, NodeTest, Problem, QName, RuleKind, Step, ValueKind};
+use crate::core::{
+    Atomic, Axis, Expr, Function, NameSet, Namespaces, NodeTest, Problem, QName, RuleKind, Step, general_form,
+};
 use crate::xml::XML_NAMESPACE;
 
 #[derive(Debug, Default)]
@@ -41,10 +43,6 @@ pub fn is_passage(steps: &[Step], index: usize) -> bool {
             .is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute))
 }
 
-pub fn is_name_function(function: Function) -> bool {
-    matches!(function, Function::Name | Function::LocalName | Function::NamespaceUri)
-}
-
 impl Mentions {
     pub fn of(problem: &Problem) -> Self {
         let mut mentions = Self::default();
@@ -65,30 +63,42 @@ impl Mentions {
             Expr::Path(_, steps) => {
                 (0..steps.len()).filter(|&i| !is_passage(steps, i)).for_each(|i| self.step(&steps[i]))
             }
-            Expr::Literal(text) => drop(self.literals.insert(text.clone())),
-            Expr::Number(number) => self.numbers.push(number.0),
+            Expr::Literal(Atomic::String(text)) => drop(self.literals.insert(text.to_string())),
+            Expr::Literal(value) => self.numbers.extend(value.to_f64()),
             Expr::Filter(..) => self.relates_nodes = true,
             Expr::Call(Function::Id, _) => (self.uses_id, self.relates_nodes) = (true, true),
             Expr::Call(Function::Count | Function::Sum, _) => self.relates_nodes = true,
             Expr::Call(Function::Lang, _) => drop(self.attributes.insert((XML_NAMESPACE.into(), "lang".into()))),
-            Expr::Call(function, _) if is_name_function(*function) => return 1,
+            Expr::Call(function, _) if function.is_naming() => return 1,
             Expr::Compare(comparison, left, right) => {
-                let is_constant = |side: &Expr| matches!(side, Expr::Literal(_) | Expr::Number(_));
+                let is_constant = |side: &Expr| side.constant().is_some();
                 self.relates_nodes |= !is_constant(left) && !is_constant(right);
-                if let (Expr::Call(function, _), Expr::Literal(text)) | (Expr::Literal(text), Expr::Call(function, _)) =
-                    (&**left, &**right)
-                    && is_name_function(*function)
+                if let (Expr::Call(function, _), Expr::Literal(Atomic::String(text)))
+                | (Expr::Literal(Atomic::String(text)), Expr::Call(function, _)) = (&**left, &**right)
+                    && function.is_naming()
                     && comparison.is_equality()
                     && (*function == Function::NamespaceUri || !text.contains(':'))
                 {
                     let names =
                         if *function == Function::NamespaceUri { &mut self.namespaces } else { &mut self.locals };
-                    names.insert(text.as_str().into());
+                    names.insert(Arc::from(&**text));
                     // `name()` also tells prefixes apart, which the stand-ins for wildcards do not vary.
                     return if *function == Function::Name && !self.namespaces.is_empty() { 0 } else { -1 };
                 }
             }
-            _ => {}
+            Expr::Call(..)
+            | Expr::ContextItem(_)
+            | Expr::Or(_)
+            | Expr::And(_)
+            | Expr::Not(_)
+            | Expr::Exists(_)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Cast(..)
+            | Expr::Set(..)
+            | Expr::Matches(..)
+            | Expr::Opaque(_)
+            | general_form!() => {}
         }
         0
     }
@@ -114,8 +124,11 @@ impl Mentions {
         if on_attributes && matches!(step.test, NodeTest::Any | NodeTest::Node | NodeTest::Namespace(_)) {
             self.attribute_wildcards += 1;
         }
-        self.relates_nodes |=
-            on_attributes && step.predicates.iter().any(|p| p.is_positional() || p.kind() == ValueKind::Strings);
+        self.relates_nodes |= on_attributes
+            && step
+                .predicates
+                .iter()
+                .any(|p| p.is_positional() || (p.sought().is_some() && p.sought_nodes().is_none()));
     }
 
     /// Names that stand for all of a wildcard: those the rules name, and `fresh` others in each namespace that

@@ -3,6 +3,7 @@
 //! What no rule can see is cut to its cheapest form. That keeps both the verdict and the smallest size, unless
 //! [`Universe::fidelity`] says otherwise.
 
+mod abstraction;
 mod family;
 mod interval;
 mod kinds;
@@ -18,8 +19,8 @@ use std::ops::Index;
 
 pub use family::Family;
 pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
-pub use mentions::{Mentions, is_name_function};
-pub use predicate::{Check, Predicate, Test, constant_number, constant_string, is_sequence};
+pub use mentions::Mentions;
+pub use predicate::Predicate;
 pub use relevance::ANY_DEPTH;
 pub use sizes::{Measure, NEVER, Sizes, add};
 pub use sort::{Class, Sort};
@@ -37,7 +38,9 @@ use crate::xml::XML_NAMESPACE;
 pub type Contents = Expressions<KindId>;
 
 pub struct Universe<'p> {
-    pub problem: &'p Problem,
+    /// As the engines see it, with the goals of the given one in their order.
+    pub problem: Problem,
+    pub given: &'p Problem,
     pub mentions: Mentions,
     pub kinds: Vec<Kind>,
     /// The expanded name of each key.
@@ -69,7 +72,8 @@ impl<'p> Universe<'p> {
         Self::build(problem, false, stop)
     }
 
-    fn build(problem: &'p Problem, resolves_references: bool, stop: &Stop) -> Result<Self> {
+    fn build(given: &'p Problem, resolves_references: bool, stop: &Stop) -> Result<Self> {
+        let problem = &abstraction::abstracted(given);
         let mut mentions = Mentions::of(problem);
         let (mut closed, mut family, mut relevance) = Self::survey(problem, &mentions, stop)?;
         let compares_subtrees = !relevance.in_subtrees.is_empty() && !relevance.has_large_subtrees;
@@ -93,7 +97,8 @@ impl<'p> Universe<'p> {
             None
         };
         let mut universe = Self {
-            problem,
+            problem: problem.clone(),
+            given,
             sizes: Sizes::plain(&closed.contents, &closed.kinds, &family.order),
             seen: vec![false; closed.kinds.len()],
             reach: vec![None; closed.kinds.len()],

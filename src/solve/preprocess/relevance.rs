@@ -4,10 +4,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::mentions::{is_name_function, is_passage};
-use super::predicate::{Check, Predicate, Test, constant_string, is_sequence};
+use super::mentions::is_passage;
+use super::predicate::Predicate;
 use super::{Family, Form, Kind, KindId, name_passes};
-use crate::core::{Axis, Expr, Function, NodeTest, Rule, RuleKind, Selection, Start, Step, ValueKind};
+use crate::core::{
+    Axis, Cast, Check, Expr, Function, NodeTest, Rule, RuleKind, Selection, Start, Step, Test, Theory, ValueKind,
+    general_form,
+};
 use crate::datatypes::IdRole;
 use crate::xml::XML_NAMESPACE;
 
@@ -92,7 +95,7 @@ impl<'a> Viewer<'a> {
                 let sources = self.fields(from, &from.fields, &context);
                 for (mut field, other) in sources.into_iter().zip(self.fields(to, &to.fields, &context)) {
                     field.extend(other);
-                    if !from.fields.iter().chain(&to.fields).all(is_sequence) {
+                    if !from.fields.iter().chain(&to.fields).all(Expr::is_sequence) {
                         self.read(field.clone(), Reading::Samples);
                     }
                     self.compared(field);
@@ -115,7 +118,7 @@ impl<'a> Viewer<'a> {
     /// As `strings`, for values that are compared. A single string may be a constant that no node has.
     fn values(&mut self, expr: &Expr, context: &Places) -> Vec<Place> {
         let places = self.strings(expr, context);
-        if !is_sequence(expr) {
+        if !expr.is_sequence() {
             self.read(places.clone(), Reading::Samples);
         }
         places
@@ -163,34 +166,38 @@ impl<'a> Viewer<'a> {
             return self.read(places, Reading::Test(predicate.test));
         }
         match expr {
-            Expr::Or(items) | Expr::And(items) | Expr::Call(Function::Not | Function::Boolean, items) => {
-                items.iter().for_each(|item| self.condition(item, context));
+            Expr::Compare(_, left, right) if left.is_numeric() => {
+                self.number(left, context);
+                self.number(right, context);
             }
-            Expr::Compare(comparison, left, right) => {
-                let has = |kind| left.kind() == kind || right.kind() == kind;
-                if has(ValueKind::Boolean) && (comparison.is_equality() || is_sequence(left) || is_sequence(right)) {
-                    self.condition(left, context);
-                    self.condition(right, context);
-                } else if has(ValueKind::Number) || !comparison.is_equality() {
-                    self.number(left, context);
-                    self.number(right, context);
-                } else {
-                    let mut places = self.strings(left, context);
-                    places.extend(self.strings(right, context));
-                    if !is_sequence(left) || !is_sequence(right) {
-                        self.read(places.clone(), Reading::Samples);
-                    }
-                    self.read(places, Reading::Identity);
+            Expr::Compare(_, left, right) if left.kind() != ValueKind::Boolean => {
+                let mut places = self.strings(left, context);
+                places.extend(self.strings(right, context));
+                if !left.is_sequence() || !right.is_sequence() {
+                    self.read(places.clone(), Reading::Samples);
                 }
+                self.read(places, Reading::Identity);
             }
+            Expr::Or(_) | Expr::And(_) | Expr::Not(_) | Expr::Compare(..) => {
+                expr.operands().into_iter().for_each(|operand| self.condition(operand, context));
+            }
+            Expr::Exists(items) => drop(self.items(items, context)),
+            Expr::Cast(_, number) if number.kind() == ValueKind::Number => self.number(number, context),
             Expr::Call(Function::Lang, arguments) => self.language(&arguments[0], context),
-            Expr::Call(Function::StartsWith | Function::EndsWith | Function::Contains, arguments) => {
+            Expr::Call(_, arguments) => {
                 let places = arguments.iter().flat_map(|argument| self.strings(argument, context)).collect();
                 self.read(places, Reading::Samples);
             }
-            _ if is_sequence(expr) => drop(self.items(expr, context)),
-            _ if expr.kind() == ValueKind::Number => self.number(expr, context),
-            _ => self.sampled(expr, context),
+            Expr::Cast(..) | Expr::Matches(..) => self.sampled(expr, context),
+            // No engine looks inside what is opaque, so no document that is cut down here is lost to it.
+            Expr::Literal(_) | Expr::Opaque(_) | general_form!() => {}
+            // These are no truth values.
+            Expr::ContextItem(_)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Set(..)
+            | Expr::Path(..)
+            | Expr::Filter(..) => {}
         }
     }
 
@@ -199,7 +206,7 @@ impl<'a> Viewer<'a> {
         let above = self.along(Axis::AncestorOrSelf, context);
         let places = self.attributes(&above, &test);
         places.iter().for_each(|(&place, &depth)| merge(&mut self.relevance.seen, place, depth));
-        let reading = constant_string(wanted).map_or(Reading::Samples, |tag| Reading::Test(Test::language_tag(&tag)));
+        let reading = wanted.constant_string().map_or(Reading::Samples, |tag| Reading::Test(Test::language_tag(&tag)));
         self.read(places.into_keys().collect(), reading);
         self.strings(wanted, context);
     }
@@ -207,10 +214,12 @@ impl<'a> Viewer<'a> {
     fn number(&mut self, expr: &Expr, context: &Places) {
         match expr {
             Expr::Call(Function::Count, arguments) => drop(self.items(&arguments[0], context)),
-            Expr::Call(Function::StringLength, _) => self.sampled(expr, context),
-            _ if expr.kind() == ValueKind::Number => {
-                expr.operands().into_iter().for_each(|inner| self.number(inner, context))
+            Expr::Call(function @ Function::Library(_), _)
+                if expr.is_numeric() && !matches!(function.theory(), Theory::Rounding(_)) =>
+            {
+                self.sampled(expr, context)
             }
+            _ if expr.is_numeric() => expr.operands().into_iter().for_each(|inner| self.number(inner, context)),
             _ => {
                 let places = self.strings(expr, context);
                 self.read(places, Reading::Number);
@@ -228,14 +237,14 @@ impl<'a> Viewer<'a> {
     /// The places whose values the expression may yield unchanged.
     fn strings(&mut self, expr: &Expr, context: &Places) -> Vec<Place> {
         match (expr, expr.kind()) {
-            (_, ValueKind::Nodes | ValueKind::Strings) => return self.items(expr, context).into_keys().collect(),
-            (Expr::Call(Function::String, arguments), _) => return self.strings(&arguments[0], context),
-            (Expr::Call(function, arguments), _) if is_name_function(*function) => {
-                drop(self.items(&arguments[0], context))
+            (_, ValueKind::Nodes | ValueKind::Strings | ValueKind::Numbers) => {
+                return self.items(expr, context).into_keys().collect();
             }
+            (Expr::Cast(Cast::String, operand), _) => return self.strings(operand, context),
+            (Expr::Call(function, arguments), _) if function.is_naming() => drop(self.items(&arguments[0], context)),
             (_, ValueKind::Boolean) => self.condition(expr, context),
             (_, ValueKind::Number) => self.number(expr, context),
-            (_, ValueKind::String) => self.sampled(expr, context),
+            (_, ValueKind::String | ValueKind::Other) => self.sampled(expr, context),
         }
         Vec::new()
     }
@@ -265,15 +274,30 @@ impl<'a> Viewer<'a> {
             }
             Expr::Call(Function::Current, _) => self.current.clone(),
             Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], context),
-            Expr::Call(function, arguments) => {
-                let places = self.values(&arguments[0], context);
+            Expr::ContextItem(_) => context.clone(),
+            Expr::Cast(Cast::Strings | Cast::Numbers, items) => self.items(items, context),
+            Expr::Call(function @ (Function::Tokenize | Function::DistinctValues), arguments) => {
+                let places = self.values(arguments[0].source(), context);
                 self.read(
                     places.clone(),
                     if *function == Function::Tokenize { Reading::Tokens } else { Reading::Identity },
                 );
                 places.into_iter().map(|place| (place, ANY_DEPTH)).collect()
             }
-            _ => Places::new(),
+            // These are no sequences, or stand inside what is opaque.
+            Expr::Literal(_)
+            | Expr::Or(_)
+            | Expr::And(_)
+            | Expr::Not(_)
+            | Expr::Exists(_)
+            | Expr::Compare(..)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Cast(..)
+            | Expr::Call(..)
+            | Expr::Matches(..)
+            | Expr::Opaque(_)
+            | general_form!() => Places::new(),
         }
     }
 
@@ -291,7 +315,7 @@ impl<'a> Viewer<'a> {
                 }
             }
         }
-        for token in constant_string(argument).unwrap_or_default().split_ascii_whitespace() {
+        for token in argument.constant_string().unwrap_or_default().split_ascii_whitespace() {
             self.read(places.clone(), Reading::Test(Test::plain(Check::Equals(token.to_owned()))));
         }
         self.read(places, Reading::Identity);

@@ -10,9 +10,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::predicate::{Check, Test};
 use super::relevance::Reading;
 use super::{Field, Mentions};
+use crate::core::{Check, Test};
 use crate::datatypes::{Domain, IdRole, Language, Pattern, number_to_string};
 use crate::source::{Result, Stop};
 

@@ -5,12 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::bracket::Bracket;
 use super::formula::{Direction, Formula, Formulas, Line, Node};
-use crate::core::scalar::number_to_boolean;
-use crate::core::{Expr, Function, QName, Start, ValueKind};
+
+use crate::core::{Atomic, Cast, Expr, Function, QName, Start, Test, ValueKind, general_form};
 use crate::datatypes::Comparison;
-use crate::solve::preprocess::{
-    Form, Key, Kind, Predicate, Test, Universe, constant_number, constant_string, is_name_function, is_sequence,
-};
+use crate::solve::preprocess::{Form, Key, Kind, Predicate, Universe};
 use crate::xml::XML_NAMESPACE;
 
 /// The context of an expression. A formula about an attribute is evaluated at its element.
@@ -101,35 +99,47 @@ impl<'w> Translator<'w> {
                 let items = each(items);
                 self.formulas.any(&items)
             }
-            Expr::And(items) | Expr::Call(Function::Boolean, items) => {
+            Expr::And(items) => {
                 let items = each(items);
                 self.formulas.all(&items)
             }
-            Expr::Call(Function::Not, items) => !each(items)[0],
-            Expr::Call(function @ (Function::True | Function::False), _) => {
-                Bracket::constant(*function == Function::True)
+            Expr::Not(inner) => !self.condition_at(inner, at, position),
+            Expr::Exists(items) => self.exists(items, at),
+            Expr::Cast(Cast::Boolean, number) if let Expr::Call(Function::Count, items) = &**number => {
+                self.exists(&items[0], at)
             }
-            Expr::Call(Function::Count, items) => self.exists(&items[0], at),
             Expr::Call(Function::Lang, items) => {
-                constant_string(&items[0]).map_or(Bracket::UNKNOWN, |tag| self.language(&tag))
+                items[0].constant_string().map_or(Bracket::UNKNOWN, |tag| self.language(&tag))
             }
             Expr::Compare(comparison, left, right) => self.comparison(*comparison, left, right, at, position),
-            _ if is_sequence(expr) => self.exists(expr, at),
-            _ => constant_number(expr).map_or(Bracket::UNKNOWN, |number| Bracket::constant(number_to_boolean(number))),
+            Expr::Literal(_) | Expr::Cast(..) | Expr::Call(..)
+                if let Some(Atomic::Boolean(truth)) = expr.constant() =>
+            {
+                Bracket::constant(truth)
+            }
+            Expr::Literal(_)
+            | Expr::ContextItem(_)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Cast(..)
+            | Expr::Set(..)
+            | Expr::Path(..)
+            | Expr::Filter(..)
+            | Expr::Call(..)
+            | Expr::Matches(..)
+            | Expr::Opaque(_)
+            | general_form!() => Bracket::UNKNOWN,
         }
     }
 
     fn comparison(&mut self, comparison: Comparison, left: &Expr, right: &Expr, at: At, position: Position) -> Bracket {
-        let has_boolean = left.kind() == ValueKind::Boolean || right.kind() == ValueKind::Boolean;
-        if has_boolean && comparison.is_equality() {
+        if left.kind() == ValueKind::Boolean {
             let (left, right) = (self.condition_at(left, at, position), self.condition_at(right, at, position));
             let right = if comparison == Comparison::Equal { right } else { !right };
             let cases = [self.formulas.all(&[left, right]), self.formulas.all(&[!left, !right])];
             return self.formulas.any(&cases);
         }
-        if has_boolean {
-            return Bracket::UNKNOWN;
-        }
+
         let known = self.against_constant(left, comparison, right, at, position);
         known
             .or_else(|| self.against_constant(right, comparison.flipped(), left, at, position))
@@ -140,9 +150,9 @@ impl<'w> Translator<'w> {
     fn with_nodes(&mut self, sides: &[&Expr], at: At) -> Bracket {
         let mut each = Vec::new();
         for side in sides {
-            if is_sequence(side) {
+            if side.is_sequence() {
                 each.push(self.exists(side, at));
-            } else if self.is_hopeful && !side.operands().is_empty() {
+            } else if self.is_hopeful && side.constant().is_none() && !side.operands().is_empty() {
                 self.has_hoped = true;
                 each.push(self.with_nodes(&side.operands(), at));
             }
@@ -161,10 +171,10 @@ impl<'w> Translator<'w> {
         let (is_less, is_equal) = match (subject, other) {
             (Expr::Call(Function::Position, _), Expr::Call(Function::Last, _)) => (!position.is_last, position.is_last),
             (Expr::Call(Function::Position, _), _) => {
-                return Some(Bracket::constant(comparison.holds(position.number?, constant_number(other)?)));
+                return Some(Bracket::constant(comparison.holds(position.number?, other.constant_number()?)));
             }
             (Expr::Call(Function::Count, arguments), _) => {
-                let bound = constant_number(other).filter(|bound| !bound.is_nan())?;
+                let bound = other.constant_number().filter(|bound| !bound.is_nan())?;
                 let reaches = self.count_at_least(&arguments[0], at, bound.ceil());
                 let exceeds = self.count_at_least(&arguments[0], at, bound.floor() + 1.0);
                 match comparison {
@@ -175,7 +185,7 @@ impl<'w> Translator<'w> {
                 }
             }
             _ if subject.kind() == ValueKind::Number => {
-                return Some(Bracket::constant(comparison.holds(constant_number(subject)?, constant_number(other)?)));
+                return Some(Bracket::constant(comparison.holds(subject.constant_number()?, other.constant_number()?)));
             }
             _ => return None,
         };
@@ -193,11 +203,11 @@ impl<'w> Translator<'w> {
         let test = &predicate.test;
         match predicate.subject {
             nodes if predicate.existential => self.select(nodes, at, &|this, at| this.passes(test, at)),
-            nodes if is_sequence(nodes) => self.first(nodes, at, test, &|this, at| this.passes(test, at)),
-            Expr::Call(function, arguments) if is_name_function(*function) => {
+            nodes if nodes.is_sequence() => self.first(nodes, at, test, &|this, at| this.passes(test, at)),
+            Expr::Call(function, arguments) if function.is_naming() => {
                 self.first(&arguments[0], at, test, &|this, at| this.name_passes(*function, test, at))
             }
-            other => constant_string(other).map_or(Bracket::UNKNOWN, |text| Bracket::constant(test.holds(&text))),
+            other => other.constant_string().map_or(Bracket::UNKNOWN, |text| Bracket::constant(test.holds(&text))),
         }
     }
 
@@ -213,7 +223,7 @@ impl<'w> Translator<'w> {
             let (upper, lower) = (self.select(nodes, at, passes).upper, self.formulas.all(&[some, none_fails]).lower);
             Bracket {
                 upper,
-                lower: if selects_at_most_one(nodes) { self.select(nodes, at, passes).lower } else { lower },
+                lower: if nodes.selects_at_most_one() { self.select(nodes, at, passes).lower } else { lower },
             }
         });
         if test.holds("") { self.formulas.any(&[first, !some]) } else { first }
@@ -262,14 +272,4 @@ impl<'w> Translator<'w> {
         let both = self.formulas.all(&[is_document, there]);
         self.formulas.at_some_ancestor_or_self(both)
     }
-}
-
-pub fn selects_at_most_one(nodes: &Expr) -> bool {
-    use crate::core::{Axis, NodeTest};
-    let is_single = |step: &crate::core::Step| match step.axis {
-        Axis::Itself | Axis::Parent => true,
-        Axis::Attribute => matches!(step.test, NodeTest::Name { .. }),
-        _ => false,
-    };
-    matches!(nodes, Expr::Path(Start::Context | Start::Root, steps) if steps.iter().all(is_single))
 }

@@ -9,8 +9,9 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::core::Test;
 use crate::solve::intern::Interner;
-use crate::solve::preprocess::{Key, Test};
+use crate::solve::preprocess::Key;
 
 /// A formula or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -18,7 +18,7 @@ mod search;
 
 pub use bracket::Bracket;
 pub use certificate::Certificate;
-pub use conditions::{At, Translator, selects_at_most_one};
+pub use conditions::{At, Translator};
 pub use construction::{Automaton, Goal, GoalId, Production};
 pub use engine::{AutomatonEngine, Plan};
 pub use formula::Formula;

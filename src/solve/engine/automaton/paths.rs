@@ -3,9 +3,9 @@
 use super::bracket::Bracket;
 use super::conditions::{At, Then, Translator};
 use super::formula::{Direction, Line};
-use crate::core::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step};
+use crate::core::{Axis, Cast, Check, Expr, Function, NodeTest, SetOperator, Start, Step, Test, general_form};
 use crate::datatypes::IdRole;
-use crate::solve::preprocess::{Check, Key, Test, constant_string, is_sequence, name_passes};
+use crate::solve::preprocess::{Key, name_passes};
 
 /// An axis whose nodes lie on one line: the step that enters the line, and the line.
 pub fn line_of(axis: Axis) -> Option<(Option<Direction>, Line)> {
@@ -36,14 +36,28 @@ impl<'w> Translator<'w> {
             }
             Expr::Set(operator, operands) => self.combine(nodes, *operator, operands, at, then),
             Expr::Filter(items, predicates) => self.filter(items, predicates, at, then),
-            Expr::Call(Function::DistinctValues, arguments) if is_sequence(&arguments[0]) => {
+            Expr::Call(Function::DistinctValues, arguments) if arguments[0].is_sequence() => {
                 self.select(&arguments[0], at, then)
             }
-            Expr::Call(Function::Tokenize, arguments) if is_sequence(&arguments[0]) => {
-                self.exists(&arguments[0], at).necessary()
+            Expr::Call(Function::Tokenize, arguments) if arguments[0].source().is_sequence() => {
+                self.exists(arguments[0].source(), at).necessary()
             }
             Expr::Call(Function::Id, arguments) => self.identified(&arguments[0], at, then),
-            _ => Bracket::UNKNOWN,
+            Expr::ContextItem(_) => then(self, at),
+            Expr::Cast(Cast::Strings | Cast::Numbers, items) => self.select(items, at, then),
+            Expr::Literal(_)
+            | Expr::Or(_)
+            | Expr::And(_)
+            | Expr::Not(_)
+            | Expr::Exists(_)
+            | Expr::Compare(..)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Cast(..)
+            | Expr::Call(..)
+            | Expr::Matches(..)
+            | Expr::Opaque(_)
+            | general_form!() => Bracket::UNKNOWN,
         }
     }
 
@@ -111,7 +125,7 @@ impl<'w> Translator<'w> {
     }
 
     fn identified(&mut self, argument: &Expr, at: At, then: Then<'_, 'w>) -> Bracket {
-        let literal = constant_string(argument);
+        let literal = argument.constant_string();
         let mut carriers = Vec::new();
         for key in (0..self.universe.keys.len() as u32).map(Key) {
             let is_id = self.kinds(|kind| kind.field(key).is_some_and(|field| field.domain.id_role() == IdRole::Id));
@@ -128,7 +142,7 @@ impl<'w> Translator<'w> {
         let both = [self.formulas.any(&carriers), then(self, At::Node)];
         let both = self.formulas.all(&both);
         let somewhere = self.formulas.at_some_descendant(both);
-        let given = if is_sequence(argument) { self.exists(argument, at) } else { Bracket::TRUE };
+        let given = if argument.is_sequence() { self.exists(argument, at) } else { Bracket::TRUE };
         let found = self.at_document(at, somewhere);
         self.formulas.all(&[given, found])
     }

@@ -1,11 +1,11 @@
 //! Translates positions and counts that are compared with small constants.
 
 use super::bracket::Bracket;
-use super::conditions::{At, Position, Then, Translator, selects_at_most_one};
+use super::conditions::{At, Position, Then, Translator};
 use super::formula::{Direction, Formula, Line};
 use super::paths::line_of;
 use crate::core::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
-use crate::solve::preprocess::{Key, constant_number};
+use crate::solve::preprocess::Key;
 
 /// The largest constant that is unrolled. A deep count must be split at every node, which costs its square.
 fn largest(line: Line) -> f64 {
@@ -17,7 +17,7 @@ impl<'w> Translator<'w> {
     pub(super) fn positional_step(&mut self, step: &Step, at: At, then: Then<'_, 'w>) -> Option<Bracket> {
         let index = step.predicates.iter().position(Expr::is_positional)?;
         let (before, (predicate, after)) = (&step.predicates[..index], step.predicates[index..].split_first()?);
-        let is_last = matches!(predicate, Expr::Call(Function::Last, _));
+        let is_last = predicate.wants_last();
         if matches!(step.axis, Axis::Itself | Axis::Parent) {
             return Some(self.along(step.axis, at, &|this, node| {
                 let each = [this.among(step, before, node), this.alone(&step.predicates[index..], node, then)];
@@ -35,7 +35,7 @@ impl<'w> Translator<'w> {
             return None;
         }
         let among = self.among(step, before, At::Node);
-        let wanted = constant_number(predicate).filter(|_| predicate.kind() == ValueKind::Number);
+        let wanted = constant_position(predicate);
         let rest = if wanted.is_some() || is_last {
             self.alone(after, At::Node, then)
         } else {
@@ -66,11 +66,7 @@ impl<'w> Translator<'w> {
         }
         let is_last = !self.formulas.counting(Some(direction), line, 1, Bracket::exact(among));
         let at_position = |this: &mut Self, number: f64| {
-            let holds = match predicate {
-                Expr::Call(Function::Last, _) => is_last,
-                _ if predicate.kind() == ValueKind::Number => Bracket::UNKNOWN,
-                _ => this.condition_at(predicate, At::Node, Position { number: Some(number), is_last }),
-            };
+            let holds = this.condition_at(predicate, At::Node, Position { number: Some(number), is_last });
             this.formulas.all(&[holds, rest])
         };
         let later = at_position(self, most + 1.0);
@@ -94,13 +90,8 @@ impl<'w> Translator<'w> {
     /// Predicates applied to a set of one node.
     fn alone(&mut self, predicates: &[Expr], node: At, then: Then<'_, 'w>) -> Bracket {
         let mut each = vec![then(self, node)];
-        each.extend(predicates.iter().map(|predicate| match predicate {
-            Expr::Call(Function::Last, _) => Bracket::TRUE,
-            _ if predicate.kind() == ValueKind::Number => {
-                constant_number(predicate).map_or(Bracket::UNKNOWN, |n| Bracket::constant(n == 1.0))
-            }
-            _ => self.condition_at(predicate, node, Position { number: Some(1.0), is_last: Bracket::TRUE }),
-        }));
+        let only = Position { number: Some(1.0), is_last: Bracket::TRUE };
+        each.extend(predicates.iter().map(|predicate| self.condition_at(predicate, node, only)));
         self.formulas.all(&each)
     }
 
@@ -124,7 +115,7 @@ impl<'w> Translator<'w> {
             return Bracket::TRUE;
         } else if count <= 1.0 {
             return self.select(nodes, at, then);
-        } else if selects_at_most_one(nodes) {
+        } else if nodes.selects_at_most_one() {
             return Bracket::FALSE;
         }
         let counted = |this: &mut Self, entry, line, of| {
@@ -244,12 +235,12 @@ impl<'w> Translator<'w> {
             let mut siblings = |direction, count: f64| {
                 self.formulas.counting(Some(direction), Line::Along(direction), count as u32, passed)
             };
-            let holds = match (predicate, constant_number(predicate)) {
+            let holds = match constant_position(predicate) {
                 _ if !predicate.is_positional() => self.condition(predicate, node),
                 _ if step.axis != Axis::Child => Bracket::UNKNOWN,
-                (Expr::Call(Function::Last, _), _) => !siblings(Direction::Next, 1.0),
-                (_, Some(1.0)) => !siblings(Direction::Previous, 1.0),
-                (_, Some(position)) if position.fract() == 0.0 && (2.0..=largest(Line::Deep)).contains(&position) => {
+                _ if predicate.wants_last() => !siblings(Direction::Next, 1.0),
+                Some(1.0) => !siblings(Direction::Previous, 1.0),
+                Some(position) if position.fract() == 0.0 && (2.0..=largest(Line::Deep)).contains(&position) => {
                     let exactly =
                         [siblings(Direction::Previous, position - 1.0), !siblings(Direction::Previous, position)];
                     self.formulas.all(&exactly)
@@ -262,11 +253,15 @@ impl<'w> Translator<'w> {
     }
 }
 
+fn constant_position(predicate: &Expr) -> Option<f64> {
+    predicate.wanted_position()?.constant_number()
+}
+
 /// The largest constant that `position()` is compared with.
 fn largest_position(predicate: &Expr) -> f64 {
     let own = match predicate {
-        Expr::Compare(_, left, right) if left.reads_position() || right.reads_position() => {
-            constant_number(left).or(constant_number(right)).map_or(0.0, f64::floor)
+        Expr::Compare(_, left, right) if left.is_positional() || right.is_positional() => {
+            left.constant_number().or(right.constant_number()).map_or(0.0, f64::floor)
         }
         _ => 0.0,
     };

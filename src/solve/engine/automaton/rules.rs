@@ -5,7 +5,7 @@ use super::conditions::{At, Translator};
 use super::formula::{Direction, Formula, Line};
 use crate::core::{Expr, Goal, Rule, RuleKind, Selection};
 use crate::datatypes::IdRole;
-use crate::solve::preprocess::{Field, Key, Kind, is_sequence};
+use crate::solve::preprocess::{Field, Key, Kind};
 
 /// Depth bounds past this are left to the judge.
 const DEEPEST_BOUND: u64 = 500;
@@ -65,7 +65,7 @@ impl Translator<'_> {
     }
 
     fn has_value(&mut self, field: &Expr, target: At, typed: bool) -> Bracket {
-        if !is_sequence(field) {
+        if !field.is_sequence() {
             return Bracket::TRUE;
         }
         self.select(field, target, &|this, node| if typed { this.has_typed_value(node) } else { Bracket::TRUE })
@@ -93,7 +93,7 @@ impl Translator<'_> {
     fn single_valued(&mut self, targets: Targets, required: bool) -> Bracket {
         !self.select(&targets.selection.target, targets.at, &|this, target| {
             let mut faults = Vec::new();
-            for field in targets.selection.fields.iter().filter(|field| is_sequence(field)) {
+            for field in targets.selection.fields.iter().filter(|field| field.is_sequence()) {
                 faults.push(this.count_at_least(field, target, 2.0));
                 faults.extend(required.then(|| !this.has_value(field, target, targets.typed)));
                 faults.extend(

@@ -4,17 +4,17 @@
 
 use std::sync::Arc;
 
-use crate::core::{Axis, Bounds, Expr, Function, Goal, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step};
-use crate::solve::preprocess::{Form, Predicate, Universe, is_sequence};
+use crate::core::{
+    Axis, Bounds, Expr, Function, Goal, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step, ValueKind,
+};
+use crate::solve::preprocess::{Form, Predicate, Universe};
 
 /// The steps that must select an element wherever the condition is true.
 fn needed_steps<'e>(condition: &'e Expr, steps: &mut Vec<&'e Step>) {
     match condition {
-        Expr::And(items) | Expr::Call(Function::Boolean, items) => {
-            items.iter().for_each(|item| needed_steps(item, steps))
-        }
+        Expr::And(items) => items.iter().for_each(|item| needed_steps(item, steps)),
         Expr::Or(items) if items.len() == 1 => needed_steps(&items[0], steps),
-        Expr::Path(_, path) => {
+        Expr::Exists(nodes) if let Expr::Path(_, path) = &**nodes => {
             for step in path {
                 steps.push(step);
                 step.predicates
@@ -49,18 +49,17 @@ fn is_local(predicate: &Expr) -> bool {
 fn relates_values(predicate: &Expr) -> bool {
     let mut found = false;
     predicate.walk(&mut |expr| {
-        found |= matches!(
-            expr,
-            Expr::Compare(..) | Expr::Call(Function::StartsWith | Function::EndsWith | Function::Contains, _)
-        ) && Predicate::of(expr).is_none()
-            && !expr.operands().into_iter().all(|side| !is_sequence(side) && !reads_values(side));
+        found |= matches!(expr, Expr::Compare(..) | Expr::Call(Function::Library(_), _))
+            && expr.kind() == ValueKind::Boolean
+            && Predicate::of(expr).is_none()
+            && !expr.operands().into_iter().all(|side| !side.is_sequence() && !reads_values(side));
     });
     found
 }
 
 fn reads_values(expr: &Expr) -> bool {
     !matches!(expr, Expr::Call(Function::Count, _))
-        && (is_sequence(expr) || expr.operands().into_iter().any(reads_values))
+        && (expr.is_sequence() || expr.operands().into_iter().any(reads_values))
 }
 
 /// Each element that the goal needs, with what its own subtree must satisfy.
@@ -93,7 +92,7 @@ pub fn foci(goal: &Goal) -> Vec<Step> {
 pub fn problem_of(universe: &Universe, focus: Step) -> Problem {
     let kinds = universe.family.order.iter().map(|&kind| &universe[kind]).filter(|kind| kind.passes(&focus.test));
     let roots = kinds.filter_map(|kind| if let Form::Element(id) = kind.form { Some(id) } else { None }).collect();
-    let rule = Rule::new("the focus", RuleKind::Require(Expr::Path(Start::Root, vec![focus])));
+    let rule = Rule::new("the focus", RuleKind::Require(Expr::Path(Start::Root, vec![focus]).exists()));
     Problem {
         grammar: Arc::new(Grammar { roots, ..Grammar::clone(&universe.problem.grammar) }),
         goals: vec![Goal { rule: Arc::new(rule), holds: true }],

@@ -2,8 +2,6 @@
 
 use crate::core::{Axis, Expr, Function, Goal, Rule, RuleKind, Selection, SetOperator, Start, Step, ValueKind};
 use crate::datatypes::Comparison;
-use crate::solve::engine::automaton::selects_at_most_one;
-use crate::solve::preprocess::constant_number;
 
 /// Each holds at every node of `within`, which is `/` for an absolute one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,9 +85,9 @@ fn absolute(path: &Expr) -> Expr {
 fn of_condition(condition: &Expr, truth: bool, within: &Expr) -> Option<Bounded> {
     match condition {
         Expr::Compare(comparison, left, right) => {
-            let (comparison, count, bound) = match constant_number(right) {
+            let (comparison, count, bound) = match right.constant_number() {
                 Some(bound) => (*comparison, left, bound),
-                None => (comparison.flipped(), right, constant_number(left)?),
+                None => (comparison.flipped(), right, left.constant_number()?),
             };
             let Expr::Call(Function::Count, arguments) = &**count else { return None };
             let most = match (comparison, truth) {
@@ -100,18 +98,27 @@ fn of_condition(condition: &Expr, truth: bool, within: &Expr) -> Option<Bounded>
             let claim = Claim::Most { within: within.clone(), selection: nodes(&relative(&arguments[0], within)) };
             ((0.0..1e15).contains(&most) && arguments[0].kind() == ValueKind::Nodes).then_some((claim, most as u64))
         }
-        _ if truth || condition.kind() != ValueKind::Nodes || !condition.calls(Function::Id) => None,
-        _ if *within != Expr::ROOT => of_condition(&within.then(condition)?, false, &Expr::ROOT),
+        _ => of_absence(condition.sought_nodes().filter(|_| !truth)?, within),
+    }
+}
+
+/// The claim that is the same as "this selects nothing".
+fn of_absence(nodes: &Expr, within: &Expr) -> Option<Bounded> {
+    match nodes {
+        _ if !nodes.calls(Function::Id) => None,
+        _ if *within != Expr::ROOT => of_absence(&within.then(nodes)?, &Expr::ROOT),
         Expr::Set(SetOperator::Except, parts) if parts.len() == 2 => {
             Some((Claim::Among(absolute(&parts[0]), absolute(&parts[1])), 1))
         }
         _ => {
-            let (bare, predicates) = condition.unfiltered();
-            if let Some((path, others)) = predicates.split_last().filter(|split| split.0.kind() == ValueKind::Nodes) {
-                return of_condition(&bare.filtered(others).then(path)?, false, within);
+            let (bare, predicates) = nodes.unfiltered();
+            if let Some((last, others)) = predicates.split_last()
+                && let Some(path) = last.sought_nodes()
+            {
+                return of_absence(&bare.filtered(others).then(path)?, within);
             }
-            let [Expr::Call(Function::Not, test)] = &predicates[..] else { return None };
-            let [step @ Step { axis: Axis::Itself, .. }] = test[0].relative_steps()? else { return None };
+            let [Expr::Not(test)] = &predicates[..] else { return None };
+            let [step @ Step { axis: Axis::Itself, .. }] = test.sought()?.relative_steps()? else { return None };
             let anywhere = Expr::ROOT.with_steps(&[Step { axis: Axis::Descendant, ..step.clone() }]);
             (bare.kind() == ValueKind::Nodes && !step.predicates.iter().any(Expr::is_positional))
                 .then(|| (Claim::Among(absolute(&bare), anywhere), 1))
@@ -165,8 +172,9 @@ pub fn claims_of(rule: &Rule) -> Vec<Option<Bounded>> {
 pub fn refutations(goal: &Goal) -> Vec<Vec<Bounded>> {
     let rule = &*goal.rule;
     // XSD also faults fields that select too much, or the wrong thing. An attribute is never that.
-    let is_attribute =
-        |field: &Expr| selects_at_most_one(field) && field.last_step().is_some_and(|step| step.axis == Axis::Attribute);
+    let is_attribute = |field: &Expr| {
+        field.selects_at_most_one() && field.last_step().is_some_and(|step| step.axis == Axis::Attribute)
+    };
     let is_sayable = !rule.typed || rule.selections().iter().flat_map(|selection| &selection.fields).all(is_attribute);
     match &rule.kind {
         _ if !goal.holds && is_sayable && rule.key_scope.is_none() => {

@@ -4,8 +4,7 @@ use super::claim::Claim;
 use super::containment::{kinds_at, selects_within, stays_within};
 use super::occurrences::is_id;
 use super::rules::{Inference, Move, Theory};
-use crate::core::{Axis, Expr, Function, NodeTest, Selection, Start, Step, ValueKind};
-use crate::solve::engine::automaton::selects_at_most_one;
+use crate::core::{Axis, Cast, Expr, Function, NodeTest, Selection, Start, Step, ValueKind};
 use crate::solve::preprocess::name_passes;
 
 /// All the ways to write a relative path as one path and then another.
@@ -27,9 +26,9 @@ fn splits(path: &Expr) -> Vec<(Expr, Expr)> {
                 .chain((0..=steps.len()).map(cut))
                 .collect()
         }
-        Expr::Call(Function::Id, arguments) => splits(&arguments[0])
+        Expr::Call(Function::Id, arguments) => splits(arguments[0].items())
             .into_iter()
-            .map(|(first, rest)| (first, Expr::Call(Function::Id, vec![rest])))
+            .map(|(first, rest)| (first, Expr::Call(Function::Id, vec![rest.cast(Cast::Strings)])))
             .collect(),
         _ => Vec::new(),
     }
@@ -38,7 +37,9 @@ fn splits(path: &Expr) -> Vec<(Expr, Expr)> {
 /// The attributes whose tokens a field gives. An attribute that equals an ID is one token.
 fn attributes_of(field: &Expr) -> Option<&Expr> {
     let path = match field {
-        Expr::Call(Function::Tokenize, arguments) => Some(&arguments[0]).filter(|path| selects_at_most_one(path))?,
+        Expr::Call(Function::Tokenize, arguments) => {
+            Some(arguments[0].source()).filter(|path| path.selects_at_most_one())?
+        }
         _ => field,
     };
     path.last_step().filter(|last| last.axis == Axis::Attribute).map(|_| path)
@@ -74,11 +75,11 @@ impl Theory<'_> {
                 };
                 let (references, identified) =
                     (within.then(&from.target)?.then(attributes_of(reference)?)?, within.then(&to.target)?);
-                (arguments[0].kind() == ValueKind::Nodes
+                (arguments[0].items().kind() == ValueKind::Nodes
                     && is_id(self.universe, &kinds_at(self.universe, &identified)?, id))
                 .then(|| {
                     Inference::Each(vec![
-                        Claim::Among(arguments[0].clone(), references),
+                        Claim::Among(arguments[0].items().clone(), references),
                         Claim::Among(identified.with_steps(steps), wide.clone()),
                     ])
                 })

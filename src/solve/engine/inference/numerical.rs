@@ -6,9 +6,8 @@ use super::claim::{Bounded, Claim, nodes};
 use super::containment::{is_covered, kinds_at};
 use super::occurrences::{is_id, occurrences};
 use super::rules::{Inference, Move, Theory};
-use crate::core::{Axis, Expr, NodeTest, Selection, Step, ValueKind};
+use crate::core::{Atomic, Axis, Expr, NodeTest, Selection, Step, ValueKind};
 use crate::datatypes::Comparison;
-use crate::solve::engine::automaton::selects_at_most_one;
 use crate::solve::preprocess::KindId;
 
 /// A descendant step is spelled out only where the schema leaves it this few ways, and while the path stays this short.
@@ -33,7 +32,11 @@ fn agree_on(fields: &[Expr], field: &Expr) -> bool {
 /// The attribute that a predicate compares with a string.
 fn fixed_attribute(predicate: &Expr) -> Option<&Expr> {
     let Expr::Compare(Comparison::Equal, left, right) = predicate else { return None };
-    let ((field, Expr::Literal(_)) | (Expr::Literal(_), field)) = (&**left, &**right) else { return None };
+    let ((field, Expr::Literal(Atomic::String(_))) | (Expr::Literal(Atomic::String(_)), field)) =
+        (left.items(), right.items())
+    else {
+        return None;
+    };
     field.last_step().filter(|last| last.axis == Axis::Attribute).map(|_| field)
 }
 
@@ -46,7 +49,7 @@ impl Theory<'_> {
         };
         let as_for = |target, fields| Some(Inference::Product(vec![most(within, target, fields)]));
         match by {
-            Move::Trivial => Inference::axiom_if(selects_at_most_one(target)),
+            Move::Trivial => Inference::axiom_if(target.selects_at_most_one()),
             Move::Given(_) => {
                 let (Claim::Most { within: wide, selection: own }, number) = given? else { return None };
                 let applies = own.fields.iter().all(|field| agree_on(fields, field))
@@ -89,7 +92,7 @@ impl Theory<'_> {
                 Some(Inference::Sum(ways.into_iter().map(|way| most(within, way, fields.clone())).collect()))
             }
             // Targets that share their only tuple have the same value sets.
-            Move::Chain(_) if fields.iter().all(selects_at_most_one) => {
+            Move::Chain(_) if fields.iter().all(Expr::selects_at_most_one) => {
                 let (selection, mut premises) = self.with_determined(within, selection, &given?.0)?;
                 premises.push(Claim::Most { within: within.clone(), selection });
                 Some(Inference::Product(premises))

@@ -6,7 +6,7 @@ use super::claim::{Bounded, Claim, claims_of};
 use super::containment::{is_covered, kinds_at, selects_within};
 use super::occurrences::occurrences;
 use crate::core::{Axis, Expr, Selection};
-use crate::solve::preprocess::{NEVER, Universe, is_sequence};
+use crate::solve::preprocess::{NEVER, Universe};
 
 /// The use of one rule. `Given`, `Chain`, `Converse`, `Keyed`, `Reference` and `Compose` name a given claim by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -197,7 +197,7 @@ impl<'w> Theory<'w> {
         let may_be_nil = self.is_typed && field.last_step().is_none_or(|last| last.axis != Axis::Attribute);
         match (by, given) {
             (Move::Trivial | Move::Schema, _) if may_be_nil => None,
-            (Move::Trivial, _) => Inference::axiom_if(*field == Expr::HERE || !is_sequence(field)),
+            (Move::Trivial, _) => Inference::axiom_if(*field == Expr::HERE || !field.is_sequence()),
             (Move::Given(_), Some(Claim::One { nodes: wide, field: same })) => {
                 Inference::axiom_if(same == field && selects_within(self.universe, nodes, wide))
             }

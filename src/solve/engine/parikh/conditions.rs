@@ -5,23 +5,15 @@ use std::sync::Arc;
 use super::joins::{Joined, mentions_join};
 use super::quantities::Ledger;
 use super::scope::Scope;
-use crate::core::{Axis, Expr, Function, Goal, Rule, RuleKind, ValueKind};
-use crate::solve::preprocess::is_sequence;
+use crate::core::{Axis, Cast, Expr, Function, Goal, Rule, RuleKind, ValueKind};
 use crate::solve::theory::integer::{Condition, Linear};
-
-/// As a predicate that says so, and is never taken for a position.
-pub fn signed(condition: &Expr, truth: bool) -> Expr {
-    match truth {
-        true if condition.kind() != ValueKind::Number => condition.clone(),
-        _ => Expr::Call(if truth { Function::Boolean } else { Function::Not }, vec![condition.clone()]),
-    }
-}
 
 /// Whether it counts or joins outside of predicates, or joins in its last ones.
 pub fn is_arithmetic(condition: &Expr) -> bool {
     match condition {
         Expr::Call(Function::Count, _) => true,
-        _ if is_sequence(condition) => Joined::of(condition).is_some(),
+        Expr::Opaque(_) => false,
+        _ if condition.is_sequence() => Joined::of(condition.items()).is_some(),
         _ => mentions_join(condition) || condition.operands().into_iter().any(is_arithmetic),
     }
 }
@@ -45,12 +37,14 @@ impl Ledger<'_> {
     /// The condition has this truth value at every context. `scope` covers them all, if it is known.
     pub fn demand(&mut self, condition: &Expr, truth: bool, within: Option<&Expr>, scope: Option<&Scope>) {
         for (part, truth) in condition.conjuncts(truth) {
-            let is_portable = !part.calls(Function::Current) && !part.reads_position();
-            let faulty = within.filter(|_| is_portable).map(|within| within.filtered(&[signed(part, !truth)]));
-            let goal = requirement(signed(part, truth), within.cloned());
+            let is_portable = !part.calls(Function::Current) && !part.is_positional();
+            let faulty = within.filter(|_| is_portable).map(|within| within.filtered(&[part.clone().signed(!truth)]));
+            let goal = requirement(part.clone().signed(truth), within.cloned());
             match scope {
                 _ if faulty.as_ref().is_some_and(|faulty| Joined::of(faulty).is_some()) => {
-                    faulty.iter().for_each(|faulty| self.demand(faulty, false, None, Some(&Scope::Document)));
+                    faulty
+                        .iter()
+                        .for_each(|faulty| self.demand(&faulty.clone().exists(), false, None, Some(&Scope::Document)));
                 }
                 Some(scope @ Scope::Each(_)) => {
                     self.shape_by(&goal);
@@ -62,7 +56,9 @@ impl Ledger<'_> {
                         self.state(sum);
                     }
                 }
-                Some(scope) if is_portable && (is_arithmetic(part) || (truth && is_plain(part))) => {
+                Some(scope)
+                    if is_portable && (is_arithmetic(part) || (truth && part.sought().is_some_and(is_plain))) =>
+                {
                     self.demand_at(part, truth, scope);
                 }
                 _ => self.shape_by(&goal),
@@ -82,7 +78,7 @@ impl Ledger<'_> {
         let is_positive =
             |count: Linear| if truth { Condition::at_least(count, 1) } else { Condition::at_most(count, 0) };
         let counted = match condition {
-            Expr::And(items) | Expr::Or(items) | Expr::Call(Function::Boolean, items) => {
+            Expr::And(items) | Expr::Or(items) => {
                 let each = items.iter().map(|item| self.truth(item, truth, scope)).collect();
                 Some(if matches!(condition, Expr::And(_)) == truth {
                     Condition::All(each)
@@ -90,22 +86,22 @@ impl Ledger<'_> {
                     Condition::any(each)
                 })
             }
-            Expr::Call(Function::Not, items) => Some(self.truth(&items[0], !truth, scope)),
-            Expr::Call(Function::Count, items) => self.count_items(&items[0], scope).map(is_positive),
-            Expr::Compare(_, left, right) if mentions_join(condition) => {
-                self.shared_values(left, right, scope).map(is_positive)
+            Expr::Not(inner) => Some(self.truth(inner, !truth, scope)),
+            Expr::Cast(Cast::Boolean, number) if let Expr::Call(Function::Count, items) = &**number => {
+                self.count_items(&items[0], scope).map(is_positive)
             }
-            Expr::Compare(comparison, left, right)
-                if [left, right].iter().any(|side| side.kind() == ValueKind::Number) =>
-            {
+            Expr::Compare(_, left, right) if mentions_join(condition) => {
+                self.shared_values(left.items(), right.items(), scope).map(is_positive)
+            }
+            Expr::Compare(comparison, left, right) if left.is_numeric() => {
                 self.compare(left, if truth { *comparison } else { comparison.opposite() }, right, scope)
             }
-            _ if is_sequence(condition) => self.count_items(condition, scope).map(is_positive),
+            Expr::Exists(items) => self.count_items(items, scope).map(is_positive),
             _ => None,
         };
         let counted = counted.or_else(|| {
-            let here = Expr::HERE.filtered(&[signed(condition, truth)]);
-            let here = scope.resolve(&here).filter(|_| !condition.reads_position())?;
+            let here = Expr::HERE.filtered(&[condition.clone().signed(truth)]);
+            let here = scope.resolve(&here).filter(|_| !condition.is_positional())?;
             Some(Condition::at_least(self.count(&here)?, 1))
         });
         counted.unwrap_or_else(|| self.relaxed())
@@ -114,7 +110,7 @@ impl Ledger<'_> {
     /// The number of nodes or strings that an expression gives.
     pub fn count_items(&mut self, items: &Expr, scope: &Scope) -> Option<Linear> {
         match items {
-            Expr::Call(Function::DistinctValues, arguments) => self.distinct_values(&arguments[0], scope),
+            Expr::Call(Function::DistinctValues, arguments) => self.distinct_values(arguments[0].items(), scope),
             _ if items.kind() != ValueKind::Nodes => None,
             _ => Joined::of(items)
                 .and_then(|joined| self.count_joined(&joined, items, scope))

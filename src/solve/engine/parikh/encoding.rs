@@ -90,7 +90,7 @@ impl<'w> Ledger<'w> {
 impl<'w> Encoding<'w> {
     /// The same universe gives the same system only if nothing else has used it.
     pub fn new(universe: &'w Universe<'w>, plan: Plan, effort: &mut Effort) -> Work<Self> {
-        Self::of(universe, &Question::of(universe.problem), plan, effort)
+        Self::of(universe, &Question::of(&universe.problem), plan, effort)
     }
 
     pub(super) fn of(universe: &'w Universe<'w>, question: &Question, plan: Plan, effort: &mut Effort) -> Work<Self> {

@@ -112,14 +112,14 @@ impl<'w> Attempt<'w> {
         let begin =
             |plan, question| Self { plan, question, turns: 0, encoding: None, search: Search::default(), built: None };
         let mut attempts: Vec<Self> =
-            Plan::all(universe).into_iter().map(|plan| begin(plan, Question::of(universe.problem))).collect();
+            Plan::all(universe).into_iter().map(|plan| begin(plan, Question::of(&universe.problem))).collect();
         if attempts.is_empty() {
             return attempts;
         }
         // Values cannot be dealt context by context where contexts nest.
         let replaced =
             |goal: &Goal| stronger(goal).filter(|_| Scope::of(universe, goal.rule.within.as_ref()).is_none());
-        let strengthened = Question::strengthened(universe.problem, replaced);
+        let strengthened = Question::strengthened(&universe.problem, replaced);
         let plan = Plan { regions: true, focus: None, depth: universe.problem.bounds.depth };
         if universe.problem.goals.iter().any(|goal| replaced(goal).is_some()) {
             attempts.insert(2, begin(plan, strengthened.clone()));

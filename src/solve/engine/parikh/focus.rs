@@ -3,7 +3,7 @@
 use super::conditions::is_arithmetic;
 use super::quantities::{Ledger, Reason, current};
 use super::scope::Scope;
-use crate::core::{Expr, Goal, RuleKind, ValueKind};
+use crate::core::{Expr, Goal, RuleKind};
 use crate::solve::preprocess::Universe;
 use crate::solve::theory::integer::Condition;
 
@@ -47,11 +47,12 @@ pub fn foci(universe: &Universe, goals: &[Goal]) -> Vec<Focus> {
                 samples.extend(sample);
             }
             (None, kind @ (RuleKind::Require(condition) | RuleKind::Forbid(condition))) => {
-                for (nodes, truth) in condition.conjuncts(matches!(kind, RuleKind::Require(_)) == goal.holds) {
+                for (part, truth) in condition.conjuncts(matches!(kind, RuleKind::Require(_)) == goal.holds) {
+                    let Some(nodes) = part.sought_nodes().filter(|_| truth) else { continue };
                     let (among, predicates) = nodes.unfiltered();
                     let is_promising =
                         predicates.iter().any(|predicate| has_relative_rules || is_arithmetic(predicate));
-                    if truth && is_promising && nodes.kind() == ValueKind::Nodes {
+                    if is_promising {
                         found.extend(focus(&among, Purpose::Witness(predicates)));
                     }
                 }

@@ -1,12 +1,10 @@
 //! Joins with absolute paths, as terms of set algebra: `//a/@x[. = //b/@x][not(. = //c/@x)]` is (A and B) without C.
 
-use super::conditions::signed;
 use super::quantities::{Ledger, Quantity, Reason};
 use super::scope::Scope;
 use super::tables::Equality;
-use crate::core::{Expr, Function, Start, ValueKind};
+use crate::core::{Cast, Expr, Function, Start, ValueKind};
 use crate::datatypes::Comparison;
-use crate::solve::engine::automaton::selects_at_most_one;
 use crate::solve::theory::integer::{Condition, Linear, Variable};
 
 /// A property of a value, in terms of the sets that have it.
@@ -62,20 +60,21 @@ impl<Set> SetTest<Set> {
 
 pub fn mentions_join(condition: &Expr) -> bool {
     matches!(condition, Expr::Compare(Comparison::Equal, left, right)
-        if left.kind() == ValueKind::Nodes && right.kind() == ValueKind::Nodes)
+        if [left, right].iter().all(|side| matches!(&***side, Expr::Cast(Cast::Strings, nodes) if nodes.kind() == ValueKind::Nodes)))
 }
 
 /// Reads a Boolean combination of joins, all on the same field.
 fn test_of(condition: &Expr, field: &mut Option<Expr>) -> Option<SetTest<Expr>> {
     let mut each = |items: &[Expr]| items.iter().map(|item| test_of(item, field)).collect::<Option<Vec<_>>>();
     match condition {
-        Expr::And(items) | Expr::Call(Function::Boolean, items) => Some(SetTest::All(each(items)?)),
+        Expr::And(items) => Some(SetTest::All(each(items)?)),
         Expr::Or(items) => Some(SetTest::All(each(items)?.into_iter().map(SetTest::not).collect()).not()),
-        Expr::Call(Function::Not, items) => Some(each(items)?.pop()?.not()),
+        Expr::Not(inner) => Some(test_of(inner, field)?.not()),
         Expr::Compare(_, left, right) if mentions_join(condition) => {
+            let (left, right) = (left.items(), right.items());
             let (own, set) = if right.is_absolute() { (left, right) } else { (right, left) };
             let fits = set.is_absolute() && own.levels_down().is_some();
-            (fits && *field.get_or_insert_with(|| (**own).clone()) == **own).then(|| SetTest::In((**set).clone()))
+            (fits && *field.get_or_insert_with(|| own.clone()) == *own).then(|| SetTest::In(set.clone()))
         }
         _ => None,
     }
@@ -92,11 +91,11 @@ impl Joined {
                     field = own;
                     tests.push(if truth { test } else { test.not() });
                 }
-                None => others.push(signed(part, truth)),
+                None => others.push(part.clone().signed(truth)),
             }
         }
         // With several values, each join could be met by another one of them.
-        let field = field.filter(|field| selects_at_most_one(field) || matches!(tests[..], [SetTest::In(_)]))?;
+        let field = field.filter(|field| field.selects_at_most_one() || matches!(tests[..], [SetTest::In(_)]))?;
         (nodes.kind() == ValueKind::Nodes && !nodes.calls(Function::Current)).then(|| Self {
             candidates: bare.filtered(&others),
             field,
@@ -128,7 +127,8 @@ impl Ledger<'_> {
 
     pub fn shared_values(&mut self, left: &Expr, right: &Expr, scope: &Scope) -> Option<Linear> {
         let (one, other) = (self.strings(left, scope)?, self.strings(right, scope)?);
-        let both = left.filtered(&[Expr::Compare(Comparison::Equal, Box::new(Expr::HERE), Box::new(right.clone()))]);
+        let both = left
+            .filtered(&[Expr::HERE.cast(Cast::Strings).compared(Comparison::Equal, right.clone().cast(Cast::Strings))]);
         Some(self.set_term(one, SetTest::In(other), Quantity::Values(both, None)).into())
     }
 
@@ -138,7 +138,7 @@ impl Ledger<'_> {
             let (last, earlier) = steps.split_last()?;
             let field = Expr::Path(Start::Context, vec![last.clone()]);
             Joined::of(&Expr::Path(start.clone(), earlier.to_vec()))
-                .filter(|joined| joined.field == field && selects_at_most_one(&field))
+                .filter(|joined| joined.field == field && field.selects_at_most_one())
         };
         let joined = Joined::of(items).filter(|joined| joined.field == Expr::HERE).or_else(of_owners);
         Some(match joined.and_then(|joined| self.columns_of(&joined, scope)) {
@@ -156,7 +156,7 @@ impl Ledger<'_> {
         let chosen = self.books.variable(Some(Quantity::Nodes(nodes.clone())));
         let (cells, all_values) = (self.books.columns[column].cells, self.books.columns[column].values);
         let (mut with_value, mut facts) = (Linear::from(chosen), vec![Condition::at_most(chosen, candidates)]);
-        if selects_at_most_one(&joined.field) {
+        if joined.field.selects_at_most_one() {
             if test.holds(&|_| false) {
                 with_value = with_value - candidates + cells;
             }

@@ -7,9 +7,8 @@ use num_integer::Integer;
 
 use super::quantities::{Ledger, Quantity, Reason};
 use super::scope::Scope;
-use crate::core::{Expr, Function, Operator};
+use crate::core::{Expr, Function, Operator, Rounding, Theory};
 use crate::datatypes::{Comparison, number_to_string};
-use crate::solve::preprocess::constant_number;
 use crate::solve::theory::integer::{Condition, Linear};
 
 /// Within these, doubles have bits to spare for the counts of any document that can be written.
@@ -96,13 +95,15 @@ impl Ledger<'_> {
     }
 
     fn term(&mut self, expr: &Expr, scope: &Scope) -> Option<Term> {
-        if let Some(number) = constant_number(expr) {
+        if let Some(number) = expr.constant_number() {
             return Term::constant(number);
         }
         match expr {
             Expr::Call(Function::Count, arguments) => Term::whole(self.count_items(&arguments[0], scope)?),
-            Expr::Call(Function::Floor, arguments) => self.floor(&arguments[0], scope),
-            Expr::Call(Function::Ceiling, arguments) => {
+            Expr::Call(function, arguments) if let Theory::Rounding(Rounding::Floor) = function.theory() => {
+                self.floor(&arguments[0], scope)
+            }
+            Expr::Call(function, arguments) if let Theory::Rounding(Rounding::Ceiling) = function.theory() => {
                 Some(self.floor(&Expr::Negate(Box::new(arguments[0].clone())), scope)?.negated())
             }
             Expr::Negate(inner) => Some(self.term(inner, scope)?.negated()),

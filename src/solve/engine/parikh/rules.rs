@@ -5,10 +5,8 @@ use super::joins::SetTest;
 use super::quantities::{Ledger, Quantity};
 use super::scope::{Scope, always_has_one};
 use super::tables::{Equality, Table, sorted};
-use crate::core::{Axis, Expr, Function, Goal, Number, Rule, RuleKind, Selection};
+use crate::core::{Axis, Expr, Function, Goal, Rule, RuleKind, Selection};
 use crate::datatypes::Comparison;
-use crate::solve::engine::automaton::selects_at_most_one;
-use crate::solve::preprocess::is_sequence;
 use crate::solve::theory::integer::{Condition, Linear, Variable};
 
 /// Bounds on a number of children up to this are left to the automaton, which keeps them in each context.
@@ -21,11 +19,8 @@ pub fn key_of(rule: &Rule) -> Option<&Selection> {
 
 /// At a target: each field has exactly one value.
 pub fn has_all_fields(selection: &Selection) -> Expr {
-    let has_one = |field: &Expr| {
-        let count = Expr::Call(Function::Count, vec![field.clone()]);
-        Expr::Compare(Comparison::Equal, Box::new(count), Box::new(Expr::Number(Number(1.0))))
-    };
-    Expr::And(selection.fields.iter().filter(|field| is_sequence(field)).map(has_one).collect())
+    let has_one = |field: &Expr| field.clone().count_is(Comparison::Equal, 1.0);
+    Expr::And(selection.fields.iter().filter(|field| field.is_sequence()).map(has_one).collect())
 }
 
 /// A selection's targets in all of a rule's contexts.
@@ -162,7 +157,7 @@ impl Ledger<'_> {
     pub fn broken(&mut self, rule: &Rule, scope: &Scope) -> Option<Condition> {
         // XSD also faults fields that select too much, or the wrong thing. An attribute is never that.
         let is_attribute =
-            |field: &Expr| selects_at_most_one(field) && field.last_step().is_some_and(|s| s.axis == Axis::Attribute);
+            |field: &Expr| field.selects_at_most_one() && field.last_step().is_some_and(|s| s.axis == Axis::Attribute);
         let mut fields = rule.selections().into_iter().flat_map(|selection| &selection.fields);
         if rule.key_scope.is_some() || (rule.typed && !fields.all(is_attribute)) {
             return None;
@@ -183,7 +178,7 @@ impl Ledger<'_> {
             RuleKind::Inverse(..) => return None,
         };
         if let Some(selection) = key_of(rule) {
-            let faulty = selection.target.filtered(&[Expr::Call(Function::Not, vec![has_all_fields(selection)])]);
+            let faulty = selection.target.filtered(&[has_all_fields(selection).not()]);
             cases.push(Condition::at_least(self.count(&scope.resolve(&faulty)?)?, 1));
         }
         Some(Condition::any(cases))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::conditions::requirement;
 use super::rules::{all_targets, has_all_fields, key_of};
-use crate::core::{Expr, Function, Goal, Number, Problem, Rule, RuleKind, Selection, ValueKind};
+use crate::core::{Expr, Function, Goal, Problem, Rule, RuleKind, Selection, ValueKind};
 use crate::datatypes::Comparison;
 use crate::solve::fidelity::Fidelity;
 
@@ -34,8 +34,7 @@ impl Question {
 }
 
 fn at_most_one(nodes: &Expr) -> Expr {
-    let count = Expr::Call(Function::Count, vec![nodes.clone()]);
-    Expr::Compare(Comparison::LessOrEqual, Box::new(count), Box::new(Expr::Number(Number(1.0))))
+    nodes.clone().count_is(Comparison::LessOrEqual, 1.0)
 }
 
 /// For a relative upper bound, the other way to keep it: with one target to a context, whose value is then free.
@@ -75,8 +74,8 @@ pub fn stronger(goal: &Goal) -> Option<Vec<Goal>> {
         RuleKind::Include(from, to) | RuleKind::Keyref(from, to) if rule.key_scope.is_none() => {
             let is_alone = at_most_one(rule.within.as_ref()?);
             let referring = all_targets(rule, from)?
-                .filtered(&from.fields[..usize::from(from.fields.first()?.kind() == ValueKind::Nodes)]);
-            let is_harmless = Expr::Or(vec![Expr::Call(Function::Not, vec![referring]), is_alone]);
+                .having(&from.fields[..usize::from(from.fields.first()?.kind() == ValueKind::Nodes)]);
+            let is_harmless = Expr::Or(vec![referring.exists().not(), is_alone]);
             let mut goals =
                 vec![requirement(is_harmless, None), absolute(RuleKind::Include(everywhere(from)?, everywhere(to)?))];
             goals.extend(key_of(rule).map_or(Some(None), |key| unique(key).map(Some))?);

@@ -2,8 +2,7 @@
 
 use super::quantities::{Ledger, Quantity, Reason};
 use super::scope::{Scope, last_kinds};
-use crate::core::{Axis, Content, Expr, Function, NodeTest, Selection, Step, TypeId, TypeName, ValueKind};
-use crate::solve::engine::automaton::selects_at_most_one;
+use crate::core::{Axis, Cast, Content, Expr, Function, NodeTest, Selection, Step, TypeId, TypeName, ValueKind};
 use crate::solve::preprocess::{Form, KindId, name_passes};
 use crate::solve::theory::integer::{Condition, Product, Variable};
 
@@ -54,8 +53,8 @@ pub struct Table {
 /// The nodes behind a field, and whether their tokens are meant.
 pub fn untokenized(field: &Expr) -> Option<(&Expr, bool)> {
     match field {
-        Expr::Call(Function::Tokenize, arguments) => Some((&arguments[0], true))
-            .filter(|(nodes, _)| nodes.relative_steps().is_some() && selects_at_most_one(nodes)),
+        Expr::Call(Function::Tokenize, arguments) => Some((arguments[0].source(), true))
+            .filter(|(nodes, _)| nodes.relative_steps().is_some() && nodes.selects_at_most_one()),
         _ => (field.kind() == ValueKind::Nodes).then_some((field, false)),
     }
 }
@@ -79,7 +78,7 @@ impl Ledger<'_> {
         let contexts = scope.summed_over().map_or(Some(None), |contexts| self.tally(contexts).map(Some))?;
         let (tally, grammar) = (self.tally(nodes)?, &self.universe.problem.grammar);
         let named = nodes.with_names(grammar);
-        let named = if has_tokens { Expr::Call(Function::Tokenize, vec![named]) } else { named };
+        let named = if has_tokens { Expr::Call(Function::Tokenize, vec![named.cast(Cast::String)]) } else { named };
         let quantity = Quantity::Values(named, scope.summed_over().map(|contexts| contexts.with_names(grammar)));
         Some(self.column_for(tally, Space { equality, contexts }, has_tokens, quantity))
     }
@@ -136,7 +135,7 @@ impl Ledger<'_> {
             return None;
         }
         let step = Step { axis: Axis::Itself, test: NodeTest::Types(simple.into()), predicates: Vec::new() };
-        Some(if is_needed { field.filtered(&[Expr::HERE.with_steps(&[step])]) } else { field.clone() })
+        Some(if is_needed { field.having(&[Expr::HERE.with_steps(&[step])]) } else { field.clone() })
     }
 
     fn may_be_undeclared(&self, nodes: &Expr, targets: &Expr) -> bool {
@@ -173,7 +172,7 @@ impl Ledger<'_> {
             .iter()
             .map(|f| if equality == Equality::Typed && !is_keyed { typed(f) } else { Some(f.clone()) });
         let fields: Vec<Expr> = fields.collect::<Option<_>>()?;
-        let complete = if is_keyed { all_targets.clone() } else { all_targets.filtered(&fields) };
+        let complete = if is_keyed { all_targets.clone() } else { all_targets.having(&fields) };
         let (mut columns, mut is_single, mut facts, mut targets) = (Vec::new(), true, Vec::new(), None);
         let mut bounds = Vec::new();
         for field in &fields {
@@ -181,7 +180,7 @@ impl Ledger<'_> {
                 untokenized(field).filter(|own| scope.summed_over().is_none() || own.0.leads_down())?;
             let owners = if fields.len() == 1 { &all_targets } else { &complete };
             let column = self.column(&owners.then(nodes)?, has_tokens, equality, scope)?;
-            let has_one = is_keyed || (!has_tokens && selects_at_most_one(nodes));
+            let has_one = is_keyed || (!has_tokens && nodes.selects_at_most_one());
             let cells = self.books.columns[column].cells;
             columns.push((column, nodes.levels_down()));
             bounds.push((cells, has_one, nodes.levels_down().is_some()));

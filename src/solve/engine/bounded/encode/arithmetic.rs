@@ -4,10 +4,9 @@ use num_integer::Integer;
 
 use super::cells::CellId;
 use super::{Encoder, Mode};
-use crate::core::{Function, Operator};
+use crate::core::{Check, Operator, Rounding};
 use crate::datatypes::{Domain, number_to_string, string_to_number};
 use crate::solve::cnf::{Bits, Circuit, Lit};
-use crate::solve::preprocess::Check;
 
 /// Stands for infinity, above every value that a cell can take.
 const INFINITY: i128 = 1 << 70;
@@ -112,9 +111,9 @@ impl Fraction {
         Self { numerator, denominator, is_nan }
     }
 
-    pub fn rounded(&self, function: Function, circuit: &mut Circuit) -> Self {
-        let is_ceiling = Lit::constant(function == Function::Ceiling);
-        let half = Self::new(Bits::constant((function == Function::Round).into()), 2, Lit::FALSE);
+    pub fn rounded(&self, rounding: Rounding, circuit: &mut Circuit) -> Self {
+        let is_ceiling = Lit::constant(rounding == Rounding::Ceiling);
+        let half = Self::new(Bits::constant((rounding == Rounding::HalfUp).into()), 2, Lit::FALSE);
         let shifted = self.apply(Operator::Add, &half, circuit);
         let dividend = negated_if(is_ceiling, &shifted.numerator, circuit);
         let floor = circuit.floor_divide(&dividend, &shifted.denominator);

@@ -6,10 +6,11 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 
 use super::{Cases, Encoder, Item, Mode, Node, Text};
+use crate::core::Test;
 use crate::solve::cnf::{Bits, Lit};
 use crate::solve::effort::Work;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Class, Field, Key, KindId, Sort, Test};
+use crate::solve::preprocess::{Class, Field, Key, KindId, Sort};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CellId(pub usize);

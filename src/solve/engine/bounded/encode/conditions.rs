@@ -2,12 +2,12 @@
 
 use super::numbers::Number;
 use super::{Context, Encoded, Encoder, Gap, Item, Node, Text};
-use crate::core::{Axis, Expr, Function, ValueKind};
+use crate::core::{Atomic, Axis, Cast, Expr, Function, Test, ValueKind, general_form};
 use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
 use crate::solve::effort::Work;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Predicate, Test, constant_string, is_sequence};
+use crate::solve::preprocess::Predicate;
 use crate::xml::XML_NAMESPACE;
 
 impl Encoder<'_> {
@@ -17,7 +17,7 @@ impl Encoder<'_> {
             return Ok(known);
         }
         let encoded = self.truth(expr, context);
-        let lit = self.or_open_question(encoded, || Relaxation::Expression(expr.to_string()))?;
+        let lit = self.or_open_question(encoded, || Relaxation::Expression(expr.as_condition().to_string()))?;
         self.memo.conditions.extend(site.map(|site| (site, lit)));
         self.pace()?;
         Ok(lit)
@@ -35,39 +35,53 @@ impl Encoder<'_> {
                 let items = each(items)?;
                 self.circuit.or(items)
             }
-            Expr::And(items) | Expr::Call(Function::Boolean, items) => {
+            Expr::And(items) => {
                 let items = each(items)?;
                 self.circuit.and(items)
             }
-            Expr::Call(Function::Not, items) => !each(items)?[0],
-            Expr::Call(function @ (Function::True | Function::False), _) => Lit::constant(*function == Function::True),
+            Expr::Not(inner) => !self.condition(inner, context)?,
+            Expr::Literal(value) => Lit::constant(*value == Atomic::Boolean(true)),
             Expr::Call(Function::Lang, items) => {
-                self.language(&constant_string(&items[0]).ok_or(Gap::Unsupported)?, context)?
+                self.language(&items[0].constant_string().ok_or(Gap::Unsupported)?, context)?
+            }
+            Expr::Compare(..)
+                if expr.wants_last()
+                    && let Some((guards, index)) = &context.position =>
+            {
+                !self.circuit.or(guards[index + 1..].iter().copied())
             }
             Expr::Compare(comparison, left, right) => self.comparison(*comparison, left, right, context)?,
-            _ if is_sequence(expr) => self.exists(expr, context)?,
-            _ if expr.kind() == ValueKind::Number => {
-                let (number, zero) = (self.number(expr, context)?, Number::constant(0.0));
+            Expr::Exists(items) => self.exists(items, context)?,
+            Expr::Cast(Cast::Boolean, number) if number.kind() == ValueKind::Number => {
+                let (number, zero) = (self.number(number, context)?, Number::constant(0.0));
                 let signs = [
                     self.compare(Comparison::Less, &number, &zero)?,
                     self.compare(Comparison::Greater, &number, &zero)?,
                 ];
                 self.circuit.or(signs)
             }
-            _ => {
+            Expr::Cast(..) | Expr::Call(..) | Expr::Matches(..) => {
                 let results = self.apply_to_samples(expr, context)?;
-                self.circuit.or(results.into_iter().filter(|result| result.0.is_true()).map(|result| result.1))
+                self.circuit
+                    .or(results.into_iter().filter(|result| result.0 == Atomic::Boolean(true)).map(|result| result.1))
             }
+            Expr::ContextItem(_)
+            | Expr::Arithmetic(..)
+            | Expr::Negate(_)
+            | Expr::Set(..)
+            | Expr::Path(..)
+            | Expr::Filter(..)
+            | Expr::Opaque(_)
+            | general_form!() => return Err(Gap::Unsupported),
         })
     }
 
     fn comparison(&mut self, comparison: Comparison, left: &Expr, right: &Expr, context: &Context) -> Encoded<Lit> {
-        let has = |kind| left.kind() == kind || right.kind() == kind;
-        if has(ValueKind::Boolean) && (comparison.is_equality() || is_sequence(left) || is_sequence(right)) {
+        if left.kind() == ValueKind::Boolean {
             let (left, right) = (self.condition(left, context)?, self.condition(right, context)?);
             return self.compare(comparison, &Number::of_truth(left), &Number::of_truth(right));
         }
-        if has(ValueKind::Number) || !comparison.is_equality() {
+        if left.is_numeric() {
             let (left, right) = (self.numbers(left, context)?, self.numbers(right, context)?);
             return self.any(&left, |this, one| this.any(&right, |this, other| this.compare(comparison, one, other)));
         }
@@ -78,7 +92,7 @@ impl Encoder<'_> {
 
     /// The numbers that a comparison tries in turn.
     fn numbers(&mut self, expr: &Expr, context: &Context) -> Encoded<Vec<(Number, Lit)>> {
-        if !is_sequence(expr) {
+        if !expr.is_sequence() {
             return Ok(vec![(self.number(expr, context)?, Lit::TRUE)]);
         }
         Ok(self
@@ -86,19 +100,6 @@ impl Encoder<'_> {
             .into_iter()
             .map(|(text, guard)| (Number::Texts(vec![(text, Lit::TRUE)]), guard))
             .collect())
-    }
-
-    /// A numeric predicate.
-    pub(super) fn is_at_position(&mut self, predicate: &Expr, context: &Context) -> Work<Lit> {
-        let encoded = match (predicate, &context.position) {
-            (Expr::Call(Function::Last, _), Some((guards, index))) => {
-                Ok(!self.circuit.or(guards[index + 1..].iter().copied()))
-            }
-            _ => self
-                .number(predicate, context)
-                .and_then(|wanted| self.compare(Comparison::Equal, &Number::position(context), &wanted)),
-        };
-        self.or_open_question(encoded, || Relaxation::Expression(format!("[{predicate}]")))
     }
 
     fn language(&mut self, tag: &str, context: &Context) -> Encoded<Lit> {

@@ -6,9 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::CellId;
 use super::{Encoder, Mode, Node, Text};
+use crate::core::{Check, Test};
 use crate::datatypes::{Comparison, Domain, Language, number_to_string};
 use crate::solve::cnf::{Bits, Lit, Session};
-use crate::solve::preprocess::{Check, Class, Field, Key, Test};
+use crate::solve::preprocess::{Class, Field, Key};
 use crate::solve::tree::Tree;
 
 /// How many members of a class are tried against the other domains of a value.

@@ -3,11 +3,12 @@
 //! An ID whose value no rule reads is a spare. It gets no cell, and can stand for any one name that references need.
 
 use super::{Encoded, Encoder, Item, Node, Text};
+use crate::core::{Check, Test};
 use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
 use crate::solve::effort::Work;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Check, Field, Key, KindId, Test};
+use crate::solve::preprocess::{Field, Key, KindId};
 
 /// The values of some fields, by slot, and the conditions under which others are there without a cell.
 #[derive(Default)]

@@ -21,11 +21,11 @@ use rustc_hash::FxHashMap;
 
 use self::cells::{Cell, CellId, Values};
 use super::frame::Frame;
-use crate::core::{Expr, Step};
+use crate::core::{Expr, Step, Test};
 use crate::solve::cnf::{Bits, Circuit, Lit};
 use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::fidelity::{Fidelity, Narrowing, Relaxation};
-use crate::solve::preprocess::{Key, Test, Universe};
+use crate::solve::preprocess::{Key, Universe};
 use crate::source::Stop;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -217,7 +217,7 @@ impl<'w> Encoder<'w> {
     /// The key for remembering an expression's encoding, unless it depends on the context position.
     fn site(&mut self, expr: &Expr, context: &Context) -> Option<Site<Expr>> {
         let (is_absolute, reads_position) =
-            *self.memo.traits.entry(expr).or_insert_with(|| (expr.ignores_context(), expr.reads_position()));
+            *self.memo.traits.entry(expr).or_insert_with(|| (expr.ignores_context(), expr.is_positional()));
         let item = (!is_absolute).then(|| context.item.clone());
         (!reads_position).then(|| (expr as *const Expr, item, self.reads_current.then(|| context.current.clone())))
     }

@@ -8,12 +8,11 @@ use std::rc::Rc;
 use super::arithmetic::Fraction;
 use super::cells::CellId;
 use super::{Cases, Context, Encoded, Encoder, Gap, Mode, Text};
-use crate::core::{Expr, Function, Operator, ValueKind, scalar};
+use crate::core::{Cast, Check, Expr, Function, Operator, Rounding, Test, Theory, ValueKind, scalar};
 use crate::datatypes::{Comparison, string_to_number};
 use crate::solve::cnf::{Bits, Lit};
 use crate::solve::engine::bounded::frame::merged;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Check, Test, constant_number};
 
 /// The longest list whose count is tabulated, and the most pairs of cases for one operator.
 const LONGEST_TABULATED_COUNT: usize = 200;
@@ -61,7 +60,7 @@ impl Encoder<'_> {
     /// In a relaxed encoding, a result that has no encoding is any number, but the same one wherever it is computed.
     pub(super) fn number(&mut self, expr: &Expr, context: &Context) -> Encoded<Number> {
         match self.computed(expr, context) {
-            Err(Gap::Unsupported) if !self.is_narrow() && !expr.reads_position() => {
+            Err(Gap::Unsupported) if !self.is_narrow() && !expr.is_positional() => {
                 self.approximate(|| Relaxation::Expression(expr.to_string()));
                 let site = (
                     expr.clone(),
@@ -81,7 +80,7 @@ impl Encoder<'_> {
     }
 
     fn computed(&mut self, expr: &Expr, context: &Context) -> Encoded<Number> {
-        if let Some(value) = constant_number(expr) {
+        if let Some(value) = expr.constant_number() {
             return Ok(Number::constant(value));
         }
         let count_of = |guards: Rc<[Lit]>| Number::Count(Rc::clone(&guards), guards.len(), 0);
@@ -101,23 +100,24 @@ impl Encoder<'_> {
             Expr::Call(Function::Count, items) => {
                 count_of(self.sequence(&items[0], context)?.iter().map(|member| member.1).collect())
             }
-            Expr::Call(Function::Number, items) => self.number(&items[0], context)?,
+            Expr::Cast(Cast::Number, truth) if truth.kind() == ValueKind::Boolean => {
+                Number::of_truth(self.condition(truth, context)?)
+            }
+            Expr::Cast(Cast::Number, text) => Number::Texts(self.string(text, context)?),
             Expr::Call(Function::Sum, items) => {
                 let terms = self.strings(&items[0], context)?;
                 self.total(&terms)?
             }
-            Expr::Call(function @ (Function::Floor | Function::Ceiling | Function::Round), items) => {
+            Expr::Call(function, items) if let Theory::Rounding(rounding) = function.theory() => {
                 let inner = self.number(&items[0], context)?;
-                self.rounded(*function, &inner)?
+                self.rounded(rounding, &inner)?
             }
-            Expr::Call(Function::StringLength, _) => Number::Table(
+            _ => Number::Table(
                 self.apply_to_samples(expr, context)?
                     .into_iter()
-                    .map(|(value, guard)| (value.number(), guard))
+                    .map(|(value, guard)| (scalar::number_of(&value), guard))
                     .collect(),
             ),
-            _ if expr.kind() == ValueKind::Boolean => Number::of_truth(self.condition(expr, context)?),
-            _ => Number::Texts(self.string(expr, context)?),
         })
     }
 
@@ -188,16 +188,12 @@ impl Encoder<'_> {
         Ok(self.table_of(cases.into_iter()))
     }
 
-    fn rounded(&mut self, function: Function, number: &Number) -> Encoded<Number> {
+    fn rounded(&mut self, rounding: Rounding, number: &Number) -> Encoded<Number> {
         let Some([cases, _]) = self.tables(number, &Number::constant(0.0))? else {
-            return Ok(Number::Fraction(self.fraction(number)?.rounded(function, &mut self.circuit)));
+            return Ok(Number::Fraction(self.fraction(number)?.rounded(rounding, &mut self.circuit)));
         };
-        let round = match function {
-            Function::Floor => f64::floor,
-            Function::Ceiling => f64::ceil,
-            _ => scalar::round,
-        };
-        Ok(self.table_of(cases.into_iter().map(|(value, guard)| (round(value), guard))))
+
+        Ok(self.table_of(cases.into_iter().map(|(value, guard)| (rounding.apply(value), guard))))
     }
 
     fn total(&mut self, terms: &[(Text, Lit)]) -> Encoded<Number> {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Context, Encoded, Encoder, Gap, Item, Node, Sequence, Text};
-use crate::core::{Axis, Expr, Function, NodeTest, SetOperator, Start, Step, ValueKind};
+use crate::core::{Axis, Cast, Expr, Function, NodeTest, SetOperator, Start, Step};
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::merged;
 use crate::solve::preprocess::{Key, name_passes};
@@ -29,6 +29,8 @@ impl Encoder<'_> {
                 let items = self.sequence(items, context)?;
                 self.filter(items.to_vec(), predicates, context)?
             }
+            Expr::ContextItem(_) => vec![(context.item.clone(), Lit::TRUE)],
+            Expr::Cast(Cast::Strings | Cast::Numbers, items) => return self.sequence(items, context),
             Expr::Call(Function::Current, _) => vec![(context.current.clone(), Lit::TRUE)],
             Expr::Call(Function::Id, arguments) => {
                 let strings = self.strings(&arguments[0], context)?;
@@ -57,6 +59,7 @@ impl Encoder<'_> {
                 }
                 members
             }
+            _ if expr.is_sequence() => return Err(Gap::Unsupported),
             _ => self.string(expr, context)?.into_iter().map(|(text, guard)| (Item::Text(text), guard)).collect(),
         };
         members.retain(|member| member.1 != Lit::FALSE);
@@ -100,12 +103,16 @@ impl Encoder<'_> {
             return Ok(known);
         }
         let leads_on = match (step.predicates.split_last(), rest) {
-            (Some((Expr::Number(position), before)), []) if position.0 >= 1.0 && position.0.fract() == 0.0 => {
+            (Some((last, before)), [])
+                if let Some(position) = last.wanted_position().and_then(Expr::constant_number)
+                    && position >= 1.0
+                    && position.fract() == 0.0 =>
+            {
                 // Only the count matters. Taken from the far end, the lists of neighbours begin alike.
                 let candidates = self.candidates(step, from)?;
                 let guards: Vec<Lit> =
                     self.filter(candidates, before, context)?.iter().rev().map(|member| member.1).collect();
-                self.circuit.at_least(&guards, position.0 as usize)
+                self.circuit.at_least(&guards, position as usize)
             }
             _ => {
                 let members = self.step(step, from, context)?;
@@ -217,10 +224,7 @@ impl Encoder<'_> {
                     position: guards.clone().map(|guards| (guards, index)),
                     ..context.moved_to(item.clone())
                 };
-                let holds = match predicate.kind() {
-                    ValueKind::Number => self.is_at_position(predicate, &context)?,
-                    _ => self.condition(predicate, &context)?,
-                };
+                let holds = self.condition(predicate, &context)?;
                 *guard = self.circuit.and([*guard, holds]);
             }
             members.retain(|member| member.1 != Lit::FALSE);

@@ -4,88 +4,44 @@
 use std::collections::BTreeMap;
 
 use super::{Cases, Context, Encoded, Encoder, Gap, Item, Node, Text};
-use crate::core::{Expr, Function, ValueKind, scalar};
-use crate::datatypes::{number_to_string, string_to_number};
+use crate::core::{Atomic, Cast, Expr, Function, ValueKind, scalar};
+
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::merged;
-use crate::solve::preprocess::{Key, constant_string, is_name_function, is_sequence};
+use crate::solve::preprocess::Key;
 
 /// The most combinations of arguments that are tabulated.
 const MOST_ROWS: usize = 200_000;
 
-#[derive(Clone, Debug)]
-pub enum Scalar {
-    Truth(bool),
-    Number(f64),
-    String(String),
-}
+type Scalar = Atomic<'static>;
 
-impl Scalar {
-    pub fn is_true(&self) -> bool {
-        match self {
-            Self::Truth(truth) => *truth,
-            Self::Number(number) => scalar::number_to_boolean(*number),
-            Self::String(text) => !text.is_empty(),
-        }
+/// The value of a call or a cast, given those of its operands.
+fn apply(expr: &Expr, operands: &[Scalar]) -> Option<Scalar> {
+    match expr {
+        Expr::Matches(_, pattern) => Some(Atomic::Boolean(pattern.is_match(&operands[0].text()))),
+        Expr::Cast(Cast::Boolean, _) => operands[0].effective_boolean().ok().map(Atomic::Boolean),
+        Expr::Call(function, _) => function.declaration().scalar()?(operands).ok(),
+        _ => None,
     }
-
-    pub fn number(&self) -> f64 {
-        match self {
-            Self::Truth(truth) => f64::from(*truth),
-            Self::Number(number) => *number,
-            Self::String(text) => string_to_number(text),
-        }
-    }
-
-    fn string(&self) -> String {
-        match self {
-            Self::Truth(truth) => truth.to_string(),
-            Self::Number(number) => number_to_string(*number),
-            Self::String(text) => text.clone(),
-        }
-    }
-}
-
-fn apply(expr: &Expr, arguments: &[Scalar]) -> Option<Scalar> {
-    let text = |index: usize| arguments[index].string();
-    Some(match expr {
-        Expr::Matches(_, pattern) => Scalar::Truth(pattern.is_match(&text(0))),
-        Expr::Call(Function::StartsWith, _) => Scalar::Truth(text(0).starts_with(&text(1))),
-        Expr::Call(Function::EndsWith, _) => Scalar::Truth(text(0).ends_with(&text(1))),
-        Expr::Call(Function::Contains, _) => Scalar::Truth(text(0).contains(&text(1))),
-        Expr::Call(Function::StringLength, _) => Scalar::Number(text(0).chars().count() as f64),
-        Expr::Call(function, _) => Scalar::String(match function {
-            Function::String | Function::Concat => arguments.iter().map(Scalar::string).collect(),
-            Function::SubstringBefore => scalar::substring_before(&text(0), &text(1)).to_owned(),
-            Function::SubstringAfter => scalar::substring_after(&text(0), &text(1)).to_owned(),
-            Function::Substring => {
-                scalar::substring(&text(0), arguments[1].number(), arguments.get(2).map(Scalar::number)).to_owned()
-            }
-            Function::NormalizeSpace => scalar::normalize_space(&text(0)),
-            Function::Translate => scalar::translate(&text(0), &text(1), &text(2)),
-            _ => return None,
-        }),
-        _ => return None,
-    })
 }
 
 impl Encoder<'_> {
     pub(super) fn string(&mut self, expr: &Expr, context: &Context) -> Encoded<Cases<Text>> {
-        if let Some(text) = constant_string(expr) {
+        if let Some(text) = expr.constant_string() {
             return Ok(vec![(Text::constant(&text), Lit::TRUE)]);
         }
         let cases = match expr {
-            Expr::Call(Function::String, arguments) => return self.string(&arguments[0], context),
-            Expr::Call(function, arguments) if is_name_function(*function) => {
+            Expr::Cast(Cast::String, operand) => return self.string(operand, context),
+            Expr::Call(function, arguments) if function.is_naming() => {
                 self.of_first(&arguments[0], context, |this, item, _| this.name(*function, item))?
             }
-            _ if is_sequence(expr) => {
+            _ if expr.is_sequence() => {
                 self.of_first(expr, context, |this, item, guard| Ok(this.value(item, guard)?.to_vec()))?
             }
             _ => self
                 .scalars(expr, context)?
                 .into_iter()
-                .map(|(value, guard)| (Text::constant(&value.string()), guard))
+                .map(|(value, guard)| (Text::constant(&scalar::string_of(&value)), guard))
                 .collect(),
         };
         Ok(merged(cases, &mut self.circuit))
@@ -135,22 +91,24 @@ impl Encoder<'_> {
         match expr.kind() {
             ValueKind::Boolean => {
                 let holds = self.condition(expr, context)?;
-                Ok(vec![(Scalar::Truth(true), holds), (Scalar::Truth(false), !holds)])
+                Ok(vec![(Atomic::Boolean(true), holds), (Atomic::Boolean(false), !holds)])
             }
             ValueKind::Number => {
                 let number = self.number(expr, context)?;
                 Ok(self
                     .tabulate(&number, true)?
                     .into_iter()
-                    .map(|(value, guard)| (Scalar::Number(value), guard))
+                    .map(|(value, guard)| (Atomic::Double(value), guard))
                     .collect())
             }
-            _ if matches!(expr, Expr::Call(function, _) if expr.kind() == ValueKind::String && *function != Function::String && !is_name_function(*function)) => {
-                self.apply_to_samples(expr, context)
-            }
+            _ if matches!(expr, Expr::Call(Function::Library(_), _)) => self.apply_to_samples(expr, context),
             _ => {
                 let cases = self.string(expr, context)?;
-                Ok(self.samples(&cases, true)?.into_iter().map(|(text, guard)| (Scalar::String(text), guard)).collect())
+                Ok(self
+                    .samples(&cases, true)?
+                    .into_iter()
+                    .map(|(text, guard)| (Atomic::String(text.into()), guard))
+                    .collect())
             }
         }
     }
@@ -179,7 +137,7 @@ impl Encoder<'_> {
         Ok(merged(samples, &mut self.circuit))
     }
 
-    /// The result of a string function for each combination of its arguments' values.
+    /// The result of a function for each combination of its arguments' values.
     pub(super) fn apply_to_samples(&mut self, expr: &Expr, context: &Context) -> Encoded<Cases<Scalar>> {
         let mut rows: Vec<(Vec<Scalar>, Lit)> = vec![(Vec::new(), Lit::TRUE)];
         for operand in expr.operands() {
@@ -200,7 +158,7 @@ impl Encoder<'_> {
         let mut results: BTreeMap<String, (Scalar, Vec<Lit>)> = BTreeMap::new();
         for (row, guard) in rows {
             let result = apply(expr, &row).ok_or(Gap::Unsupported)?;
-            results.entry(result.string()).or_insert((result, Vec::new())).1.push(guard);
+            results.entry(scalar::string_of(&result).to_string()).or_insert((result, Vec::new())).1.push(guard);
         }
         Ok(results.into_values().map(|(result, guards)| (result, self.circuit.or(guards))).collect())
     }

@@ -1,9 +1,10 @@
 //! The values of fields, and their equality: as strings, as typed values, or as whole subtrees.
 
 use super::{Cases, Encoded, Encoder, Gap, Item, Node, Text};
+use crate::core::{Check, Test};
 use crate::solve::cnf::Lit;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Check, Field, Form, Key, KindId, Test};
+use crate::solve::preprocess::{Field, Form, Key, KindId};
 
 #[derive(Clone, Debug)]
 pub enum Value {

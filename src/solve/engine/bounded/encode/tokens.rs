@@ -6,12 +6,12 @@ use std::rc::Rc;
 
 use super::cells::CellId;
 use super::{Encoded, Encoder, Gap, Mode, Text};
-use crate::core::{Expr, Function, SchemaLanguage};
+use crate::core::{Check, Expr, Function, SchemaLanguage, Test};
 use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::Frame;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::{Check, Test, Universe, constant_number};
+use crate::solve::preprocess::Universe;
 
 /// The longest lists that are encoded for completeness, and for a search.
 const MOST_TOKENS: usize = 24;
@@ -26,7 +26,7 @@ pub struct Allowance {
 /// Whether the items are tokens, with their repeats.
 fn is_raw_tokens(items: &Expr) -> bool {
     match items {
-        Expr::Filter(inner, _) => is_raw_tokens(inner),
+        Expr::Filter(inner, _) | Expr::Cast(_, inner) => is_raw_tokens(inner),
         _ => matches!(items, Expr::Call(Function::Tokenize, _)),
     }
 }
@@ -39,11 +39,14 @@ impl Allowance {
             Expr::Call(Function::Count | Function::Sum, items) if is_raw_tokens(&items[0]) => sensitive_uses += 1,
             Expr::Filter(items, predicates) if is_raw_tokens(items) && predicates.iter().any(Expr::is_positional) => {
                 sensitive_uses += 1;
-                counted = predicates.iter().filter_map(constant_number).fold(counted, f64::max);
+                counted = predicates
+                    .iter()
+                    .filter_map(|predicate| predicate.wanted_position()?.constant_number())
+                    .fold(counted, f64::max);
             }
             Expr::Compare(_, left, right) => {
                 for (count, other) in [(left, right), (right, left)] {
-                    if let (Expr::Call(Function::Count, items), Some(bound)) = (&**count, constant_number(other)) {
+                    if let (Expr::Call(Function::Count, items), Some(bound)) = (&**count, other.constant_number()) {
                         sensitive_uses -= i32::from(matches!(items[0], Expr::Call(Function::Tokenize, _)));
                         counted = counted.max(if items[0].calls(Function::Tokenize) { bound } else { 0.0 });
                     }

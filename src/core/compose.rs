@@ -1,6 +1,6 @@
 //! Composes expressions and takes them apart.
 
-use super::{Axis, Expr, Function, Grammar, NodeTest, SetOperator, Start, Step, TypeName, ValueKind};
+use super::{Axis, Cast, Expr, Function, Grammar, NodeTest, SetOperator, Start, Step, TypeName, ValueKind};
 
 impl Expr {
     /// `/`
@@ -16,7 +16,7 @@ impl Expr {
         }
     }
 
-    /// All that `relative` selects from any of these nodes. `None` if XPath 1.0 cannot say that.
+    /// All that `relative` selects from any of these nodes. `None` if that takes more than a path.
     pub fn then(&self, relative: &Self) -> Option<Self> {
         let each = |items: &[Self]| items.iter().map(|item| self.then(item)).collect::<Option<Vec<_>>>();
         match relative {
@@ -25,6 +25,7 @@ impl Expr {
             Self::Path(Start::Nodes(start), steps) => Some(self.then(start)?.with_steps(steps)),
             Self::Set(SetOperator::Union, operands) => Some(Self::Set(SetOperator::Union, each(operands)?)),
             Self::Call(Function::Id, arguments) => Some(Self::Call(Function::Id, each(arguments)?)),
+            Self::Cast(Cast::Strings, items) => Some(self.then(items)?.cast(Cast::Strings)),
             Self::Filter(items, predicates) if !predicates.iter().any(Self::is_positional) => {
                 Some(self.then(items)?.filtered(predicates))
             }
@@ -34,6 +35,7 @@ impl Expr {
 
     /// Those of its nodes that pass these predicates, none of which may be positional.
     pub fn filtered(&self, predicates: &[Self]) -> Self {
+        debug_assert!(predicates.iter().all(|predicate| predicate.kind() == ValueKind::Boolean));
         let mut filtered = self.clone();
         match &mut filtered {
             _ if predicates.is_empty() => {}
@@ -43,6 +45,11 @@ impl Expr {
             _ => filtered = Self::Filter(Box::new(filtered), predicates.to_vec()),
         }
         filtered
+    }
+
+    /// Those of its nodes from which each of these selects something.
+    pub fn having(&self, paths: &[Self]) -> Self {
+        self.filtered(&paths.iter().cloned().map(Self::exists).collect::<Vec<_>>())
     }
 
     /// The same nodes without their last predicates, and those, as far back as they are not positional.
@@ -65,11 +72,11 @@ impl Expr {
     /// Splits "this has that truth value" into parts that must all hold.
     pub fn conjuncts(&self, truth: bool) -> Vec<(&Self, bool)> {
         match (self, truth) {
-            (Self::And(items), true) | (Self::Or(items), false) | (Self::Call(Function::Boolean, items), _) => {
+            (Self::And(items), true) | (Self::Or(items), false) => {
                 items.iter().flat_map(|item| item.conjuncts(truth)).collect()
             }
             (Self::Or(items), true) if items.len() == 1 => items[0].conjuncts(truth),
-            (Self::Call(Function::Not, items), _) => items[0].conjuncts(!truth),
+            (Self::Not(inner), _) => inner.conjuncts(!truth),
             _ => vec![(self, truth)],
         }
     }
@@ -103,9 +110,19 @@ impl Expr {
         }
     }
 
+    /// Whether it has the same value from every context, in every rule.
+    pub fn is_fixed(&self) -> bool {
+        self.ignores_context() && !self.calls(Function::Current)
+    }
+
     /// Whether it selects the same nodes from every context, in every rule.
     pub fn is_absolute(&self) -> bool {
-        self.kind() == ValueKind::Nodes && self.ignores_context() && !self.calls(Function::Current)
+        self.kind() == ValueKind::Nodes && self.is_fixed()
+    }
+
+    /// Whether it is a path that selects at most one node.
+    pub fn selects_at_most_one(&self) -> bool {
+        matches!(self, Self::Path(Start::Context | Start::Root, steps) if steps.iter().all(Step::selects_at_most_one))
     }
 
     /// For messages: with the names of elements in place of tests for their types.

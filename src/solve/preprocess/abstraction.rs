@@ -1,0 +1,116 @@
+//! Brings rules into the fragment that the engines reason about: paths, and total functions of strings, doubles and
+//! booleans. Each smallest truth value that needs more becomes opaque, and an engine may take it either way.
+//!
+//! Relaxed. A document that satisfies a rule raises no error in any part that is evaluated, so it satisfies the new
+//! rule under some choice for the opaque parts. One that breaks a rule may do so by an error, which is added as a case.
+
+use std::sync::Arc;
+
+use crate::core::{
+    Atomic, Cast, Expr, Function, Goal, Problem, Rule, RuleKind, SequenceType, ValueKind, Variable, general_form,
+};
+
+/// Definitions are written out where they are used, at most so many times in one rule.
+const MOST_UNFOLDINGS: usize = 1_000;
+
+pub fn abstracted(problem: &Problem) -> Problem {
+    let goals = problem.goals.iter().enumerate().map(|(index, goal)| {
+        let is_plain = !goal.rule.expressions().iter().any(|expr| expr.contains(&|part| !is_in_fragment(part)));
+        if is_plain {
+            return goal.clone();
+        }
+        let rule = abstracted_rule(goal).unwrap_or_else(|| {
+            let (name, declared) = (goal.rule.name.as_str().into(), SequenceType::BOOLEAN);
+            let whole = Expr::Opaque(Arc::new(Expr::Variable(Variable { name, id: index as u32, declared })));
+            Rule { span: goal.rule.span.clone(), ..Rule::new(&goal.rule.name, RuleKind::Require(whole)) }
+        });
+        Goal { rule: Arc::new(rule), holds: goal.holds }
+    });
+    Problem { goals: goals.collect(), ..problem.clone() }
+}
+
+/// `None` if nothing can be said of it.
+fn abstracted_rule(goal: &Goal) -> Option<Rule> {
+    let mut rule = Rule::clone(&goal.rule);
+    if !goal.holds && rule.expressions().iter().any(|expr| expr.may_raise()) {
+        let (condition, truth) = match rule.kind {
+            _ if rule.within.as_ref().is_some_and(Expr::may_raise) => return None,
+            RuleKind::Require(condition) => (condition, true),
+            RuleKind::Forbid(condition) => (condition, false),
+            _ => return None,
+        };
+        let holds = condition.signed(truth);
+        rule.kind = RuleKind::Require(Expr::And(vec![holds.clone(), holds.cast(Cast::FalseOnError)]));
+    }
+    let mut unfoldings = MOST_UNFOLDINGS;
+    rule.expressions_mut().into_iter().all(|expr| confine(expr, &mut unfoldings)).then_some(rule)
+}
+
+/// Says whether the expression is now in the fragment. Either way it keeps its meaning.
+fn confine(expr: &mut Expr, unfoldings: &mut usize) -> bool {
+    match expr {
+        Expr::Opaque(_) => return true,
+        Expr::Cast(Cast::FalseOnError, inner) if !inner.may_raise() => *expr = Expr::clone(inner),
+        Expr::Apply(definition, arguments)
+            if let Some(body) = definition.body.get().filter(|body| arguments.is_empty() && body.expr.is_fixed())
+                && body.expr.kind() == definition.result.kind()
+                && *unfoldings > 0 =>
+        {
+            *unfoldings -= 1;
+            *expr = body.expr.clone();
+        }
+        _ => {
+            if is_in_fragment(expr) && expr.children_mut().into_iter().all(|child| confine(child, unfoldings)) {
+                return true;
+            } else if expr.kind() != ValueKind::Boolean {
+                return false;
+            }
+            *expr = Expr::Opaque(Arc::new(expr.clone()));
+        }
+    }
+    confine(expr, unfoldings)
+}
+
+/// Whether the engines know this form, whatever is inside it.
+fn is_in_fragment(expr: &Expr) -> bool {
+    let is_scalar = |expr: &Expr| matches!(expr.kind(), ValueKind::Boolean | ValueKind::Number | ValueKind::String);
+    match expr {
+        Expr::Literal(value) => matches!(value, Atomic::Boolean(_) | Atomic::Double(_) | Atomic::String(_)),
+        Expr::ContextItem(declared) => *declared == SequenceType::STRINGS,
+        Expr::Cast(cast, operand) => match cast {
+            Cast::Boolean => is_scalar(operand),
+            Cast::String | Cast::Number => operand.kind() != ValueKind::Numbers,
+            Cast::Strings | Cast::Numbers => matches!(operand.kind(), ValueKind::Nodes | ValueKind::Strings),
+            Cast::Atomize
+            | Cast::Nodes
+            | Cast::NodesOrAtomics
+            | Cast::To(_)
+            | Cast::Argument(_)
+            | Cast::Treat(_)
+            | Cast::InstanceOf(_)
+            | Cast::Castable(_)
+            | Cast::FalseOnError => false,
+        },
+        Expr::Call(Function::Library(declaration), arguments) => {
+            declaration.scalar().is_some()
+                && !declaration.may_raise
+                && is_scalar(expr)
+                && arguments.iter().all(is_scalar)
+        }
+        Expr::Call(Function::Count, operands) => operands[0].is_sequence(),
+        Expr::Exists(items) => items.is_sequence(),
+        Expr::Filter(items, _) => matches!(items.kind(), ValueKind::Nodes | ValueKind::Strings),
+        Expr::Or(_)
+        | Expr::And(_)
+        | Expr::Not(_)
+        | Expr::Compare(..)
+        | Expr::Arithmetic(..)
+        | Expr::Negate(_)
+        | Expr::Set(..)
+        | Expr::Path(..)
+        | Expr::Call(..)
+        | Expr::Matches(..)
+        | Expr::Opaque(_) => true,
+        general_form!() => false,
+    }
+}
