@@ -117,7 +117,8 @@ pub fn spec(bytes: &[u8]) {
     }));
 }
 
-/// The input is a pattern, and after a line end a text. Matching must agree with the pattern's automaton.
+/// The input is a pattern, and after a line end a text. Matching must agree with the pattern's automaton, and
+/// with the engine that replaces and splits.
 pub fn pattern(bytes: &[u8]) {
     let Ok(input) = str::from_utf8(bytes) else { return };
     let (written, text) = input.split_once('\n').unwrap_or((input, ""));
@@ -125,6 +126,12 @@ pub fn pattern(bytes: &[u8]) {
         if let Some(language) = pattern.language().filter(|_| text.chars().all(chars::is_char)) {
             assert_eq!(language.contains(text), pattern.is_match(text));
             assert!(language.members().take(3).all(|member| pattern.is_match(&member)));
+        }
+    }
+    for regex in ["", "m", "six", "q"].into_iter().filter_map(|flags| Regex::new(written, flags).ok()) {
+        if let (Ok(is_found), Ok(parts)) = (regex.is_match(text), regex.split(text)) {
+            assert_eq!(is_found, parts.len() > 1);
+            let _ = regex.replace(text, "$0").map(|replaced| assert!(replaced == text || replaced.contains("$0")));
         }
     }
 }

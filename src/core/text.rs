@@ -67,6 +67,7 @@ impl Expr {
             Self::Arithmetic(Operator::IntegerDivide, ..) => (5, "idiv"),
             Self::Arithmetic(Operator::Modulo, ..) => (5, "mod"),
             Self::Negate(_) => (UNARY, ""),
+            Self::Call(function, _) if let Some(binding) = operator_binding(function.name()) => binding,
             Self::Literal(value) if value.to_f64().is_some_and(f64::is_sign_negative) => (UNARY, ""),
             Self::Set(SetOperator::Union, _) => (7, "|"),
             Self::Set(SetOperator::Intersect, _) => (8, "intersect"),
@@ -126,6 +127,15 @@ impl Display for Expr {
             Self::Filter(items, predicates) => {
                 items.write_operand(f, PRIMARY).and_then(|()| write_predicates(f, predicates))
             }
+            Self::Call(function, operands) if let Some((strength, operator)) = operator_binding(function.name()) => {
+                if let [left, _] = &operands[..] {
+                    // Comparisons and ranges do not chain.
+                    left.write_operand(f, strength.max(4))?;
+                    write!(f, " {operator} ")?;
+                    return operands[1].write_operand(f, strength.max(3) + 1);
+                }
+                f.write_str(operator).and_then(|()| operands[0].write_operand(f, UNARY))
+            }
             Self::Call(function @ (Function::Id | Function::Count | Function::DistinctValues), arguments) => {
                 call(f, function.name(), &mut arguments.iter())
             }
@@ -152,6 +162,21 @@ impl Display for Expr {
             Self::Apply(definition, arguments) => call(f, &definition.name, &mut arguments.iter()),
             Self::Documents(_, addresses) => write!(f, "document({addresses})"),
         }
+    }
+}
+
+/// For the functions that are written as operators.
+fn operator_binding(name: &'static str) -> Option<(u8, &'static str)> {
+    match name {
+        "=" | "!=" | "<" | "<=" | ">" | ">=" | "eq" | "ne" | "lt" | "le" | "gt" | "ge" | "is" | "<<" | ">>" => {
+            Some((2, name))
+        }
+        "to" => Some((3, name)),
+        "+" | "-" => Some((4, name)),
+        "*" | "div" | "idiv" | "mod" => Some((5, name)),
+        "unary -" => Some((UNARY, "-")),
+        "unary +" => Some((UNARY, "+")),
+        _ => None,
     }
 }
 

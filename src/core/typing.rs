@@ -61,7 +61,7 @@ impl Expr {
         let raises_itself = match self {
             Self::Cast(Cast::FalseOnError, _) => return false,
             Self::Cast(cast, operand) => cast.may_raise(operand),
-            Self::Call(function, _) => function.declaration().may_raise,
+            Self::Call(function, arguments) => function.declaration().may_raise_on(arguments),
             Self::Apply(definition, _) => definition.body.get().is_none_or(|body| body.may_raise),
             Self::Literal(_)
             | Self::ContextItem(_)

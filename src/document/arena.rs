@@ -118,6 +118,11 @@ impl Node {
         Self { index: self.index.wrapping_add(by), ..self }
     }
 
+    /// No other node has the same.
+    pub fn number(self) -> u64 {
+        u64::from(self.declaration) << 32 | u64::from(self.index)
+    }
+
     /// Its place among `Document::len` records. A namespace node shares its element's.
     pub fn index(self) -> usize {
         self.index as usize

@@ -16,6 +16,7 @@ mod types;
 mod value;
 
 pub use arithmetic::Operator;
+pub use calendar::{Clock, DurationFields};
 pub use compare::AtomicKey;
 pub use error::{DynamicError, Evaluated};
 pub use picture::format_number;

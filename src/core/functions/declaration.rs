@@ -3,7 +3,9 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::core::{Atomic, Axis, Check, Evaluated, Expr, Rewrite, SequenceType, Text, Value, scalar};
+use crate::core::{
+    Atomic, AtomicType, Axis, Check, Evaluated, Expr, ItemType, Occurrence, Rewrite, SequenceType, Text, Value, scalar,
+};
 use crate::document::{Node, NodeKind};
 use crate::source::limits::Limit;
 
@@ -27,14 +29,26 @@ pub struct Declaration {
     /// Whether a call that leaves out the last argument passes the context item.
     pub defaults_to_context: bool,
     result: SequenceType,
-    /// Whether its items are some of the first argument's.
-    selects: bool,
+    narrowing: Narrowing,
     /// Whether the result is a double that later versions see as an `xs:integer`.
     pub is_whole: bool,
     /// Whether it can raise an error on arguments of the right types.
     pub may_raise: bool,
+    /// Tells the calls that raise none after all.
+    is_safe: fn(&[Expr]) -> bool,
     pub evaluation: Evaluation,
     pub theory: Theory,
+}
+
+/// What the types of the arguments add to the declared type of the result.
+#[derive(Clone, Copy)]
+enum Narrowing {
+    None,
+    /// Its items are some of the first argument's.
+    Selection,
+    /// The type of its items, where that is known.
+    Item(fn(&[SequenceType]) -> Option<AtomicType>),
+    Whole(fn(&[SequenceType]) -> SequenceType),
 }
 
 /// The front end converts each argument, so the evaluation gets just this.
@@ -48,13 +62,14 @@ pub enum Parameter {
 }
 
 pub type ScalarFunction = for<'a> fn(&[Atomic<'a>]) -> Evaluated<Atomic<'a>>;
+pub type SequenceFunction = for<'a> fn(&[Value<'a>], &dyn Context<'a>) -> Evaluated<Value<'a>>;
 
 #[derive(Clone, Copy)]
 pub enum Evaluation {
     /// From one atomic value for each argument. If an argument is empty, so is the result.
     Scalar(ScalarFunction),
     /// From sequences, in which nodes come in their right order.
-    Sequences(for<'a> fn(&[Value<'a>], &dyn Context<'a>) -> Evaluated<Value<'a>>),
+    Sequences(SequenceFunction),
     /// By the evaluator itself.
     Intrinsic,
 }
@@ -118,9 +133,10 @@ impl Declaration {
             is_variadic: false,
             defaults_to_context: false,
             result,
-            selects: false,
+            narrowing: Narrowing::None,
             is_whole: false,
             may_raise: false,
+            is_safe: |_| false,
             evaluation,
             theory: Theory::Nothing,
         }
@@ -143,7 +159,7 @@ impl Declaration {
     }
 
     pub const fn selecting(self) -> Self {
-        Self { selects: true, ..self }
+        Self { narrowing: Narrowing::Selection, ..self }
     }
 
     pub const fn whole(self) -> Self {
@@ -152,6 +168,18 @@ impl Declaration {
 
     pub const fn raising(self) -> Self {
         Self { may_raise: true, ..self }
+    }
+
+    pub const fn raising_unless(self, is_safe: fn(&[Expr]) -> bool) -> Self {
+        Self { is_safe, ..self.raising() }
+    }
+
+    pub const fn typed(self, item: fn(&[SequenceType]) -> Option<AtomicType>) -> Self {
+        Self { narrowing: Narrowing::Item(item), ..self }
+    }
+
+    pub const fn with_result(self, result: fn(&[SequenceType]) -> SequenceType) -> Self {
+        Self { narrowing: Narrowing::Whole(result), ..self }
     }
 
     pub const fn with_theory(self, theory: Theory) -> Self {
@@ -164,10 +192,24 @@ impl Declaration {
     }
 
     pub fn result_for(&self, arguments: &[Expr]) -> SequenceType {
-        match arguments.first().filter(|_| self.selects) {
-            Some(first) => self.result.mapped_to(first.static_type().item),
-            None => self.result,
+        let may_be_one = self.scalar().is_some() && self.result.occurrence == Occurrence::Optional;
+        if !may_be_one && matches!(self.narrowing, Narrowing::None) {
+            return self.result;
         }
+        let types: Vec<_> = arguments.iter().map(Expr::static_type).collect();
+        let is_one = may_be_one && types.iter().all(|argument| !argument.occurrence.may_be_empty());
+        let result = if is_one { SequenceType::new(self.result.item, Occurrence::One) } else { self.result };
+        match self.narrowing {
+            Narrowing::None => result,
+            Narrowing::Selection => result.mapped_to(types[0].item),
+            Narrowing::Item(item) => item(&types).map_or(result, |atomic| result.mapped_to(ItemType::Atomic(atomic))),
+            Narrowing::Whole(whole) => whole(&types),
+        }
+    }
+
+    /// Whether the call can raise an error, once its arguments have their values.
+    pub fn may_raise_on(&self, arguments: &[Expr]) -> bool {
+        self.may_raise && !(self.is_safe)(arguments)
     }
 
     pub fn scalar(&self) -> Option<ScalarFunction> {

@@ -1,14 +1,40 @@
 //! The functions of every rule language. Each is declared once: its signature, its evaluation and its theory.
 
+mod aggregates;
+mod calendar;
 mod declaration;
+mod equality;
 mod intrinsics;
+mod names;
+mod nodes;
 mod numbers;
+mod numerics;
+mod operators;
+mod patterns;
+mod sequences;
+mod signature;
 mod strings;
+mod unicode;
+mod uris;
 
 pub use declaration::{Context, Declaration, Evaluation, NodeName, Parameter, Rounding, Theory, Version};
 pub use intrinsics::Function;
 
-const LIBRARY: &[&[Declaration]] = &[strings::FUNCTIONS, numbers::FUNCTIONS];
+const LIBRARY: &[&[Declaration]] = &[
+    strings::FUNCTIONS,
+    numbers::FUNCTIONS,
+    aggregates::FUNCTIONS,
+    calendar::FUNCTIONS,
+    equality::FUNCTIONS,
+    names::FUNCTIONS,
+    nodes::FUNCTIONS,
+    numerics::FUNCTIONS,
+    operators::FUNCTIONS,
+    patterns::FUNCTIONS,
+    sequences::FUNCTIONS,
+    unicode::FUNCTIONS,
+    uris::FUNCTIONS,
+];
 
 impl Function {
     /// All that this version of XPath has.
