@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::contains::Containment;
-use super::find::{Answer, find};
+use super::find::{Answer, find_valid};
 use super::implies;
 use crate::core::{Bounds, Problem};
 use crate::frontend::{Additions, Spec};
@@ -225,7 +225,7 @@ fn decide_afresh(manifest: Manifest, problem: Problem, stop: &Stop) -> Result<Ve
     let covers =
         |searched: Option<u64>, claimed: Option<u64>| searched.is_none() || claimed.is_some() && claimed <= searched;
     let open = |reason: &str| Verification::Unknown(format!("{why}, and the claim was not decided afresh: {reason}"));
-    Ok(match find(&Problem { bounds: claim, ..problem }, &settings)? {
+    Ok(match find_valid(&Problem { bounds: claim, ..problem }, &settings)? {
         Answer::Found { document, .. } => {
             Verification::Invalid(format!("its claim has a counterexample; {why}"), Some(document.text))
         }

@@ -14,3 +14,5 @@ pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
 #[cfg(fuzzing)]
 pub use xpath::lower::StaticContext;
 pub use xslt::MatchPattern;
+#[cfg(fuzzing)]
+pub use {spec::syntax::SpecFile, xpath::syntax::XPath};

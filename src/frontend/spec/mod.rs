@@ -2,7 +2,7 @@
 
 pub mod load;
 mod rule;
-mod syntax;
+pub mod syntax;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
