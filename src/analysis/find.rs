@@ -1,6 +1,7 @@
 //! Puts a problem to the engines, with the checker as their judge.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::judge::{Checked, Examiner};
@@ -42,22 +43,22 @@ pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
 /// For a question whose document is only evidence. Under a DTD, it may have unbound prefixes.
 pub fn find_valid(problem: &Problem, settings: &Settings) -> Result<Answer> {
     let examiner = RefCell::new(Examiner::of_validity(problem, &settings.stop));
-    // The engines keep the first of the smallest witnesses, and so does this.
-    let best: RefCell<Option<Checked>> = RefCell::new(None);
+    // The engines keep the first witness of a size, and so does this.
+    let by_size: RefCell<BTreeMap<u64, Checked>> = RefCell::default();
     let judge = |draft: &Draft| {
         let document = match examiner.borrow_mut().judge(draft)? {
             Ok(document) => document,
             Err(rejection) => return Ok(Err(rejection.into_missed())),
         };
-        let mut best = best.borrow_mut();
-        if best.as_ref().is_none_or(|best| document.elements < best.elements) {
-            *best = Some(document);
-        }
+        by_size.borrow_mut().entry(document.elements).or_insert(document);
         Ok(Ok(()))
     };
     Ok(match solve::find(problem, settings, &judge)? {
         Outcome::Found { draft, smallest } => {
-            let document = best.take().ok_or_else(|| Error::new(ErrorKind::Internal, "a witness was never checked"))?;
+            let document = by_size
+                .take()
+                .remove(&draft.size())
+                .ok_or_else(|| Error::new(ErrorKind::Internal, "a witness was never checked"))?;
             Answer::Found { document, draft, smallest: smallest.is_some() }
         }
         Outcome::Impossible(refutation) => Answer::Impossible(refutation.into_inner()),

@@ -81,7 +81,7 @@ impl Survey {
         let tile_of: Vec<Option<usize>> = grammar
             .types
             .iter()
-            .map(|it| tiles.get_index_of(&*it.label).or_else(|| tiles.get_index_of(it.declared_label())))
+            .map(|it| tiles.get_index_of(&*it.label).or_else(|| tiles.get_index_of(&*it.declared_label)))
             .collect();
         let children = |id: TypeId| {
             let mut children = IndexSet::new();

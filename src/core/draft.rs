@@ -1,6 +1,7 @@
 //! A typed tree as an engine builds it: easy to edit, and not yet checked.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use super::{QName, TypeId};
 
@@ -22,6 +23,8 @@ pub struct DraftElement {
     pub name: Option<Box<QName>>,
     /// What is to be written. Namespace declarations are added by the writer.
     pub attributes: Vec<(QName, String)>,
+    /// The namespaces that prefixes in its values must have, where the writer's choice would not do.
+    pub bindings: Vec<(String, Arc<str>)>,
     pub children: Vec<DraftChild>,
 }
 
@@ -37,7 +40,13 @@ pub enum DraftChild {
 impl Draft {
     /// Adds an empty element, which the caller links in.
     pub fn add(&mut self, type_id: TypeId) -> DraftId {
-        self.elements.push(DraftElement { type_id, name: None, attributes: Vec::new(), children: Vec::new() });
+        self.elements.push(DraftElement {
+            type_id,
+            name: None,
+            attributes: Vec::new(),
+            bindings: Vec::new(),
+            children: Vec::new(),
+        });
         DraftId(self.elements.len() as u32 - 1)
     }
 

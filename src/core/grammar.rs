@@ -11,9 +11,6 @@ use super::{NameSet, QName};
 use crate::datatypes::Domain;
 use crate::source::Span;
 
-/// Ends the label of an `xsi:nil` variant, which comes soon after the type whose label it extends.
-pub const NIL_LABEL: &str = "[xsi:nil]";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub u32);
 
@@ -43,8 +40,10 @@ pub struct Grammar {
 
 #[derive(Clone, Debug)]
 pub struct ElementType {
-    /// What messages call it: the declared name, which `rename` does not change.
+    /// What messages call it: the declared name, with a mark for an `xsi:type` or `xsi:nil` variant.
     pub label: String,
+    /// The declared name alone, which `rename` does not change.
+    pub declared_label: String,
     pub name: TypeName,
     /// Without namespace declarations, which are no attributes to XPath.
     pub attributes: Vec<Attribute>,
@@ -52,10 +51,31 @@ pub struct ElementType {
     /// The `xmlns` attributes that a DTD declares here. Under a DTD, no others may be written.
     pub namespace_declarations: Vec<NamespaceDeclaration>,
     pub content: Content,
+    /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
+    pub has_simple_type: bool,
     pub span: Option<Span>,
     /// Legal but not what the schema's author had in mind, such as an `xs:string` element with an `xsi:type`.
     /// Searches must consider it. Generators, coverage and reports pass it over.
     pub is_incidental: bool,
+    /// Incidental, and so far-fetched that a search turns to it only if it finds no document without.
+    pub is_exotic: bool,
+    pub omissions: Omissions,
+}
+
+/// What valid documents can do to an element through `xsi` attributes, beyond what the grammar spells out.
+#[derive(Clone, Debug, Default)]
+pub struct Omissions {
+    /// The `xsi` attributes that it may have besides its own.
+    pub attributes: Vec<QName>,
+    /// An `xsi:type` can give it an ID.
+    pub id: bool,
+    /// An `xsi:type` can change what white space does to its typed value.
+    pub white_space: bool,
+    /// An `xsi:type` can give it typed values of another primitive type, or where it had none.
+    pub typing: bool,
+    /// For a type that has no names and no valid content: it marks the place of a strict wildcard, which admits
+    /// undeclared elements of these names if they have an `xsi:type`.
+    pub undeclared: Option<NameSet>,
 }
 
 #[derive(Clone, Debug)]
@@ -131,22 +151,19 @@ impl Grammar {
         let item = Box::new(Particle::OneOf(Arc::new([TypeId(0)])));
         let any = ElementType {
             label: "*".to_owned(),
+            declared_label: "*".to_owned(),
             name: TypeName::Any(NameSet::all()),
             attributes: Vec::new(),
             other_attributes: Some(AttributeWildcard { declared: Arc::new([]), unchecked: Some(NameSet::all()) }),
             namespace_declarations: Vec::new(),
             content: Content::Mixed(Particle::Repeat { item, min: 0, max: None }),
+            has_simple_type: false,
             span: None,
             is_incidental: false,
+            is_exotic: false,
+            omissions: Omissions::default(),
         };
         Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)], wildcards: Vec::new() }
-    }
-
-    /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
-    pub fn has_simple_type(&self, id: TypeId) -> bool {
-        let label = self[id].label.trim_end_matches(NIL_LABEL);
-        let plain = self.types[..=id.index()].iter().rfind(|earlier| earlier.label == label);
-        plain.is_some_and(|plain| matches!(plain.content, Content::Text { .. }))
     }
 
     /// Whether a content model's list is that of an `xs:any`, and does not merely have the same types.
@@ -172,11 +189,6 @@ impl ElementType {
     pub fn needs_unbound_prefix(&self) -> bool {
         matches!(&self.name, TypeName::One(name) if name.is_unbound())
             || self.attributes.iter().any(|attribute| attribute.required && attribute.name.is_unbound())
-    }
-
-    /// Its label, without what marks an `xsi:type` or `xsi:nil` variant.
-    pub fn declared_label(&self) -> &str {
-        self.label.split('[').next().unwrap_or_default()
     }
 }
 

@@ -1,5 +1,7 @@
 //! What the writer needs to know of a typed tree, however that is stored.
 
+use std::sync::Arc;
+
 use super::{Draft, DraftChild, DraftId, QName, TypeId};
 
 /// A child of an element or of the document node.
@@ -24,6 +26,11 @@ pub trait Outline {
     fn own_name(&self, element: Self::Element) -> Option<&QName>;
 
     fn attributes_of(&self, element: Self::Element) -> impl Iterator<Item = (&QName, &str)> + Clone;
+
+    /// The namespaces that prefixes in its values must have. The writer chooses the others.
+    fn bindings_of(&self, _element: Self::Element) -> &[(String, Arc<str>)] {
+        &[]
+    }
 
     /// All elements, in an order that depends on the tree alone.
     fn elements(&self) -> impl Iterator<Item = Self::Element>;
@@ -51,6 +58,10 @@ impl Outline for Draft {
 
     fn attributes_of(&self, element: DraftId) -> impl Iterator<Item = (&QName, &str)> + Clone {
         self[element].attributes.iter().map(|(name, value)| (name, value.as_str()))
+    }
+
+    fn bindings_of(&self, element: DraftId) -> &[(String, Arc<str>)] {
+        &self[element].bindings
     }
 
     fn elements(&self) -> impl Iterator<Item = DraftId> {

@@ -122,11 +122,23 @@ impl Test {
         })
     }
 
+    /// What `id(token)` asks of an ID, which under XSD may have white space around it.
+    pub fn id(token: &str, may_be_padded: bool) -> Self {
+        Self {
+            rewrites: may_be_padded.then_some(Rewrite::Normalize).into_iter().collect(),
+            check: Check::Equals(token.to_owned()),
+        }
+    }
+
     /// What `lang(wanted)` asks of an `xml:lang` value.
     pub fn language_tag(wanted: &str) -> Self {
-        let (upper, lower) = (('A'..='Z').collect(), ('a'..='z').collect());
+        let wanted = wanted.to_lowercase();
+        // The signs for kelvin, angstrom and ohm are second capitals of their letters.
+        let capitals =
+            ('A'..='Z').chain(wanted.chars().flat_map(char::to_uppercase)).chain(['\u{212A}', '\u{212B}', '\u{2126}']);
+        let (upper, lower) = capitals.filter_map(|capital| Some((capital, capital.to_lowercase().next()?))).unzip();
         let rewrites = vec![Rewrite::Translate(upper, lower), Rewrite::Surround(String::new(), "-".to_owned())];
-        Self { rewrites, check: Check::StartsWith(format!("{}-", wanted.to_ascii_lowercase())) }
+        Self { rewrites, check: Check::StartsWith(format!("{wanted}-")) }
     }
 }
 

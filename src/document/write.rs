@@ -120,6 +120,9 @@ impl<'a> Writer<'a> {
         self.scope.open(declared, is_root);
         let mut has_bare_name = self.scope.avoids_default;
         if self.grammar.language == SchemaLanguage::Xsd {
+            for (prefix, namespace) in tree.bindings_of(element) {
+                self.scope.bind_for_value(prefix, Some(Arc::clone(namespace)), mark);
+            }
             for (prefix, namespace) in prefixes_in_values(declared, children.clone(), attributes.clone()) {
                 has_bare_name |= prefix.is_empty();
                 self.scope.bind_for_value(&prefix, namespace, mark);

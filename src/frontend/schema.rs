@@ -91,6 +91,7 @@ impl SchemaReader<'_> {
                 namespace.ok_or_else(|| meaning(format!("the prefix `{prefix}` is bound to no namespace"), root))?;
             let mut named = grammar.types[0].clone();
             (named.label, named.name) = (root.text().to_owned(), TypeName::One(QName::new(namespace, local, prefix)));
+            named.declared_label.clone_from(&named.label);
             grammar.roots = vec![TypeId(1)];
             grammar.types.push(named);
         }

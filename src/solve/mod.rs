@@ -12,6 +12,7 @@ mod intern;
 mod outcome;
 mod portfolio;
 mod preprocess;
+mod rebind;
 mod schedule;
 mod settings;
 mod theory;

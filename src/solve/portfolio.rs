@@ -5,6 +5,7 @@ use super::fidelity::{Complete, Fidelity, Narrowing};
 use super::finish::finish;
 use super::outcome::{Judge, Outcome, Refutation};
 use super::preprocess::{NEVER, Universe};
+use super::rebind::rebound;
 use super::settings::Settings;
 use super::tree::Tree;
 use super::unknown::Unknown;
@@ -101,6 +102,11 @@ impl<'a> Portfolio<'a> {
         self.lower_bound() > self.ceiling() || (self.best.is_some() && self.settings.any_size)
     }
 
+    /// Whether it has a witness or a refusal that stands.
+    pub fn is_decided(&self) -> bool {
+        self.best.is_some() || (self.proved.is_some() && self.proved_bound() > self.ceiling())
+    }
+
     pub fn is_in_doubt(&self) -> bool {
         self.doubt.is_some()
     }
@@ -118,7 +124,19 @@ impl<'a> Portfolio<'a> {
 
     /// Finishes the tree and asks the judge. Returns whether it is a witness.
     pub fn offer(&mut self, tree: &Tree) -> Result<bool> {
-        self.offer_draft(finish(self.universe, tree))
+        let problem = self.universe.given;
+        if self.offer_draft(finish(self.universe, tree))? {
+            return Ok(true);
+        } else if !self.missed.iter().any(|&goal| problem.goals[goal].rule.typed) {
+            return Ok(false);
+        }
+        let Some(draft) = rebound(&problem.grammar, finish(self.universe, tree)) else { return Ok(false) };
+        let missed = std::mem::take(&mut self.missed);
+        let is_witness = self.offer_draft(draft)?;
+        if !is_witness {
+            self.missed = missed;
+        }
+        Ok(is_witness)
     }
 
     pub fn offer_draft(&mut self, draft: Draft) -> Result<bool> {

@@ -20,6 +20,7 @@ mod patterns;
 mod proofs;
 mod rules;
 mod searching;
+mod soundness;
 mod spec_files;
 mod written;
 mod xpath;

@@ -40,7 +40,7 @@ fn declarations(grammar: &Grammar) -> Vec<Declaration<'_>> {
     for id in grammar.type_ids() {
         if let (TypeName::One(_), Some(span)) = (&grammar[id].name, &grammar[id].span) {
             // One parameter entity may hold many declarations, so the place alone does not tell them apart.
-            let label = grammar[id].declared_label();
+            let label = &*grammar[id].declared_label;
             groups.entry((label, Arc::as_ptr(&span.source), span.range.start)).or_default().push(id);
         }
     }

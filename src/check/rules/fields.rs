@@ -145,7 +145,7 @@ impl<'e, 'a> Fields<'e, 'a> {
                 None => return Ok(None),
                 declared => declared,
             },
-            _ if is_nil && typing.type_of(node).is_none_or(|id| typing.grammar.has_simple_type(id)) => return Ok(None),
+            _ if is_nil && typing.type_of(node).is_none_or(|id| typing.grammar[id].has_simple_type) => return Ok(None),
             Some(Content::Text { domain, default }) => {
                 if let Some(default) = default.as_deref().filter(|_| spelling.is_empty()) {
                     spelling = Text::Borrowed(default);

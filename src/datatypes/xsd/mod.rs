@@ -152,6 +152,11 @@ impl SimpleType {
         self.any_part(&|part| part.facets.meaning != Meaning::None)
     }
 
+    /// Whether it, its item type or a member type has this meaning.
+    pub fn may_mean(&self, meaning: Meaning) -> bool {
+        self.any_part(&|part| part.facets.meaning == meaning)
+    }
+
     pub fn id_role(&self) -> IdRole {
         match (&self.variety, self.facets.meaning) {
             (Variety::List(item), _) if item.facets.meaning == Meaning::Ref => IdRole::Refs,

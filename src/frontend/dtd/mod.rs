@@ -1,4 +1,5 @@
-//! Lowers a DTD to a grammar. Exact, given the namespaces that the DTD's `xmlns` attributes suggest.
+//! Lowers a DTD to a grammar. Exact, given one namespace for each `xmlns` attribute. The declarations keep their
+//! domains, from which a search learns whether another binding could matter.
 
 mod namespaces;
 mod root;
@@ -10,7 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::dtd::namespaces::{Environment, Namespaces};
 use super::xpath::lower::meaning;
 use crate::core::{
-    Attribute, Content, ElementType, Grammar, NamespaceDeclaration, Particle, SchemaLanguage, TypeId, TypeName,
+    Attribute, Content, ElementType, Grammar, NamespaceDeclaration, Omissions, Particle, SchemaLanguage, TypeId,
+    TypeName,
 };
 use crate::datatypes::Domain;
 use crate::source::{Result, Span, Stop, limits};
@@ -183,15 +185,20 @@ impl<'a> Builder<'a> {
                 attributes.push(Attribute { name, domain, required, default, span: Some(attribute.span.clone()) });
             }
         }
+        let content = self.content(element, inside);
         ElementType {
             label: declaration.name.to_string(),
+            declared_label: declaration.name.to_string(),
             name: TypeName::One(namespaces.expand(&outline.written[element], environment, true)),
             attributes,
             other_attributes: None,
             namespace_declarations,
-            content: self.content(element, inside),
+            has_simple_type: matches!(content, Content::Text { .. }),
+            content,
             span: Some(declaration.span.clone()),
             is_incidental: false,
+            is_exotic: false,
+            omissions: Omissions::default(),
         }
     }
 

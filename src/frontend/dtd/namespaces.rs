@@ -57,7 +57,7 @@ impl Namespaces {
         let namespace = |prefix: &str, declaration: &AttributeDeclaration| -> Option<Arc<str>> {
             let known =
                 || user.iter().chain(&stated).chain(&CUSTOMARY).find(|pair| pair.0 == prefix).map(|pair| pair.1);
-            match stated_value(declaration) {
+            match wanted_value(declaration, &user).or(stated_value(declaration)) {
                 Some(value) => Some(value.into()),
                 None if prefix.is_empty() && declaration.presence == Presence::Implied => spare_default.map(Arc::from),
                 None if prefix.is_empty() => Some(spare_default.or_else(known).unwrap_or_default().into()),
@@ -128,6 +128,13 @@ impl Namespaces {
             None => QName { local: Arc::clone(name), ..QName::default() },
         }
     }
+}
+
+/// Of the enumerated values, one that the user has a prefix for: the stated one if possible.
+fn wanted_value<'a>(declaration: &'a AttributeDeclaration, user: &[(&str, &str)]) -> Option<&'a str> {
+    let AttributeKind::Enumeration(values) = &declaration.kind else { return None };
+    let others = values.iter().map(|value| &**value).filter(|_| !matches!(declaration.presence, Presence::Fixed(_)));
+    stated_value(declaration).into_iter().chain(others).find(|value| user.iter().any(|pair| pair.1 == *value))
 }
 
 fn stated_value(declaration: &AttributeDeclaration) -> Option<&str> {

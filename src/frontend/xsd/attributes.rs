@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{ANY_SIMPLE_TYPE, Builder};
 use super::components::{AttributeUse, TypeDefinition, Wildcard};
-use super::node::Node;
+use super::node::SchemaNode;
 use crate::core::{Attribute, Namespaces, QName};
 use crate::datatypes::IdRole;
 use crate::source::{Error, ErrorKind, Result};
@@ -22,7 +22,7 @@ pub struct AttributeSet {
 
 impl AttributeSet {
     /// One use may arrive twice, through two groups.
-    fn add(&mut self, added: AttributeUse, node: Node) -> Result<()> {
+    fn add(&mut self, added: AttributeUse, node: SchemaNode) -> Result<()> {
         let place =
             |it: &AttributeUse| it.attribute.span.as_ref().map(|span| (Arc::as_ptr(&span.source), span.range.start));
         match self.places.get(&added.attribute.name).map(|&index| &self.uses[index]) {
@@ -41,7 +41,7 @@ impl AttributeSet {
 }
 
 impl<'a> Builder<'a> {
-    pub fn global_attribute(&mut self, node: Node<'a>) -> Result<AttributeUse> {
+    pub fn global_attribute(&mut self, node: SchemaNode<'a>) -> Result<AttributeUse> {
         if let Some(declared) = self.global_attributes.get(&node.address()) {
             return Ok(declared.clone());
         }
@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
         Ok(declared)
     }
 
-    fn attribute(&mut self, node: Node<'a>) -> Result<AttributeUse> {
+    fn attribute(&mut self, node: SchemaNode<'a>) -> Result<AttributeUse> {
         let mut declared = if node.token("ref").is_some() {
             self.global_attribute(self.symbols.referred("attribute", node, "ref")?)?
         } else {
@@ -85,7 +85,7 @@ impl<'a> Builder<'a> {
         Ok(declared)
     }
 
-    pub fn attribute_group(&mut self, node: Node<'a>) -> Result<AttributeSet> {
+    pub fn attribute_group(&mut self, node: SchemaNode<'a>) -> Result<AttributeSet> {
         if let Some(set) = self.attribute_groups.get(&node.address()) {
             return Ok(set.clone());
         }
@@ -94,9 +94,9 @@ impl<'a> Builder<'a> {
         Ok(set)
     }
 
-    fn attributes_inside(&mut self, parent: Node<'a>) -> Result<AttributeSet> {
+    fn attributes_inside(&mut self, parent: SchemaNode<'a>) -> Result<AttributeSet> {
         let mut set = AttributeSet {
-            wildcard: parent.child(&["anyAttribute"]).map(Node::wildcard).transpose()?,
+            wildcard: parent.child(&["anyAttribute"]).map(SchemaNode::wildcard).transpose()?,
             ..AttributeSet::default()
         };
         for node in parent.children() {
@@ -119,7 +119,7 @@ impl<'a> Builder<'a> {
     /// The attributes of a type: those inside its derivation, and those of its base that they leave.
     pub fn derived_attributes(
         &mut self,
-        derivation: Node<'a>,
+        derivation: SchemaNode<'a>,
         base: &TypeDefinition,
     ) -> Result<(Vec<AttributeUse>, Option<Wildcard>)> {
         let own = self.attributes_inside(derivation)?;

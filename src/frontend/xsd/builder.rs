@@ -11,7 +11,7 @@ use super::attributes::AttributeSet;
 use super::components::{
     ANY_TYPE, AttributeUse, Body, Components, Methods, Particle, Process, SKIPPED, Term, TypeDefinition, Wildcard,
 };
-use super::node::{Address, Node};
+use super::node::{Address, SchemaNode};
 use super::prefixes::Prefixes;
 use super::symbols::Symbols;
 use super::syntax::{Document, XSD_NAMESPACE};
@@ -27,10 +27,10 @@ pub struct Builder<'a> {
     pub symbols: Symbols<'a>,
     pub components: Components,
     /// For each type, its node until it has been defined.
-    undefined: Vec<Option<Node<'a>>>,
+    undefined: Vec<Option<SchemaNode<'a>>>,
     /// The number of each type and global element that has been mentioned.
     pub numbers: FxHashMap<Address, usize>,
-    pub element_nodes: Vec<Node<'a>>,
+    pub element_nodes: Vec<SchemaNode<'a>>,
     pub groups: FxHashMap<Address, Particle>,
     pub attribute_groups: FxHashMap<Address, AttributeSet>,
     pub global_attributes: FxHashMap<Address, AttributeUse>,
@@ -105,7 +105,7 @@ pub fn built_in_number(name: &str) -> Option<usize> {
 
 impl<'a> Builder<'a> {
     /// Runs `define` for a definition that must not depend on itself.
-    pub fn inside<T>(&mut self, node: Node<'a>, define: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn inside<T>(&mut self, node: SchemaNode<'a>, define: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.stop.check()?;
         if self.open.contains(&node.address()) {
             let name = node.token("name").unwrap_or_default();
@@ -119,7 +119,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The number of the type that a `simpleType` or `complexType` defines.
-    pub fn type_at(&mut self, node: Node<'a>) -> usize {
+    pub fn type_at(&mut self, node: SchemaNode<'a>) -> usize {
         *self.numbers.entry(node.address()).or_insert_with(|| {
             self.undefined.push(Some(node));
             self.components.types.push(Arc::clone(&self.components.types[ANY_TYPE]));
@@ -128,7 +128,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The number of the type whose name is written in the attribute.
-    pub fn type_named(&mut self, node: Node<'a>, attribute: &str, written: &'a str) -> Result<usize> {
+    pub fn type_named(&mut self, node: SchemaNode<'a>, attribute: &str, written: &'a str) -> Result<usize> {
         let name = node.expand(attribute, written)?;
         match Some(name)
             .filter(|&(namespace, _)| namespace == XSD_NAMESPACE)
@@ -140,7 +140,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The type that the node names in the attribute, or defines in a child.
-    pub fn type_of(&mut self, node: Node<'a>, attribute: &str) -> Result<Option<usize>> {
+    pub fn type_of(&mut self, node: SchemaNode<'a>, attribute: &str) -> Result<Option<usize>> {
         match (node.token(attribute), node.child(&["simpleType", "complexType"])) {
             (Some(_), Some(_)) => {
                 Err(node.fault(attribute, format!("`{attribute}` cannot be given beside a type inside")))
@@ -170,7 +170,7 @@ impl<'a> Builder<'a> {
     }
 
     /// A type that `node` derives from by this method, which the type must allow.
-    pub fn base(&mut self, index: usize, node: Node<'a>, method: Methods) -> Result<Arc<TypeDefinition>> {
+    pub fn base(&mut self, index: usize, node: SchemaNode<'a>, method: Methods) -> Result<Arc<TypeDefinition>> {
         let base = self.defined(index)?;
         if base.finalized.meets(method) && base.name.is_some() {
             return Err(node.fault("base", format!("the type {} is final for {}", base.title(), node.kind())));

@@ -2,12 +2,12 @@
 
 use super::builder::Builder;
 use super::components::{ANY_TYPE, Body, Methods, Particle, Term, TypeDefinition};
-use super::node::Node;
+use super::node::SchemaNode;
 use super::simple::restricted;
 use crate::source::{Result, limits};
 
 impl<'a> Builder<'a> {
-    pub fn complex_type(&mut self, node: Node<'a>, mut definition: TypeDefinition) -> Result<TypeDefinition> {
+    pub fn complex_type(&mut self, node: SchemaNode<'a>, mut definition: TypeDefinition) -> Result<TypeDefinition> {
         let content = node.child(&["simpleContent", "complexContent"]);
         let derivation = content.and_then(|content| content.children().next()).unwrap_or(node);
         let base_index = match derivation.token("base") {
@@ -34,7 +34,7 @@ impl<'a> Builder<'a> {
         Ok(definition)
     }
 
-    fn simple_content(&mut self, derivation: Node<'a>, base: &TypeDefinition) -> Result<Body> {
+    fn simple_content(&mut self, derivation: SchemaNode<'a>, base: &TypeDefinition) -> Result<Body> {
         let fault = |cause: &str| Err(derivation.fault("base", format!("the base type {} {cause}", base.title())));
         let domain = match (&base.body, derivation.child(&["simpleType"])) {
             (Body::Text(_), _) if !base.is_complex && derivation.kind() == "restriction" => {
@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
         Ok(Body::Text(restricted(&domain, derivation)?))
     }
 
-    fn complex_content(&mut self, derivation: Node<'a>, base: &TypeDefinition, is_mixed: bool) -> Result<Body> {
+    fn complex_content(&mut self, derivation: SchemaNode<'a>, base: &TypeDefinition, is_mixed: bool) -> Result<Body> {
         let fault = |cause: &str| Err(derivation.fault("base", format!("the base type {} {cause}", base.title())));
         if !base.is_complex {
             return fault("is simple, so it needs `simpleContent`");
@@ -86,7 +86,7 @@ impl<'a> Builder<'a> {
         Ok(Body::Elements { particle, is_mixed })
     }
 
-    pub fn group(&mut self, node: Node<'a>) -> Result<Particle> {
+    pub fn group(&mut self, node: SchemaNode<'a>) -> Result<Particle> {
         if let Some(particle) = self.groups.get(&node.address()) {
             return Ok(particle.clone());
         }
@@ -95,7 +95,7 @@ impl<'a> Builder<'a> {
         Ok(particle)
     }
 
-    fn particle(&mut self, node: Node<'a>) -> Result<Particle> {
+    fn particle(&mut self, node: SchemaNode<'a>) -> Result<Particle> {
         let (min, max) = node.occurrences()?;
         let span = Some(node.element.span.clone());
         let particle = match node.kind() {
@@ -119,7 +119,7 @@ impl<'a> Builder<'a> {
         Ok(particle)
     }
 
-    fn items(&mut self, node: Node<'a>) -> Result<Vec<Particle>> {
+    fn items(&mut self, node: SchemaNode<'a>) -> Result<Vec<Particle>> {
         let mut items = Vec::new();
         for child in node.children() {
             let item = self.particle(child)?;
@@ -137,7 +137,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn check_size(particle: &Particle, node: Node) -> Result<()> {
+fn check_size(particle: &Particle, node: SchemaNode) -> Result<()> {
     limits::PARTICLES
         .check(particle.size)
         .and(limits::NESTING.check(particle.depth))

@@ -2,14 +2,14 @@
 
 use super::builder::Builder;
 use super::components::{ANY_TYPE, Body, ElementDeclaration};
-use super::node::Node;
+use super::node::SchemaNode;
 use crate::source::{Error, ErrorKind, Result};
 use crate::xml::chars;
 
 const HEAD: &str = "substitutionGroup";
 
 impl<'a> Builder<'a> {
-    pub fn declare_global_elements(&mut self, nodes: impl Iterator<Item = Node<'a>> + Clone) -> Result<()> {
+    pub fn declare_global_elements(&mut self, nodes: impl Iterator<Item = SchemaNode<'a>> + Clone) -> Result<()> {
         self.numbers.extend(nodes.clone().enumerate().map(|(index, node)| (node.address(), index)));
         nodes.clone().try_for_each(|node| self.declare_element(node).map(drop))?;
         for (index, node) in nodes.enumerate() {
@@ -20,14 +20,14 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    pub fn element_in_content(&mut self, node: Node<'a>) -> Result<usize> {
+    pub fn element_in_content(&mut self, node: SchemaNode<'a>) -> Result<usize> {
         match node.token("ref") {
             Some(_) => Ok(self.numbers[&self.symbols.referred("element", node, "ref")?.address()]),
             None => self.declare_element(node),
         }
     }
 
-    fn head_of(&self, node: Node<'a>) -> Result<Option<Node<'a>>> {
+    fn head_of(&self, node: SchemaNode<'a>) -> Result<Option<SchemaNode<'a>>> {
         match node.token(HEAD) {
             Some(heads) if chars::tokens(heads).count() > 1 => {
                 Err(node
@@ -39,7 +39,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Its own type, or else that of its head.
-    fn element_type(&mut self, node: Node<'a>) -> Result<usize> {
+    fn element_type(&mut self, node: SchemaNode<'a>) -> Result<usize> {
         let inherited = match self.head_of(node)? {
             Some(head) => self.inside(node, |this| this.element_type(head))?,
             None => ANY_TYPE,
@@ -47,7 +47,7 @@ impl<'a> Builder<'a> {
         Ok(self.type_of(node, "type")?.unwrap_or(inherited))
     }
 
-    fn declare_element(&mut self, node: Node<'a>) -> Result<usize> {
+    fn declare_element(&mut self, node: SchemaNode<'a>) -> Result<usize> {
         let (namespace, local) = node.declared_name("elementFormDefault")?;
         let declaration = ElementDeclaration {
             name: self.components.prefixes.element_name(namespace, local),

@@ -1,4 +1,6 @@
 //! Turns components into a grammar: a type for each element declaration and each `xsi:type` or `xsi:nil` variant.
+//!
+//! Exact for documents without `xsi` attributes. Each type says which uses of them it leaves out.
 
 use std::sync::Arc;
 
@@ -6,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::builder::built_in_number;
 use super::components::{self, ANY_TYPE, Body, Components, Process, SKIPPED, Term, Wildcard};
-use super::retyping::{Detail, Retypings};
+use super::retyping::{Detail, Retyping, Retypings};
 use crate::core::{
-    Attribute, AttributeWildcard, Content, ElementType, Grammar, NIL_LABEL, NameSet, NamespaceDeclaration, Namespaces,
+    Attribute, AttributeWildcard, Content, ElementType, Grammar, NameSet, NamespaceDeclaration, Namespaces, Omissions,
     Particle, QName, SchemaLanguage, TypeId, TypeName,
 };
 use crate::datatypes::Domain;
@@ -25,6 +27,21 @@ struct Variant {
     names_type: bool,
     is_nil: bool,
     is_incidental: bool,
+    is_exotic: bool,
+    /// Whether it may name a type that has no variant.
+    has_other_types: bool,
+    omissions: Omissions,
+}
+
+impl Variant {
+    fn new(name: TypeName, declaration: Option<usize>, type_index: Option<usize>) -> Self {
+        let (names_type, is_nil, is_incidental, is_exotic, has_other_types, omissions) = Default::default();
+        Self { name, declaration, type_index, names_type, is_nil, is_incidental, is_exotic, has_other_types, omissions }
+    }
+
+    fn retyped(&self, Retyping { type_index, is_incidental, is_exotic }: Retyping) -> Self {
+        Self { type_index: Some(type_index), names_type: true, is_incidental, is_exotic, ..self.clone() }
+    }
 }
 
 struct Lowering<'a> {
@@ -111,26 +128,13 @@ impl Lowering<'_> {
         let element = &self.components.elements[index];
         let declared = &self.components.types[element.type_index];
         let name = TypeName::One(element.name.clone());
-        let plain = Variant {
-            name,
-            declaration: Some(index),
-            type_index: Some(element.type_index),
-            names_type: false,
-            is_nil: false,
-            is_incidental: false,
-        };
+        let mut plain = Variant::new(name, Some(index), Some(element.type_index));
         let mut variants = Vec::new();
         if !element.is_abstract {
+            let selected = self.retypings.of(Some(element));
+            (plain.has_other_types, plain.omissions) = (selected.has_others, selected.omissions);
             variants.extend((!declared.is_abstract).then(|| plain.clone()));
-            let retypings = self.retypings.of(element.type_index, Some(&element.name.local)).into_iter();
-            variants.extend(retypings.filter(|it| !it.methods.meets(element.blocked.with(declared.blocked))).map(
-                |it| Variant {
-                    type_index: Some(it.type_index),
-                    names_type: true,
-                    is_incidental: it.is_incidental,
-                    ..plain.clone()
-                },
-            ));
+            variants.extend(selected.kept.into_iter().map(|retyping| plain.retyped(retyping)));
         }
         if element.is_nillable && !element.value.as_ref().is_some_and(|value| value.is_fixed) {
             variants.extend(variants.clone().into_iter().map(|variant| Variant { is_nil: true, ..variant }));
@@ -146,15 +150,20 @@ impl Lowering<'_> {
     fn element_type(&mut self, variant: Variant) -> Result<ElementType> {
         let components = self.components;
         let element = variant.declaration.map(|index| &components.elements[index]);
+        let label = element.map_or_else(|| "*".to_owned(), |element| element.name.to_string());
         let mut lowered = ElementType {
-            label: element.map_or_else(|| "*".to_owned(), |element| element.name.to_string()),
+            declared_label: label.clone(),
+            label,
             name: variant.name,
             attributes: Vec::new(),
             other_attributes: None,
             namespace_declarations: Vec::new(),
             content: Content::Elements(Particle::Choice(Vec::new())),
+            has_simple_type: false,
             span: element.map(|element| element.span.clone()),
             is_incidental: variant.is_incidental,
+            is_exotic: variant.is_exotic,
+            omissions: variant.omissions,
         };
         let Some(type_index) = variant.type_index else { return Ok(lowered) };
         let definition = &components.types[type_index];
@@ -174,7 +183,7 @@ impl Lowering<'_> {
             }
         }
         if variant.is_nil {
-            lowered.label += NIL_LABEL;
+            lowered.label += "[xsi:nil]";
             lowered.attributes.push(self.nil[1].clone());
         } else if *self.detail != Detail::Lean && type_index != SKIPPED {
             match element {
@@ -186,6 +195,19 @@ impl Lowering<'_> {
             lowered.attributes.extend(
                 ["schemaLocation", "noNamespaceSchemaLocation"].map(|local| xsi_attribute(components, local, "string")),
             );
+        }
+        if *self.detail != Detail::Full && type_index != SKIPPED {
+            let may_deny_nil =
+                *self.detail == Detail::Lean && !variant.is_nil && element.is_none_or(|it| it.is_nillable);
+            let left_out = [
+                ("noNamespaceSchemaLocation", true),
+                ("schemaLocation", true),
+                ("type", variant.has_other_types && !variant.names_type),
+                ("nil", may_deny_nil),
+            ];
+            let locals = left_out.into_iter().filter(|(_, is_allowed)| *is_allowed);
+            lowered.omissions.attributes =
+                locals.map(|(local, _)| components.prefixes.name(XSI_NAMESPACE, local)).collect();
         }
         lowered.attributes.extend(definition.attributes.iter().map(|declared| declared.attribute.clone()));
         lowered.other_attributes = match &definition.wildcard {
@@ -210,6 +232,8 @@ impl Lowering<'_> {
             (Body::Elements { particle, is_mixed: true }, _) => Content::Mixed(self.particle(particle)?),
             (Body::Elements { particle, .. }, _) => Content::Elements(self.particle(particle)?),
         };
+        lowered.has_simple_type =
+            matches!(definition.body, Body::Text(_)) || matches!(lowered.content, Content::Text { .. });
         Ok(lowered)
     }
 
@@ -296,31 +320,37 @@ impl Lowering<'_> {
             self.components.global_elements().filter(|(_, element)| is_checked(&element.name)).collect();
         let mut types = self.concrete(declared.iter().map(|&(index, _)| index));
         let except = declared.iter().map(|(_, element)| element.name.clone()).collect();
-        let name = TypeName::Any(NameSet { namespaces: wildcard.namespaces.clone(), except });
-        let type_index = Some(if wildcard.process == Process::Skip { SKIPPED } else { ANY_TYPE });
-        let undeclared =
-            Variant { name, declaration: None, type_index, names_type: false, is_nil: false, is_incidental: false };
+        let names = NameSet { namespaces: wildcard.namespaces.clone(), except };
         if wildcard.namespaces != Namespaces::Only(Vec::new()) {
-            if wildcard.process != Process::Strict {
-                types.push(self.add(undeclared.clone())?);
-            }
-            // The standard lets `xsi:type` stand in for a declaration under a strict wildcard too, and libxml2 does not.
-            if wildcard.process == Process::Lax
-                || (wildcard.process == Process::Strict && matches!(self.detail, Detail::Used(_)))
-            {
-                for retyping in self.retypings.of(ANY_TYPE, None) {
-                    let type_index = Some(retyping.type_index);
-                    types.push(self.add(Variant {
-                        type_index,
-                        names_type: true,
-                        is_incidental: true,
-                        ..undeclared.clone()
-                    })?);
-                }
+            for variant in self.undeclared(names, wildcard.process) {
+                types.push(self.add(variant)?);
             }
         }
         let types: Arc<[TypeId]> = types.into();
         self.wildcards.push((wildcard.clone(), Arc::clone(&types)));
         Ok(types)
+    }
+
+    /// The ways for an element without a declaration to be valid under a wildcard.
+    fn undeclared(&mut self, names: NameSet, process: Process) -> Vec<Variant> {
+        if process == Process::Skip {
+            return vec![Variant::new(TypeName::Any(names), None, Some(SKIPPED))];
+        }
+        // The standard lets `xsi:type` stand in for a declaration under a strict wildcard too. libxml2 does not, so
+        // such an element is accepted in a given document, and never written.
+        if process == Process::Strict && !matches!(self.detail, Detail::Used(_)) {
+            let nameless = TypeName::Any(NameSet { namespaces: Namespaces::Only(Vec::new()), ..NameSet::all() });
+            let omissions = Omissions { id: true, typing: true, undeclared: Some(names), ..Omissions::default() };
+            return vec![Variant {
+                is_incidental: true,
+                is_exotic: true,
+                omissions,
+                ..Variant::new(nameless, None, None)
+            }];
+        }
+        let (selected, mut plain) = (self.retypings.of(None), Variant::new(TypeName::Any(names), None, Some(ANY_TYPE)));
+        (plain.has_other_types, plain.omissions) = (selected.has_others, selected.omissions);
+        let retyped = selected.kept.into_iter().map(|retyping| plain.retyped(retyping));
+        (process == Process::Lax).then(|| plain.clone()).into_iter().chain(retyped).collect()
     }
 }

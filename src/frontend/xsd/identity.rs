@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::components::{Components, Constraint, ConstraintKind};
 use super::grammar::Lowered;
-use super::node::Node;
+use super::node::SchemaNode;
 use crate::core::{
     Axis, Expr, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
 };
@@ -16,11 +16,11 @@ use crate::xml::chars::{self, split_name};
 
 impl<'a> Builder<'a> {
     pub fn read_constraints(&mut self) -> Result<()> {
-        let inside = |(element, node): (usize, &Node<'a>)| node.children().map(move |child| (element, child));
+        let inside = |(element, node): (usize, &SchemaNode<'a>)| node.children().map(move |child| (element, child));
         let all = self.element_nodes.iter().enumerate().flat_map(inside);
-        let nodes: Vec<(usize, Node)> =
+        let nodes: Vec<(usize, SchemaNode)> =
             all.filter(|(_, node)| matches!(node.kind(), "key" | "unique" | "keyref")).collect();
-        let name_of = |node: Node<'a>| (&*node.document.target, node.token("name").unwrap_or_default());
+        let name_of = |node: SchemaNode<'a>| (&*node.document.target, node.token("name").unwrap_or_default());
         let mut numbers = FxHashMap::default();
         for (index, &(_, node)) in nodes.iter().enumerate() {
             if numbers.insert(name_of(node), index).is_some() {
@@ -63,7 +63,7 @@ impl<'a> Builder<'a> {
 }
 
 /// The XPath of a selector or a field, in the subset of Part 1, section 3.11.6.
-fn paths(node: Node) -> Result<Expr> {
+fn paths(node: SchemaNode) -> Result<Expr> {
     let text = node.token("xpath").unwrap_or_default();
     let fault =
         |cause: String| node.fault("xpath", format!("`{text}` is no path that a {} allows: {cause}", node.kind()));
@@ -71,7 +71,7 @@ fn paths(node: Node) -> Result<Expr> {
     Ok(if paths.len() == 1 { paths.remove(0) } else { Expr::Set(SetOperator::Union, paths) })
 }
 
-fn path(text: &str, node: Node) -> Result<Expr, String> {
+fn path(text: &str, node: SchemaNode) -> Result<Expr, String> {
     let mut parts: Vec<&str> = text.split('/').map(str::trim).collect();
     let mut is_deep = parts.len() > 2 && parts[..2] == [".", ""];
     parts.drain(..if is_deep { 2 } else { 0 });
@@ -98,7 +98,7 @@ fn path(text: &str, node: Node) -> Result<Expr, String> {
 }
 
 /// A name without a prefix is in no namespace, whatever the default one is.
-fn name_test(name: &str, node: Node) -> Result<NodeTest, String> {
+fn name_test(name: &str, node: SchemaNode) -> Result<NodeTest, String> {
     let (prefix, local) = name.strip_suffix(":*").map_or_else(|| split_name(name), |prefix| (prefix, "*"));
     if name == "*" {
         return Ok(NodeTest::Any);

@@ -10,7 +10,7 @@ use crate::xml::Element;
 use crate::xml::chars::{self, split_name};
 
 #[derive(Clone, Copy)]
-pub struct Node<'a> {
+pub struct SchemaNode<'a> {
     pub element: &'a Element,
     pub document: &'a Document,
     /// The global definition that it is part of.
@@ -23,7 +23,7 @@ pub type Name<'a> = (&'a str, &'a str);
 /// Tells nodes apart.
 pub type Address = *const Element;
 
-impl<'a> Node<'a> {
+impl<'a> SchemaNode<'a> {
     pub fn address(self) -> Address {
         self.element
     }

@@ -1,15 +1,23 @@
 //! Chooses the types that `xsi:type` may name, of the many that the standard allows.
 //!
 //! Every `xs:string` element could name every type derived from that, and every `xs:anyType` element any type
-//! at all. Most of them allow nothing that the declared type does not, so only the attribute itself tells.
+//! at all. Each type that admits a further tree or text is kept. What the others can do is recorded as
+//! [`Omissions`], so that a search knows when it is narrowed.
 
 use std::collections::BTreeSet;
+use std::iter::successors;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::components::{ANY_TYPE, Components, Methods, Particle, Process, Term, TypeDefinition, Wildcard};
-use crate::core::Attribute;
+use super::builder::{ANY_SIMPLE_TYPE, built_in_number};
+use super::components::{
+    ANY_TYPE, AttributeUse, Body, Components, ElementDeclaration, Methods, Particle, Process, Term, TypeDefinition,
+    Wildcard,
+};
+use crate::core::{Attribute, Omissions};
+use crate::datatypes::xsd::{BUILT_IN, Meaning, SimpleType};
+use crate::datatypes::{Domain, IdRole};
 
 /// How much of what `xsi` attributes can say a grammar spells out.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,19 +36,60 @@ pub type XsiTypes = FxHashMap<Arc<str>, FxHashSet<Arc<str>>>;
 #[derive(Clone, Copy)]
 pub struct Retyping {
     pub type_index: usize,
-    pub methods: Methods,
     /// Whether the schema's author would not expect it.
     pub is_incidental: bool,
+    pub is_exotic: bool,
+}
+
+/// A type that can stand for a declared one, and the difference that it makes.
+struct Candidate {
+    type_index: usize,
+    methods: Methods,
+    /// It admits other children or attributes.
     is_lean: bool,
+    /// It admits a text that the declared type refuses.
+    widens: bool,
+    gives_id: bool,
+    respaces: bool,
+    revalues: bool,
+}
+
+/// The types that one element may name.
+#[derive(Default)]
+pub struct Selected {
+    pub kept: Vec<Retyping>,
+    pub has_others: bool,
+    pub omissions: Omissions,
 }
 
 pub struct Retypings<'a> {
     components: &'a Components,
     detail: &'a Detail,
+    /// Whether the schema has references, and only an `xsi:type` can make an ID for them.
+    lacks_ids: bool,
     /// For each type, those whose base it is.
     derived: Vec<Vec<usize>>,
     global_elements: FxHashSet<(&'a str, &'a str)>,
-    by_declared: FxHashMap<usize, Vec<Retyping>>,
+    by_declared: FxHashMap<usize, Vec<Candidate>>,
+}
+
+fn text_of(definition: &TypeDefinition) -> Option<&Arc<SimpleType>> {
+    if let Body::Text(domain) = &definition.body { domain.simple_type() } else { None }
+}
+
+fn may_mean(domain: &Domain, meaning: Meaning) -> bool {
+    domain.simple_type().is_some_and(|simple| simple.may_mean(meaning))
+}
+
+fn spaces_differ(one: &SimpleType, other: &SimpleType) -> bool {
+    one.normalize("\t") != other.normalize("\t")
+}
+
+/// Whether some declared element or attribute may have a value with this meaning.
+fn declares(components: &Components, meaning: Meaning) -> bool {
+    let uses = components.types.iter().flat_map(|definition| &definition.attributes).map(|it| &it.attribute);
+    let mut texts = components.elements.iter().filter_map(|element| text_of(&components.types[element.type_index]));
+    uses.chain(&components.attributes).any(|it| may_mean(&it.domain, meaning)) || texts.any(|it| it.may_mean(meaning))
 }
 
 impl<'a> Retypings<'a> {
@@ -51,34 +100,76 @@ impl<'a> Retypings<'a> {
         }
         let global_elements =
             components.global_elements().map(|(_, it)| (&*it.name.namespace, &*it.name.local)).collect();
-        Self { components, detail, derived, global_elements, by_declared: FxHashMap::default() }
+        let lacks_ids = declares(components, Meaning::Ref) && !declares(components, Meaning::Id);
+        Self { components, detail, lacks_ids, derived, global_elements, by_declared: FxHashMap::default() }
     }
 
-    /// For an element of this type and this local name, or of any name.
-    pub fn of(&mut self, declared: usize, element: Option<&str>) -> Vec<Retyping> {
+    /// For a declared element, or with `None` for one that a wildcard admits without a declaration.
+    pub fn of(&mut self, element: Option<&ElementDeclaration>) -> Selected {
+        let (types, declared) = (&self.components.types, element.map_or(ANY_TYPE, |element| element.type_index));
         if !self.by_declared.contains_key(&declared) {
-            let mut all = self.all_of(declared);
-            all.retain(|retyping| retyping.is_lean || *self.detail != Detail::Lean);
-            self.by_declared.insert(declared, all);
+            self.by_declared.insert(declared, self.all_of(declared));
         }
-        let is_wanted = |retyping: &&Retyping| match (self.detail, &self.components.types[retyping.type_index].name) {
-            (Detail::Used(used), Some(name)) if !retyping.is_lean => match element {
-                Some(element) => used.get(element).is_some_and(|types| types.contains(&name.local)),
-                None => used.values().any(|types| types.contains(&name.local)),
-            },
-            _ => true,
-        };
-        self.by_declared[&declared].iter().filter(is_wanted).copied().collect()
+        let blocked = element.map_or_else(Methods::default, |element| element.blocked.with(types[declared].blocked));
+        let is_meant = types[declared].is_complex && declared != ANY_TYPE;
+        let mut selected = Selected::default();
+        for candidate in self.by_declared[&declared].iter().filter(|it| !it.methods.meets(blocked)) {
+            let is_plain = candidate.is_lean || self.is_asked_for(candidate, element);
+            if is_plain || self.is_needed(candidate, element) {
+                let is_incidental = !(is_meant && candidate.is_lean);
+                selected.kept.push(Retyping { type_index: candidate.type_index, is_incidental, is_exotic: !is_plain });
+            } else {
+                selected.has_others = true;
+                selected.omissions.id |= candidate.gives_id;
+                selected.omissions.white_space |= candidate.respaces;
+                selected.omissions.typing |= candidate.revalues;
+            }
+        }
+        selected
     }
 
-    fn all_of(&self, declared: usize) -> Vec<Retyping> {
-        let types = &self.components.types;
-        let (mut found, mut pending) = (BTreeSet::new(), vec![declared]);
-        let mut heads = vec![declared];
-        while let Some(union) = heads.pop() {
-            heads.extend(&types[union].members);
-            pending.extend(&types[union].members);
+    fn is_asked_for(&self, candidate: &Candidate, element: Option<&ElementDeclaration>) -> bool {
+        let name = self.components.types[candidate.type_index].name.as_ref();
+        let is_among = |types: &FxHashSet<Arc<str>>| name.is_some_and(|name| types.contains(&name.local));
+        match (self.detail, element) {
+            (Detail::Lean, _) => false,
+            (Detail::Full, _) => true,
+            (Detail::Used(used), Some(element)) => used.get(&element.name.local).is_some_and(is_among),
+            (Detail::Used(used), None) => used.values().any(is_among),
         }
+    }
+
+    /// Whether it admits a text that no other type does, or meets a need that the schema cannot meet without it.
+    fn is_needed(&self, candidate: &Candidate, element: Option<&ElementDeclaration>) -> bool {
+        let Some(element) = element else { return false };
+        let is = |name: &str| built_in_number(name) == Some(candidate.type_index);
+        let is_built_in = |index: usize| index < ANY_SIMPLE_TYPE + BUILT_IN.len();
+        let respells_fixed_value = || {
+            let definition = &self.components.types[candidate.type_index];
+            // A primitive type, a list or `xs:token` has every spelling that a type derived from it has.
+            let is_widest = definition.base == Some(ANY_SIMPLE_TYPE) || is("token") || !is_built_in(element.type_index);
+            is_widest && (candidate.respaces || candidate.revalues)
+        };
+        let may_be_field = element.type_index == ANY_TYPE && !self.components.constraints.is_empty();
+        candidate.widens
+            || (element.value.as_ref().is_some_and(|value| value.is_fixed) && respells_fixed_value())
+            || (self.lacks_ids && candidate.gives_id && is("ID"))
+            || (may_be_field && is("string"))
+    }
+
+    fn all_of(&self, declared: usize) -> Vec<Candidate> {
+        let types = &self.components.types;
+        let mut members = vec![declared];
+        let mut next = 0;
+        while let Some(&union) = members.get(next) {
+            members.extend(&types[union].members);
+            next += 1;
+        }
+        // A member that is named for a union escapes the union's facets.
+        let has_facets =
+            |&index: &usize| !types[index].members.is_empty() && types[index].base != Some(ANY_SIMPLE_TYPE);
+        let is_faceted_union = members.iter().any(has_facets);
+        let (mut found, mut pending) = (BTreeSet::new(), members.clone());
         while let Some(index) = pending.pop() {
             if found.insert(index) {
                 pending.extend(&self.derived[index]);
@@ -86,16 +177,57 @@ impl<'a> Retypings<'a> {
         }
         let is_meant = types[declared].is_complex && declared != ANY_TYPE;
         let usable = found.into_iter().filter(|&index| types[index].name.is_some() && !types[index].is_abstract);
-        let retyping = |index: usize| {
+        let is_id = matches!(&types[declared].body, Body::Text(domain) if domain.id_role() == IdRole::Id);
+        let candidate = |index: usize| {
             let is_lean = match declared {
                 _ if index == declared => false,
                 ANY_TYPE => self.shadows(&types[index]),
                 _ => is_meant || self.adds_attributes(&types[index]),
             };
             let (methods, _) = self.components.derivation(index, declared)?;
-            Some(Retyping { type_index: index, methods, is_incidental: !(is_meant && is_lean), is_lean })
+            let (is_other, texts) = (index != declared, text_of(&types[index]).zip(text_of(&types[declared])));
+            let has_id = (!is_id && text_of(&types[index]).is_some_and(|text| text.may_mean(Meaning::Id)))
+                || types[index].attributes.iter().any(|it| may_mean(&it.attribute.domain, Meaning::Id));
+            let has_members = members.len() > 1;
+            Some(Candidate {
+                type_index: index,
+                methods,
+                is_lean,
+                widens: is_other
+                    && ((is_faceted_union && members.contains(&index)) || self.normalizes_more(index, declared)),
+                gives_id: is_other && has_id,
+                respaces: texts.is_some_and(|(own, base)| spaces_differ(own, base)),
+                revalues: is_other
+                    && (has_members || texts.is_none_or(|(own, base)| own.primitive() != base.primitive())),
+            })
         };
-        usable.filter_map(retyping).collect()
+        usable.filter_map(candidate).collect()
+    }
+
+    /// Whether it removes white space before a facet of some base is checked, and so accepts more than that does.
+    fn normalizes_more(&self, index: usize, declared: usize) -> bool {
+        let types = &self.components.types;
+        let takes_any_text = |text: &Arc<SimpleType>| {
+            let free = ["anySimpleType", "string", "normalizedString"].into_iter().filter_map(built_in_number);
+            free.filter_map(|index| text_of(&types[index])).any(|free| Arc::ptr_eq(free, text))
+        };
+        let is_escaped = |own: Option<&Arc<SimpleType>>, base: Option<&Arc<SimpleType>>| {
+            own.zip(base).is_some_and(|(own, base)| spaces_differ(own, base) && !takes_any_text(base))
+        };
+        let own = &types[index];
+        let Some(text) = text_of(&types[declared]) else { return false };
+        let mut bases = successors(own.base, |&base| types[base].base.filter(|_| base != declared));
+        (own.is_complex || !takes_any_text(text))
+            && bases.any(|base| {
+                let escapes = |one: &AttributeUse| {
+                    let inherited = types[base].attributes.iter().find(|it| it.attribute.name == one.attribute.name);
+                    is_escaped(
+                        one.attribute.domain.simple_type(),
+                        inherited.and_then(|it| it.attribute.domain.simple_type()),
+                    )
+                };
+                is_escaped(text_of(own), text_of(&types[base])) || own.attributes.iter().any(escapes)
+            })
     }
 
     /// Whether it allows an attribute that no base that can be named does.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::builder::{ANY_SIMPLE_TYPE, Builder};
 use super::components::{Body, Methods, TypeDefinition};
-use super::node::Node;
+use super::node::SchemaNode;
 use super::syntax::FACET_NAMES;
 use crate::datatypes::Domain;
 use crate::datatypes::xsd::{Facet, SimpleType};
@@ -12,7 +12,7 @@ use crate::source::{Result, limits};
 use crate::xml::chars;
 
 impl<'a> Builder<'a> {
-    pub fn simple_type(&mut self, node: Node<'a>, mut definition: TypeDefinition) -> Result<TypeDefinition> {
+    pub fn simple_type(&mut self, node: SchemaNode<'a>, mut definition: TypeDefinition) -> Result<TypeDefinition> {
         let Some(derivation) = node.children().next() else { return Ok(definition) };
         let needs = |attribute: &str| {
             derivation.fault("", format!("`{}` needs `{attribute}` or a type inside", derivation.kind()))
@@ -57,13 +57,13 @@ impl<'a> Builder<'a> {
         Ok(definition)
     }
 
-    fn simple_base(&mut self, index: usize, node: Node<'a>, attribute: &str, method: Methods) -> Result<Domain> {
+    fn simple_base(&mut self, index: usize, node: SchemaNode<'a>, attribute: &str, method: Methods) -> Result<Domain> {
         self.base(index, node, method)?;
         self.simple_domain(index, node, attribute)
     }
 
     /// The values of a type that the attribute names, which must be simple.
-    pub fn simple_domain(&mut self, index: usize, node: Node<'a>, attribute: &str) -> Result<Domain> {
+    pub fn simple_domain(&mut self, index: usize, node: SchemaNode<'a>, attribute: &str) -> Result<Domain> {
         let definition = self.defined(index)?;
         match &definition.body {
             Body::Text(domain) if !definition.is_complex => Ok(domain.clone()),
@@ -80,8 +80,8 @@ fn simple(domain: &Domain) -> &Arc<SimpleType> {
 }
 
 /// The domain, narrowed by the facets inside `restriction`.
-pub fn restricted(base: &Domain, restriction: Node) -> Result<Domain> {
-    let nodes: Vec<Node> = restriction.children().filter(|child| FACET_NAMES.contains(&child.kind())).collect();
+pub fn restricted(base: &Domain, restriction: SchemaNode) -> Result<Domain> {
+    let nodes: Vec<SchemaNode> = restriction.children().filter(|child| FACET_NAMES.contains(&child.kind())).collect();
     if nodes.is_empty() {
         return Ok(base.clone());
     }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::node::{Address, Name, Node};
+use super::node::{Address, Name, SchemaNode};
 use super::syntax::{Document, XSD_NAMESPACE, namespace_in_words};
 use crate::datatypes::xsd::BUILT_IN;
 use crate::source::{Error, Result};
@@ -13,14 +13,14 @@ const LATER_TYPES: [&str; 5] = ["anyAtomicType", "dateTimeStamp", "dayTimeDurati
 #[derive(Default)]
 pub struct Symbols<'a> {
     /// In the order of the documents. Those that are redefined stay, without a name.
-    pub definitions: Vec<Node<'a>>,
-    named: FxHashMap<(&'a str, Name<'a>), Node<'a>>,
+    pub definitions: Vec<SchemaNode<'a>>,
+    named: FxHashMap<(&'a str, Name<'a>), SchemaNode<'a>>,
     /// For each redefinition, what it replaced.
-    replaced: FxHashMap<Address, Node<'a>>,
+    replaced: FxHashMap<Address, SchemaNode<'a>>,
 }
 
 /// Simple and complex types share their names. Each other kind has its own.
-fn key(node: Node<'_>) -> (&str, Name<'_>) {
+fn key(node: SchemaNode<'_>) -> (&str, Name<'_>) {
     let space = match node.kind() {
         "simpleType" | "complexType" => "type",
         other => other,
@@ -28,8 +28,8 @@ fn key(node: Node<'_>) -> (&str, Name<'_>) {
     (space, (&node.document.target, node.token("name").unwrap_or_default()))
 }
 
-fn definitions_in<'a>(parent: &'a Element, document: &'a Document) -> impl Iterator<Item = Node<'a>> {
-    let nodes = parent.children.iter().map(move |element| Node { element, document, owner: element });
+fn definitions_in<'a>(parent: &'a Element, document: &'a Document) -> impl Iterator<Item = SchemaNode<'a>> {
+    let nodes = parent.children.iter().map(move |element| SchemaNode { element, document, owner: element });
     nodes.filter(|node| node.token("name").is_some())
 }
 
@@ -66,13 +66,19 @@ impl<'a> Symbols<'a> {
     }
 
     /// Whether its name still stands for it.
-    pub fn is_named(&self, node: Node) -> bool {
+    pub fn is_named(&self, node: SchemaNode) -> bool {
         node.is_global() && self.named.get(&key(node)).is_some_and(|named| named.address() == node.address())
     }
 
     /// The definition that a name, written in this attribute, refers to.
-    pub fn find(&self, space: &'a str, name: Name<'a>, from: Node<'a>, attribute: &str) -> Result<Node<'a>> {
-        let owner = Node { element: from.owner, ..from };
+    pub fn find(
+        &self,
+        space: &'a str,
+        name: Name<'a>,
+        from: SchemaNode<'a>,
+        attribute: &str,
+    ) -> Result<SchemaNode<'a>> {
+        let owner = SchemaNode { element: from.owner, ..from };
         let replaced = self
             .replaced
             .get(&owner.address())
@@ -84,11 +90,11 @@ impl<'a> Symbols<'a> {
     }
 
     /// The definition that the attribute names.
-    pub fn referred(&self, space: &'a str, from: Node<'a>, attribute: &str) -> Result<Node<'a>> {
+    pub fn referred(&self, space: &'a str, from: SchemaNode<'a>, attribute: &str) -> Result<SchemaNode<'a>> {
         self.find(space, from.expand(attribute, from.token(attribute).unwrap_or_default())?, from, attribute)
     }
 
-    fn unknown(&self, space: &str, (namespace, local): Name, from: Node, attribute: &str) -> Error {
+    fn unknown(&self, space: &str, (namespace, local): Name, from: SchemaNode, attribute: &str) -> Error {
         if namespace == XSD_NAMESPACE && LATER_TYPES.contains(&local) {
             return from.fault(attribute, format!("the type `xs:{local}` belongs to XSD 1.1, which is not supported"));
         }

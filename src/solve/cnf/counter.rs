@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Circuit, Lit};
+use crate::source::limits;
 
 /// A trie over lists of literals. In each row, entry `k` says that more than `k` of them hold.
 #[derive(Default)]
@@ -35,6 +36,10 @@ impl Circuit {
         });
         self.steps += items.len();
         for &item in items.iter().filter(|&&item| item != Lit::FALSE) {
+            // A formula past the limit is never solved, since the next `pace` ends it.
+            if limits::CNF_LITERALS.check(self.literals.len() as u64).is_err() {
+                break;
+            }
             row = self.counters.edges.get(&(row, item)).copied().unwrap_or_else(|| self.extend_row(row, item, width));
         }
         self.counters.rows[row].clone()

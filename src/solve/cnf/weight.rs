@@ -6,6 +6,7 @@ use rustsat::types::{self, Var};
 
 use super::{Circuit, Lit};
 use crate::solve::effort::{Effort, Halt, Work};
+use crate::source::limits;
 
 pub struct WeightBound {
     totalizer: GeneralizedTotalizer,
@@ -36,6 +37,7 @@ impl WeightBound {
         }
         let bound = bound as usize;
         effort.spend(self.terms.saturating_mul(bound.min(self.terms * 4)))?;
+        limits::CNF_LITERALS.check(self.terms.saturating_mul(bound.min(self.terms)) as u64)?;
         let mut clauses = Cnf::new();
         let mut variables = BasicVarManager::from_next_free(Var::new(circuit.variables as u32));
         self.totalizer.encode_ub_change(bound..=bound, &mut clauses, &mut variables).map_err(|_| Halt::Spent)?;

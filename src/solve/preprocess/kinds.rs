@@ -1,16 +1,20 @@
 //! Closes the grammar: every node that a rule could tell apart gets a kind with one name.
 //!
 //! Wildcards become a few stand-in names. Text, comments and instructions become leaves, but only if rules name them.
+//! Exact as far as the stand-ins are. What the grammar omits is left out for ordinary documents, and otherwise
+//! relaxed: to `xsi` attributes of any value, and to any subtree under a strict wildcard.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Breadth;
 use super::mentions::Mentions;
 use super::{Contents, State};
 use crate::core::{
-    Attribute, Content, ElementType, Grammar, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName,
+    Attribute, Content, ElementType, Grammar, NameSet, NodeTest, Particle, QName, SchemaLanguage, TypeId, TypeName,
 };
+use crate::datatypes::xsd::Meaning;
 use crate::datatypes::{Domain, IdRole};
 use crate::solve::intern::Interner;
 
@@ -51,8 +55,9 @@ pub struct Kind {
     /// Whether it may hold text that is no node of its own.
     pub holds_text: bool,
     pub content: State,
-    /// Whether an attribute that is not among the fields can carry an ID, or must carry a reference.
+    /// Whether it can carry an ID that is not the value of a field: in another attribute, or inside a list or union.
     pub hidden_id: bool,
+    /// Whether an attribute that is not among the fields must carry a reference.
     pub hidden_reference: bool,
 }
 
@@ -64,6 +69,8 @@ pub struct Field {
     /// An XSD default makes the empty string valid too.
     pub or_empty: bool,
     pub always: bool,
+    /// An attribute without a declaration has no typed value.
+    pub is_declared: bool,
     /// Whether some rule can select it.
     pub seen: bool,
     /// The classes that its value may be in. `None` if no rule reads the value.
@@ -106,16 +113,37 @@ impl Kind {
 
 impl Field {
     fn new(key: Key, name: QName, domain: Domain, always: bool) -> Self {
-        Self { key, name, domain, or_empty: false, always, seen: false, range: None }
+        Self { key, name, domain, or_empty: false, always, is_declared: true, seen: false, range: None }
     }
 
-    pub fn is_reference(&self) -> bool {
+    /// Whether each of its tokens is a reference.
+    pub fn may_refer(&self) -> bool {
         matches!(self.domain.id_role(), IdRole::Ref | IdRole::Refs)
+    }
+
+    /// Whether it needs an ID wherever it stands.
+    pub fn is_reference(&self) -> bool {
+        needs_id(&self.domain)
     }
 
     pub fn accepts(&self, text: &str) -> bool {
         (self.or_empty && text.is_empty()) || self.domain.accepts(text)
     }
+}
+
+/// A list of references may be allowed to be empty.
+fn needs_id(domain: &Domain) -> bool {
+    domain.id_role() == IdRole::Ref || (domain.id_role() == IdRole::Refs && !domain.accepts(""))
+}
+
+/// Whether the schema says which IDs it refers to.
+pub fn is_fixed_reference(domain: &Domain) -> bool {
+    needs_id(domain) && domain.enumeration().is_some()
+}
+
+/// Whether it is a list or a union whose items can be IDs.
+pub fn has_inner_ids(domain: &Domain) -> bool {
+    domain.id_role() == IdRole::None && domain.simple_type().is_some_and(|simple| simple.may_mean(Meaning::Id))
 }
 
 /// Whether a name passes a test, on the axis whose principal nodes have such names.
@@ -134,13 +162,12 @@ pub struct Closed {
     pub contents: Contents,
     /// The name of each key.
     pub keys: Vec<QName>,
-    pub has_element_wildcard: bool,
-    pub has_attribute_wildcard: bool,
 }
 
 struct Closer<'a> {
     grammar: &'a Grammar,
     mentions: &'a Mentions,
+    breadth: Breadth,
     kinds: Vec<Kind>,
     contents: Contents,
     keys: Interner<QName>,
@@ -151,13 +178,15 @@ struct Closer<'a> {
     empty: Domain,
     /// A comment or an instruction, where rules name them.
     misc: State,
-    has_attribute_wildcard: bool,
+    /// The kinds of what lies inside an undeclared element under a strict wildcard.
+    unassessed: Vec<KindId>,
 }
 
-pub fn close(grammar: &Grammar, mentions: &Mentions) -> Closed {
+pub fn close(grammar: &Grammar, mentions: &Mentions, breadth: Breadth) -> Closed {
     let mut closer = Closer {
         grammar,
         mentions,
+        breadth,
         kinds: Vec::new(),
         contents: Contents::new(),
         keys: Interner::default(),
@@ -166,7 +195,7 @@ pub fn close(grammar: &Grammar, mentions: &Mentions) -> Closed {
         any: Domain::any(),
         empty: Domain::one_of(vec![String::new()]),
         misc: State::NOTHING,
-        has_attribute_wildcard: false,
+        unassessed: Vec::new(),
     };
     closer.keys.intern(QName::default());
     closer.add(Form::Document, QName::default(), closer.any.clone());
@@ -175,15 +204,14 @@ pub fn close(grammar: &Grammar, mentions: &Mentions) -> Closed {
     let free_text = closer.text_leaf(closer.any.clone());
     grammar.type_ids().for_each(|id| closer.define(id, free_text));
     let gap = closer.gap(State::NOTHING);
-    let root = closer.contents.one_of(closer.kinds_of(&grammar.roots));
-    closer.kinds[0].content = closer.contents.sequence(vec![gap, root, gap]);
-    Closed {
-        has_element_wildcard: grammar.types.iter().any(|declared| matches!(declared.name, TypeName::Any(_))),
-        has_attribute_wildcard: closer.has_attribute_wildcard,
-        keys: closer.keys.values().to_vec(),
-        kinds: closer.kinds,
-        contents: closer.contents,
+    let mut roots = closer.kinds_of(&grammar.roots);
+    // A part of a document may start inside such an element.
+    if grammar.roots.iter().any(|&id| grammar[id].omissions.undeclared.is_some()) {
+        roots.extend(&closer.unassessed);
     }
+    let root = closer.contents.one_of(roots);
+    closer.kinds[0].content = closer.contents.sequence(vec![gap, root, gap]);
+    Closed { keys: closer.keys.values().to_vec(), kinds: closer.kinds, contents: closer.contents }
 }
 
 impl Closer<'_> {
@@ -196,12 +224,23 @@ impl Closer<'_> {
     }
 
     fn declare(&mut self, id: TypeId) {
-        let names = match &self.grammar[id].name {
-            TypeName::One(name) => vec![name.clone()],
-            TypeName::Any(wildcard) => self.mentions.stand_ins(wildcard, &self.mentions.elements, 1),
+        let (declared, mentions) = (&self.grammar[id], self.mentions);
+        let names = match (&declared.name, &declared.omissions.undeclared) {
+            _ if declared.is_exotic && self.breadth == Breadth::Ordinary => Vec::new(),
+            (_, Some(wildcard)) | (TypeName::Any(wildcard), None) => {
+                mentions.stand_ins(wildcard, &mentions.elements, 1)
+            }
+            (TypeName::One(name), None) => vec![name.clone()],
         };
-        let kinds = names.into_iter().map(|name| self.add(Form::Element(id), name, self.any.clone())).collect();
+        let kinds = self.add_elements(id, names);
+        if declared.omissions.undeclared.is_some() && !kinds.is_empty() && self.unassessed.is_empty() {
+            self.unassessed = self.add_elements(id, mentions.stand_ins(&NameSet::all(), &mentions.elements, 1));
+        }
         self.by_type.push(kinds);
+    }
+
+    fn add_elements(&mut self, id: TypeId, names: Vec<QName>) -> Vec<KindId> {
+        names.into_iter().map(|name| self.add(Form::Element(id), name, self.any.clone())).collect()
     }
 
     fn declare_misc(&mut self) {
@@ -209,11 +248,7 @@ impl Closer<'_> {
         if self.mentions.comments {
             kinds.push(self.add(Form::Comment, QName::default(), self.any.clone()));
         }
-        let mut targets: Vec<Arc<str>> = self.mentions.instructions.iter().filter(|t| !t.is_empty()).cloned().collect();
-        if !self.mentions.instructions.is_empty() {
-            targets.push(format!("x{}", targets.concat()).into());
-        }
-        for target in targets {
+        for target in self.mentions.targets() {
             kinds.push(self.add(Form::Instruction, QName::new("", &target, ""), self.any.clone()));
         }
         self.misc = self.contents.one_of(kinds);
@@ -239,6 +274,11 @@ impl Closer<'_> {
 
     fn define(&mut self, id: TypeId, free_text: State) {
         let declared = &self.grammar[id];
+        if self.by_type[id.index()].is_empty() {
+            return;
+        } else if declared.omissions.undeclared.is_some() {
+            return self.define_unassessed(id, free_text);
+        }
         let mut text = self.kinds[0].fields[0].clone();
         let mut content = match &declared.content {
             Content::Empty => {
@@ -252,24 +292,31 @@ impl Closer<'_> {
             Content::Elements(particle) => self.interleaved(particle, self.gap(State::NOTHING)),
             Content::Mixed(particle) => self.interleaved(particle, self.gap(free_text)),
         };
+        let mut has_inner_id = has_inner_ids(&text.domain);
         let mut fields = vec![text];
         let (mut hidden_id, mut hidden_reference) = (false, false);
         for attribute in self.attributes_of(declared) {
-            let role = attribute.domain.id_role();
-            if attribute.required && attribute.domain.is_empty() {
+            let (domain, always) = (&attribute.domain, attribute.is_always_present());
+            let is_id = domain.id_role() == IdRole::Id;
+            // A kind hides one ID at most, and no reference whose value matters.
+            let needs_field = (is_id && (self.mentions.uses_id || hidden_id)) || (always && is_fixed_reference(domain));
+            has_inner_id |= has_inner_ids(domain);
+            if attribute.required && domain.is_empty() {
                 content = State::NOTHING;
-            } else if self.may_select(&attribute.name) || (role == IdRole::Id && self.mentions.uses_id) {
-                let can_be_written = attribute.is_always_present() || !attribute.domain.is_empty();
-                fields.extend(
-                    can_be_written
-                        .then(|| self.field(&attribute.name, &attribute.domain, attribute.is_always_present())),
-                );
+            } else if needs_field || self.may_select(&attribute.name) {
+                fields.extend((always || !domain.is_empty()).then(|| self.field(&attribute.name, domain, always)));
             } else {
-                hidden_id |= role == IdRole::Id;
-                hidden_reference |= matches!(role, IdRole::Ref | IdRole::Refs) && attribute.is_always_present();
+                hidden_id |= is_id;
+                hidden_reference |= always && needs_id(domain);
             }
         }
-        self.add_unchecked_attributes(declared, &mut fields);
+        hidden_id |= has_inner_id;
+        if let Some(wildcard) = declared.other_attributes.as_ref().and_then(|other| other.unchecked.as_ref()) {
+            self.add_unchecked_attributes(wildcard, &mut fields);
+        }
+        if self.breadth == Breadth::All {
+            self.add_undeclared_attributes(&declared.omissions.attributes, &mut fields);
+        }
         let has_text = matches!(declared.content, Content::Text { .. } | Content::Mixed(_));
         for kind in &self.by_type[id.index()] {
             let kind = &mut self.kinds[kind.index()];
@@ -279,27 +326,40 @@ impl Closer<'_> {
         }
     }
 
+    /// Any attributes and any content, which is more than each type that the element could name allows.
+    fn define_unassessed(&mut self, id: TypeId, free_text: State) {
+        let mut fields = vec![self.kinds[0].fields[0].clone()];
+        self.add_unchecked_attributes(&NameSet::all(), &mut fields);
+        let gap = self.gap(free_text);
+        let child = self.contents.then(self.contents.one_of(self.unassessed.clone()), gap);
+        let content = self.contents.then(gap, self.contents.repeat(child, 0, None));
+        for kind in self.by_type[id.index()].iter().chain(&self.unassessed) {
+            let kind = &mut self.kinds[kind.index()];
+            (kind.fields, kind.content, kind.holds_text) = (fields.clone(), content, !self.mentions.text_nodes);
+        }
+    }
+
     fn attributes_of<'t>(&self, declared: &'t ElementType) -> impl Iterator<Item = &'t Attribute> + use<'t> {
         let admitted = declared.other_attributes.iter().flat_map(|wildcard| wildcard.declared.iter());
         let is_new = |other: &&Attribute| !declared.attributes.iter().any(|own| own.name.same_as(&other.name));
         declared.attributes.iter().chain(admitted.filter(is_new))
     }
 
-    fn add_unchecked_attributes(&mut self, declared: &ElementType, fields: &mut Vec<Field>) {
-        let Some(wildcard) = declared.other_attributes.as_ref().and_then(|other| other.unchecked.as_ref()) else {
-            return;
-        };
-        self.has_attribute_wildcard = true;
+    fn add_unchecked_attributes(&mut self, wildcard: &NameSet, fields: &mut Vec<Field>) {
         let counted =
             self.mentions.numbers.iter().filter(|&&n| n < 16.0).fold(0.0, |most: f64, &n| most.max(n)) as usize;
         let fresh = match self.mentions.attribute_wildcards {
             0 => 0,
-            steps if self.mentions.relates_nodes => steps + counted + 1,
+            steps if self.mentions.relates_nodes => steps + counted.max(self.mentions.literals.len().min(8)) + 1,
             steps => steps,
         };
-        for name in self.mentions.stand_ins(wildcard, &self.mentions.attributes, fresh) {
-            if self.may_select(&name) && !fields.iter().any(|field| field.name.same_as(&name)) {
-                fields.push(self.field(&name, &self.any.clone(), false));
+        self.add_undeclared_attributes(&self.mentions.stand_ins(wildcard, &self.mentions.attributes, fresh), fields);
+    }
+
+    fn add_undeclared_attributes(&mut self, names: &[QName], fields: &mut Vec<Field>) {
+        for name in names {
+            if self.may_select(name) && !fields.iter().any(|field| field.name.same_as(name)) {
+                fields.push(Field { is_declared: false, ..self.field(name, &self.any.clone(), false) });
             }
         }
     }

@@ -1,12 +1,18 @@
 //! What the rules name, read from their text alone: it decides which nodes the engines must tell apart.
+//!
+//! Stand-in names are exact for name tests and for names that are compared with literals, since every name acts like
+//! one of them. `approximations` lists the uses of names and attributes for which they are not.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::core::{
-    Atomic, Axis, Expr, Function, NameSet, Namespaces, NodeTest, Problem, QName, RuleKind, Step, general_form,
+    Atomic, Axis, Expr, Function, Goal, NameSet, Namespaces, NodeTest, QName, RuleKind, Step, general_form,
 };
 use crate::xml::XML_NAMESPACE;
+
+/// So many literals are tried as names where rules compute with those.
+const MOST_SAMPLED_NAMES: usize = 6;
 
 #[derive(Debug, Default)]
 pub struct Mentions {
@@ -14,7 +20,7 @@ pub struct Mentions {
     pub elements: BTreeSet<(Arc<str>, Arc<str>)>,
     pub attributes: BTreeSet<(Arc<str>, Arc<str>)>,
     /// What `prefix:*` and the name functions are compared with.
-    namespaces: BTreeSet<Arc<str>>,
+    pub namespaces: BTreeSet<Arc<str>>,
     locals: BTreeSet<Arc<str>>,
     /// How many steps select attributes without naming them.
     pub attribute_wildcards: usize,
@@ -44,16 +50,23 @@ pub fn is_passage(steps: &[Step], index: usize) -> bool {
 }
 
 impl Mentions {
-    pub fn of(problem: &Problem) -> Self {
+    pub fn of(goals: &[Goal]) -> Self {
         let mut mentions = Self::default();
         let mut unexplained_names = 0;
-        for goal in &problem.goals {
+        for goal in goals {
             mentions.relates_nodes |= !matches!(goal.rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_));
             for expression in goal.rule.expressions() {
+                // Each context may need an attribute of its own.
+                mentions.relates_nodes |= expression.calls(Function::Current);
                 expression.walk(&mut |expr| unexplained_names += mentions.note(expr));
             }
         }
         mentions.computes_with_names = unexplained_names > 0;
+        if mentions.computes_with_names {
+            for literal in mentions.literals.iter().filter(|text| is_plain_name(text)).take(MOST_SAMPLED_NAMES) {
+                mentions.locals.extend([literal.as_str().into(), format!("{literal}x").into()]);
+            }
+        }
         mentions
     }
 
@@ -134,28 +147,26 @@ impl Mentions {
     /// Names that stand for all of a wildcard: those the rules name, and `fresh` others in each namespace that
     /// the rules tell apart.
     pub fn stand_ins(&self, wildcard: &NameSet, named: &BTreeSet<(Arc<str>, Arc<str>)>, fresh: usize) -> Vec<QName> {
-        let unlisted = (0..).map(|n| Arc::from(if n == 0 { String::new() } else { format!("urn:example:{n}") }));
-        let allowed: Box<dyn Iterator<Item = Arc<str>>> = match &wildcard.namespaces {
-            Namespaces::Only(listed) => Box::new(listed.iter().cloned()),
-            Namespaces::AllBut(_) => Box::new(unlisted.filter(|namespace| wildcard.namespaces.contains(namespace))),
+        let spare = || {
+            let unlisted = (0..).map(|n| Arc::from(if n == 0 { String::new() } else { format!("urn:example:{n}") }));
+            let allowed: Box<dyn Iterator<Item = Arc<str>>> = match &wildcard.namespaces {
+                Namespaces::Only(listed) => Box::new(listed.iter().cloned()),
+                Namespaces::AllBut(_) => Box::new(unlisted.filter(|namespace| wildcard.namespaces.contains(namespace))),
+            };
+            allowed.filter(|namespace| !self.namespaces.contains(namespace))
         };
-        // With a local name to look for, a second namespace lets it differ from every name test.
-        let spare = allowed
-            .filter(|namespace| !self.namespaces.contains(namespace))
-            .take(1 + usize::from(!self.locals.is_empty()));
-        let namespaces = spare.chain(self.namespaces.iter().filter(|n| wildcard.namespaces.contains(n)).cloned());
+        let tested = || self.namespaces.iter().filter(|namespace| wildcard.namespaces.contains(namespace)).cloned();
+        let is_unnamed =
+            |name: &QName| wildcard.contains(name) && !named.contains(&(name.namespace.clone(), name.local.clone()));
         let mut names = Vec::new();
-        for namespace in namespaces {
-            let others = (0..).map(|n| if n == 0 { "x".to_owned() } else { format!("x{n}") });
-            let unnamed = others.map(|local| stand_in(&namespace, &local)).filter(|name| {
-                wildcard.contains(name)
-                    && !self.locals.contains(&name.local)
-                    && !named.contains(&(name.namespace.clone(), name.local.clone()))
-            });
-            names.extend(unnamed.take(fresh));
-            names.extend(
-                self.locals.iter().filter(|local| is_plain_name(local)).map(|local| stand_in(&namespace, local)),
-            );
+        for namespace in spare().take(1).chain(tested()) {
+            let unnamed = fresh_locals().map(|local| stand_in(&namespace, &local));
+            names.extend(unnamed.filter(|name| is_unnamed(name) && !self.locals.contains(&name.local)).take(fresh));
+        }
+        for local in self.locals.iter().filter(|local| is_plain_name(local)) {
+            // One more, since a name in no namespace cannot have the prefix that `name()` would show.
+            names.extend(spare().map(|namespace| stand_in(&namespace, local)).filter(is_unnamed).take(fresh + 1));
+            names.extend(tested().map(|namespace| stand_in(&namespace, local)));
         }
         for (namespace, local) in named {
             let name = stand_in(namespace, local);
@@ -166,6 +177,22 @@ impl Mentions {
         names.retain(|name| wildcard.contains(name));
         names
     }
+
+    /// Targets that stand for all processing instructions: those that the rules test for, and one other.
+    pub fn targets(&self) -> Vec<Arc<str>> {
+        if self.instructions.is_empty() {
+            return Vec::new();
+        }
+        let is_legal = |target: &&Arc<str>| crate::xml::chars::is_name(target) && !target.eq_ignore_ascii_case("xml");
+        let mut targets: Vec<Arc<str>> = self.instructions.union(&self.locals).filter(is_legal).cloned().collect();
+        let other = fresh_locals().map(Arc::from).find(|other| !targets.contains(other));
+        targets.extend(other);
+        targets
+    }
+}
+
+fn fresh_locals() -> impl Iterator<Item = String> {
+    (0..).map(|n| if n == 0 { "x".to_owned() } else { format!("x{n}") })
 }
 
 fn is_plain_name(text: &str) -> bool {

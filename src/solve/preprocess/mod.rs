@@ -4,6 +4,7 @@
 //! [`Universe::fidelity`] says otherwise.
 
 mod abstraction;
+mod approximations;
 mod family;
 mod interval;
 mod kinds;
@@ -18,7 +19,7 @@ mod sorting;
 use std::ops::Index;
 
 pub use family::Family;
-pub use kinds::{Field, Form, Key, Kind, KindId, name_passes};
+pub use kinds::{Field, Form, Key, Kind, KindId, has_inner_ids, name_passes};
 pub use mentions::Mentions;
 pub use predicate::Predicate;
 pub use relevance::ANY_DEPTH;
@@ -26,16 +27,23 @@ pub use sizes::{Measure, NEVER, Sizes, add};
 pub use sort::{Class, Sort};
 pub use sorting::{Range, RangeId};
 
-use self::relevance::{Relevance, Viewer};
+use self::relevance::{Reading, Relevance, Viewer};
 use crate::core::content::Expressions;
 pub use crate::core::content::{Regex, State, SymbolSet as KindSet};
-use crate::core::{Content, Function, Problem, QName, SchemaLanguage};
-use crate::solve::fidelity::{Fidelity, Narrowing};
+use crate::core::{Content, Function, Problem, QName, SchemaLanguage, Test};
+use crate::solve::fidelity::Fidelity;
 use crate::source::{Result, Stop};
 use crate::xml::XML_NAMESPACE;
 
 /// Content models over kinds.
 pub type Contents = Expressions<KindId>;
+
+/// Whether what the grammar omits, or has as exotic, is taken into account.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Breadth {
+    Ordinary,
+    All,
+}
 
 pub struct Universe<'p> {
     /// As the engines see it, with the goals of the given one in their order.
@@ -63,20 +71,33 @@ pub struct Universe<'p> {
 }
 
 impl<'p> Universe<'p> {
+    /// The one that refusals and proofs are about.
     pub fn new(problem: &'p Problem, stop: &Stop) -> Result<Self> {
-        Self::build(problem, true, stop)
+        Self::build(problem, None, Breadth::All, stop)
     }
 
-    /// For a part of a document, whose references need not resolve within it.
-    pub fn without_references(problem: &'p Problem, stop: &Stop) -> Result<Self> {
-        Self::build(problem, false, stop)
+    /// Without far-fetched uses of `xsi` attributes. It is the same as [`Self::new`] unless [`Self::is_only_ordinary`].
+    pub fn ordinary(problem: &'p Problem, stop: &Stop) -> Result<Self> {
+        Self::build(problem, None, Breadth::Ordinary, stop)
     }
 
-    fn build(given: &'p Problem, resolves_references: bool, stop: &Stop) -> Result<Self> {
+    /// For a part of a document of `whole`. Its references need not resolve within it, and it may hold the comments
+    /// and instructions that other rules name.
+    pub fn part(problem: &'p Problem, whole: &Universe, stop: &Stop) -> Result<Self> {
+        Self::build(problem, Some(whole), Breadth::All, stop)
+    }
+
+    fn build(given: &'p Problem, whole: Option<&Universe>, breadth: Breadth, stop: &Stop) -> Result<Self> {
         let problem = &abstraction::abstracted(given);
-        let mut mentions = Mentions::of(problem);
-        let (mut closed, mut family, mut relevance) = Self::survey(problem, &mentions, stop)?;
-        let compares_subtrees = !relevance.in_subtrees.is_empty() && !relevance.has_large_subtrees;
+        let mut mentions = Mentions::of(&problem.goals);
+        // What names a comment may lie outside the part, or have become opaque.
+        let named = Mentions::of(&whole.map_or(given, |whole| whole.given).goals);
+        mentions.comments |= named.comments;
+        mentions.instructions.extend(named.instructions);
+        let (mut closed, mut family, mut relevance) = Self::survey(problem, &mentions, breadth, stop)?;
+        let has_small_subtrees =
+            |relevance: &Relevance| !relevance.in_subtrees.is_empty() && !relevance.has_large_subtrees;
+        let mut compares_subtrees = has_small_subtrees(&relevance);
         if compares_subtrees {
             let is_mixed = |kind: &KindId| match closed.kinds[kind.index()].form {
                 Form::Element(id) => matches!(problem.grammar[id].content, Content::Mixed(_)),
@@ -84,18 +105,10 @@ impl<'p> Universe<'p> {
             };
             mentions.text_nodes |= relevance.in_subtrees.iter().any(is_mixed);
             mentions.attribute_wildcards += 1;
-            (closed, family, relevance) = Self::survey(problem, &mentions, stop)?;
+            (closed, family, relevance) = Self::survey(problem, &mentions, breadth, stop)?;
+            // The kinds of text that were added may have made the subtrees too large.
+            compares_subtrees = has_small_subtrees(&relevance);
         }
-        let narrowed = if closed.has_element_wildcard && (compares_subtrees || mentions.computes_with_names) {
-            Some(Narrowing::WildcardNames)
-        } else if closed.has_attribute_wildcard
-            && mentions.attribute_wildcards > 0
-            && (mentions.relates_nodes || mentions.computes_with_names)
-        {
-            Some(Narrowing::WildcardAttributes)
-        } else {
-            None
-        };
         let mut universe = Self {
             problem: problem.clone(),
             given,
@@ -109,36 +122,42 @@ impl<'p> Universe<'p> {
             family,
             sorts: Vec::new(),
             ranges: Vec::new(),
-            has_references: resolves_references,
+            has_references: whole.is_none(),
             compares_subtrees,
-            approximations: narrowed.into_iter().map(|why| (Fidelity::Narrowed(why), None)).collect(),
+            approximations: Vec::new(),
         };
         universe.sort_values(&relevance, stop)?;
+        universe.mark_seen(&relevance);
+        universe.account(&relevance, breadth);
         universe.prune(&relevance);
         Ok(universe)
     }
 
-    fn survey(problem: &Problem, mentions: &Mentions, stop: &Stop) -> Result<(kinds::Closed, Family, Relevance)> {
-        let closed = kinds::close(&problem.grammar, mentions);
+    fn survey(
+        problem: &Problem,
+        mentions: &Mentions,
+        breadth: Breadth,
+        stop: &Stop,
+    ) -> Result<(kinds::Closed, Family, Relevance)> {
+        let closed = kinds::close(&problem.grammar, mentions, breadth);
         let family = Family::of(&closed.kinds, &closed.contents);
         let mut viewer = Viewer::new(&closed.kinds, &family);
         for goal in &problem.goals {
             stop.check()?;
             viewer.rule(&goal.rule);
+            viewer.relevance.ends_of_goals.push(viewer.relevance.readings.len());
         }
-        let relevance = viewer.relevance;
+        let mut relevance = viewer.relevance;
+        // How many IDs a fixed reference needs depends on its value.
+        for &kind in &family.order {
+            for (index, field) in closed.kinds[kind.index()].fields.iter().enumerate().skip(1) {
+                if field.always && kinds::is_fixed_reference(&field.domain) {
+                    relevance.seen.insert((kind, index), ANY_DEPTH);
+                    relevance.readings.push((vec![(kind, index)], Reading::Identity));
+                }
+            }
+        }
         Ok((closed, family, relevance))
-    }
-
-    /// How its documents relate to those of the problem.
-    pub fn fidelity(&self) -> Fidelity {
-        self.approximations.iter().fold(Fidelity::Exact, |all, (step, _)| all.then(step.clone()))
-    }
-
-    /// The same for the problem that has only these goals.
-    pub fn fidelity_for(&self, goals: &[usize]) -> Fidelity {
-        let steps = self.approximations.iter().filter(|(_, goal)| goal.is_none_or(|goal| goals.contains(&goal)));
-        steps.fold(Fidelity::Exact, |all, (step, _)| all.then(step.clone()))
     }
 
     /// The least sizes of subtrees and of content.
@@ -179,6 +198,11 @@ impl<'p> Universe<'p> {
                 (name.to_string(), is_fixed || name.namespace.is_empty())
             }
         }
+    }
+
+    /// The test that an ID passes if `id()` finds it by this token.
+    pub fn id_test(&self, token: &str) -> Test {
+        Test::id(token, self.problem.grammar.language != SchemaLanguage::Dtd)
     }
 
     /// Whether it is an element that holds a typed value.

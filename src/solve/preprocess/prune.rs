@@ -1,4 +1,4 @@
-//! Cuts from the content models what cannot matter. Keeps the verdict and the smallest size.
+//! Cuts from the content models what cannot matter. Exact: it keeps the verdict and the smallest size.
 //!
 //! A subtree is inert if no rule can see into it and the ID table does not need it. An optional inert part is
 //! dropped, and of inert alternatives only the cheapest stays.
@@ -8,18 +8,22 @@ use rustc_hash::FxHashMap;
 use super::relevance::Relevance;
 use super::{ANY_DEPTH, Family, Kind, KindId, NEVER, Regex, State, Universe};
 
+fn refers(kind: &Kind) -> bool {
+    kind.hidden_reference || kind.fields.iter().any(|field| field.may_refer() && (field.always || field.seen))
+}
+
 impl Universe<'_> {
-    pub(super) fn prune(&mut self, relevance: &Relevance) {
-        let mut pending = Vec::new();
-        for (&(kind, field), &depth) in &relevance.seen {
+    pub(super) fn mark_seen(&mut self, relevance: &Relevance) {
+        for &(kind, field) in relevance.seen.keys() {
             self.kinds[kind.index()].fields[field].seen = true;
             self.seen[kind.index()] = true;
-            pending.push((depth, kind));
         }
-        pending.extend(relevance.in_string_values.iter().map(|&kind| (ANY_DEPTH, kind)));
-        let refers =
-            |kind: &Kind| kind.hidden_reference || kind.fields.iter().any(|f| f.is_reference() && (f.always || f.seen));
         self.has_references &= self.family.order.iter().any(|&kind| refers(&self[kind]));
+    }
+
+    pub(super) fn prune(&mut self, relevance: &Relevance) {
+        let mut pending: Vec<_> = relevance.seen.iter().map(|(&(kind, _), &depth)| (depth, kind)).collect();
+        pending.extend(relevance.in_string_values.iter().map(|&kind| (ANY_DEPTH, kind)));
         for &kind in &self.family.order {
             // Under a depth bound, the cheapest subtree may be too tall.
             if self.problem.bounds.depth.is_some()

@@ -45,6 +45,8 @@ pub enum Reading {
 pub struct Relevance {
     pub seen: Places,
     pub readings: Vec<(Vec<Place>, Reading)>,
+    /// For each goal, how many readings it and those before it have.
+    pub ends_of_goals: Vec<usize>,
     /// Kinds whose text is part of a string value that is read.
     pub in_string_values: BTreeSet<KindId>,
     /// Kinds inside a field whose value is a whole subtree, unless there are too many.
@@ -56,6 +58,8 @@ pub struct Viewer<'a> {
     kinds: &'a [Kind],
     family: &'a Family,
     current: Places,
+    /// Whether the rule compares typed values, which no subtree has.
+    is_typed: bool,
     pub relevance: Relevance,
 }
 
@@ -74,11 +78,11 @@ pub fn document() -> Places {
 
 impl<'a> Viewer<'a> {
     pub fn new(kinds: &'a [Kind], family: &'a Family) -> Self {
-        Self { kinds, family, current: document(), relevance: Relevance::default() }
+        Self { kinds, family, current: document(), is_typed: false, relevance: Relevance::default() }
     }
 
     pub fn rule(&mut self, rule: &Rule) {
-        self.current = document();
+        (self.current, self.is_typed) = (document(), rule.typed);
         let context = rule.within.as_ref().map_or_else(document, |within| self.items(within, &document()));
         self.current.clone_from(&context);
         match &rule.kind {
@@ -128,8 +132,11 @@ impl<'a> Viewer<'a> {
     fn compared(&mut self, mut places: Vec<Place>) {
         let has_children =
             |kind: KindId| self.family.children(kind).iter().any(|child| self.kinds[child.index()].is_element());
-        let branching: Vec<KindId> =
-            places.iter().filter(|&&(kind, field)| field == 0 && has_children(kind)).map(|p| p.0).collect();
+        let branching: Vec<KindId> = places
+            .iter()
+            .filter(|&&(kind, field)| field == 0 && !self.is_typed && has_children(kind))
+            .map(|p| p.0)
+            .collect();
         let inside = self.family.below(branching.iter().copied());
         if inside.len() > MOST_KINDS_IN_SUBTREES {
             // Whether such a field has children still decides what its value is.
@@ -315,8 +322,14 @@ impl<'a> Viewer<'a> {
                 }
             }
         }
+        let is_padded = |&(kind, index): &Place| {
+            let domain = &self.kinds[kind.index()].fields[index].domain;
+            domain.id_role() == IdRole::Id && !domain.has_one_spelling()
+        };
+        let may_be_padded = places.iter().any(is_padded);
         for token in argument.constant_string().unwrap_or_default().split_ascii_whitespace() {
-            self.read(places.clone(), Reading::Test(Test::plain(Check::Equals(token.to_owned()))));
+            self.read(places.clone(), Reading::Test(Test::id(token, false)));
+            self.read(places.clone(), Reading::Test(Test::id(token, may_be_padded)));
         }
         self.read(places, Reading::Identity);
         found

@@ -2,7 +2,8 @@
 //!
 //! Values that are compared with each other share a sort. Within a sort, each constant is a class of its own, and
 //! the other classes are the non-empty intersections of the tests and domains with their complements. So a value
-//! is a class and a number within that class, and nothing is lost.
+//! is a class and a number within that class, and nothing is lost. A test or domain that is too costly is left open,
+//! which relaxes. Samples only add constants.
 
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};

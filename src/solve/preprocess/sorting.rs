@@ -1,4 +1,6 @@
 //! Groups the fields that rules read into sorts, and gives each field its range of classes.
+//!
+//! Exact: a class is taken from a range only if no such node can have it, or if another class does the same.
 
 use std::collections::BTreeMap;
 

@@ -3,7 +3,7 @@
 use super::bracket::Bracket;
 use super::conditions::{At, Then, Translator};
 use super::formula::{Direction, Line};
-use crate::core::{Axis, Cast, Check, Expr, Function, NodeTest, SetOperator, Start, Step, Test, general_form};
+use crate::core::{Axis, Cast, Expr, Function, NodeTest, SetOperator, Start, Step, general_form};
 use crate::datatypes::IdRole;
 use crate::solve::preprocess::{Key, name_passes};
 
@@ -131,9 +131,10 @@ impl<'w> Translator<'w> {
             let is_id = self.kinds(|kind| kind.field(key).is_some_and(|field| field.domain.id_role() == IdRole::Id));
             let node = if key == Key::TEXT { At::Node } else { At::Attribute(key) };
             let named = literal.as_ref().map_or(Bracket::UNKNOWN, |literal| {
-                let is = |token: &str| Test::plain(Check::Equals(token.to_owned()));
-                let each: Vec<_> =
-                    literal.split_ascii_whitespace().map(|token| self.passes(&is(token), node)).collect();
+                let each: Vec<_> = literal
+                    .split_ascii_whitespace()
+                    .map(|token| self.passes(&self.universe.id_test(token), node))
+                    .collect();
                 self.formulas.any(&each)
             });
             let has = self.has(key);

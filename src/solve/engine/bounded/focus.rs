@@ -1,6 +1,7 @@
 //! Refutes a goal from one element alone: the goal needs an element with some contents, and none can have them.
 //!
-//! This reaches conflicts between values, such as `//a[@x < @y and @y < @x]`, at every size.
+//! This reaches conflicts between values, such as `//a[@x < @y and @y < @x]`, at every size. Relaxed: it
+//! drops the rest of the document, and every predicate that looks there.
 
 use std::sync::Arc;
 
@@ -71,7 +72,10 @@ pub fn foci(goal: &Goal) -> Vec<Step> {
         }
         _ => {}
     }
-    steps.retain(|step| step.axis != Axis::Attribute && matches!(step.test, NodeTest::Name { .. } | NodeTest::Any));
+    steps.retain(|step| {
+        !matches!(step.axis, Axis::Attribute | Axis::Namespace)
+            && matches!(step.test, NodeTest::Name { .. } | NodeTest::Any)
+    });
     let local_part = |step: &Step, is_wanted: fn(&Expr) -> bool| {
         let conjuncts = step
             .predicates

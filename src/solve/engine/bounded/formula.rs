@@ -85,7 +85,7 @@ impl CompleteFrame {
                 .and_then(|goal| foci(goal).into_iter().nth(element))
                 .ok_or_else(incomplete)?;
             let problem = problem_of(universe, focus);
-            let part = Universe::without_references(&problem, effort.stop())?;
+            let part = Universe::part(&problem, universe, effort.stop())?;
             part.fidelity().vouch(()).map_err(|_| incomplete())?;
             let formula = Self::Unfolded { elements: None }.formula(&part, effort)?;
             return Ok(FrameFormula { fidelity: self.fidelity(universe).then(formula.fidelity), ..formula });

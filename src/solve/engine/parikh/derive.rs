@@ -11,7 +11,7 @@ use super::encoding::Encoding;
 use super::flow::Flow;
 use crate::solve::preprocess::KindId;
 use crate::solve::tree::Tree;
-use crate::source::{Result, Stop};
+use crate::source::{Result, Stop, limits};
 
 /// A tree without values. Its nodes are in document order.
 pub struct Derivation {
@@ -129,7 +129,7 @@ impl Deriver<'_> {
 }
 
 impl Encoding<'_> {
-    /// `None` only if the numbers are no solution.
+    /// `None` only if the numbers are no solution, or ask for more texts and comments than can be written.
     pub fn derive(&self, solution: &[i64], stop: &Stop) -> Result<Option<Derivation>> {
         let flow = &self.flow;
         let value = |variable: Option<crate::solve::theory::integer::Variable>| {
@@ -137,6 +137,11 @@ impl Encoding<'_> {
         };
         let left: Vec<_> =
             flow.productions.iter().map(|production| (value(production.uses), value(production.repeats))).collect();
+        let is_leaf = |node: (KindId, u32)| !self.automaton.universe[node.0].is_element();
+        let leaves = flow.productions.iter().zip(&left).filter(|(production, _)| production.node.is_some_and(is_leaf));
+        if leaves.fold(0, |sum: u64, (_, (uses, _))| sum.saturating_add(*uses)) > limits::OUTPUT_ELEMENTS.most {
+            return Ok(None);
+        }
         let mut used: Vec<usize> = (0..left.len()).filter(|&number| left[number].0 > 0).collect();
         // The costly productions are the ones that lead on, so with them first little is left over.
         used.sort_by_cached_key(|&number| flow.size(&self.automaton, &flow.productions[number]));

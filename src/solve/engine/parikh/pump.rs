@@ -97,7 +97,7 @@ fn pump(universe: &Universe, question: &Question, query: &Expr, judge: Judge, st
 
 /// A document of the ray, if the query is shown to have no greatest number of answers. Some goal must mention it.
 pub fn endless_ray(problem: &Problem, query: &Expr, stop: &Stop, judge: Judge) -> Result<Option<Draft>> {
-    let universe = Universe::new(problem, stop)?;
+    let universe = Universe::ordinary(problem, stop)?;
     let mut versions = vec![Question::strengthened(problem, stronger)];
     if problem.goals.iter().any(|goal| sparser(goal).is_some()) {
         versions.push(Question::strengthened(problem, |goal| sparser(goal).or_else(|| stronger(goal))));

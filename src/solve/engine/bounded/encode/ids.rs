@@ -1,4 +1,5 @@
-//! The ID table: IDs differ, and references resolve. Exact.
+//! The ID table: IDs differ, and references resolve. Exact, but relaxed for white space around an ID, for long lists
+//! of references, and for references inside unions.
 //!
 //! An ID whose value no rule reads is a spare. It gets no cell, and can stand for any one name that references need.
 
@@ -37,7 +38,10 @@ impl Encoder<'_> {
                 let mut having = |wanted: fn(&Field) -> bool| {
                     self.frame.is(slot, &mut self.circuit, |kind| field_of(kind, key).is_some_and(wanted))
                 };
-                let (read, unread) = (having(|field| field.range.is_some()), having(|field| field.range.is_none()));
+                let (read, unread) = (
+                    having(|field| field.range.is_some()),
+                    having(|field| field.range.is_none() && (is_id(field) || field.is_reference())),
+                );
                 let unseen = if welcome { having(|field| !field.seen) } else { Lit::FALSE };
                 let is_there = self.circuit.or([present, unseen]);
                 carriers.unread.push(self.circuit.and([unread, is_there]));
@@ -68,7 +72,7 @@ impl Encoder<'_> {
         if !self.universe.has_references {
             return Ok(());
         }
-        let references = self.carriers(Field::is_reference, false)?;
+        let references = self.carriers(Field::may_refer, false)?;
         let has_id = self.circuit.or(named.iter().map(|id| id.1).chain(ids.unread.iter().copied()));
         references.unread.iter().for_each(|&reference| self.circuit.implies(&[reference], has_id));
 
@@ -124,11 +128,24 @@ impl Encoder<'_> {
         let mut found = Vec::new();
         for (slot, text, guard) in self.carriers(is_id, true)?.read {
             let id = [(text, guard)];
-            if self.some_is_padded(&id) != Lit::FALSE && !self.is_narrow() {
-                return Err(super::Gap::Unsupported);
+            let (is_padded, mut ways) = (self.some_is_padded(&id), vec![self.same_value(&id, &tokens)]);
+            if is_padded != Lit::FALSE && !self.is_narrow() {
+                let is_named = self.any(&tokens, |this, token| Ok(this.is_padding_of(&id[0].0, token)))?;
+                ways.push(self.circuit.and([is_padded, is_named]));
             }
-            found.push((Item::Node(Node(slot, Key::TEXT)), self.same_value(&id, &tokens)));
+            found.push((Item::Node(Node(slot, Key::TEXT)), self.circuit.or(ways)));
         }
         Ok(found)
+    }
+
+    fn is_padding_of(&mut self, id: &Text, token: &Text) -> Lit {
+        match (id, token) {
+            (&Text::Cell(cell), Text::Constant(token))
+                if self.sort_of(cell).passing(&Test::id(token, true)).is_some() =>
+            {
+                self.passes(id, &Test::id(token, true))
+            }
+            _ => self.open_question(|| Relaxation::PaddedId),
+        }
     }
 }

@@ -1,4 +1,6 @@
 //! The values of fields, and their equality: as strings, as typed values, or as whole subtrees.
+//!
+//! Where equal strings and equal values may differ, or subtrees are not fully seen, a relaxed encoding leaves it open.
 
 use super::{Cases, Encoded, Encoder, Gap, Item, Node, Text};
 use crate::core::{Check, Test};
@@ -17,7 +19,9 @@ pub enum Value {
 /// Whether equal strings are equal typed values, and whether only they are.
 fn typed_agreement(one: &Field, other: &Field) -> (bool, bool) {
     let has_one_spelling = [one, other].iter().all(|field| field.domain.has_one_spelling() && !field.or_empty);
-    let is_same = one.domain.identity() == other.domain.identity() && !one.or_empty && !other.or_empty;
+    // The value of a qualified name depends on the bindings where it stands.
+    let is_same =
+        one.domain.identity() == other.domain.identity() && !one.or_empty && !other.or_empty && !one.domain.has_names();
     let is_alike = || {
         let probe = one.domain.members_in(&other.domain.language()).next();
         probe.is_none_or(|probe| one.domain.typed(&probe) == other.domain.typed(&probe))
@@ -55,7 +59,19 @@ impl Encoder<'_> {
             is_leaf = !self.has_child_element(slot);
             cases.push((Value::Subtree(slot), !is_leaf));
         } else if let (&Item::Node(Node(slot, key)), true) = (item, typed) {
-            is_leaf = !self.frame.is(slot, &mut self.circuit, |kind| universe.leaves_unchecked(&universe[kind], key));
+            let is_undeclared = |kind: KindId| universe[kind].field(key).is_some_and(|field| !field.is_declared);
+            // An `xsi:type` that the grammar omits may declare it.
+            let is_open = |kind: KindId| {
+                is_undeclared(kind)
+                    && matches!(universe[kind].form, Form::Element(id) if universe.problem.grammar[id].omissions.typing)
+            };
+            let may_be_declared =
+                if self.is_narrow() { Lit::FALSE } else { self.frame.is(slot, &mut self.circuit, is_open) };
+            let counts =
+                if may_be_declared == Lit::FALSE { Lit::FALSE } else { self.open_question(|| Relaxation::TypedValues) };
+            let ways =
+                [!self.frame.is(slot, &mut self.circuit, is_undeclared), self.circuit.and([may_be_declared, counts])];
+            is_leaf = self.circuit.or(ways);
             cases.push((Value::Missing, !is_leaf));
         }
         let needed = self.circuit.and([needed, is_leaf]);

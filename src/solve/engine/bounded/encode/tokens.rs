@@ -1,6 +1,7 @@
 //! Splits values into tokens: a few more cells, of which the first ones are in use.
 //!
-//! A list of references has no more different tokens than the frame has IDs, so for those a fixed number is complete.
+//! A list of references has no more different tokens than the frame has IDs, so for those a fixed number is
+//! complete, provided that references resolve within the frame. Other lists are left open by a relaxed encoding.
 
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::Frame;
 use crate::solve::fidelity::Relaxation;
-use crate::solve::preprocess::Universe;
+use crate::solve::preprocess::{KindId, Universe};
 
 /// The longest lists that are encoded for completeness, and for a search.
 const MOST_TOKENS: usize = 24;
@@ -55,12 +56,17 @@ impl Allowance {
             _ => {}
         };
         universe.problem.goals.iter().flat_map(|goal| goal.rule.expressions()).for_each(|expr| expr.walk(&mut note));
-        let ids =
-            frame.slots.iter().filter(|slot| slot.kinds.iter().any(|kind| universe[kind.0].can_carry_id())).count();
+        let ids_of = |kind: KindId| {
+            let fields = universe[kind].fields.iter().filter(|field| field.domain.id_role() == IdRole::Id);
+            fields.count() + usize::from(universe[kind].hidden_id)
+        };
+        let ids: usize = frame.slots.iter().filter_map(|slot| slot.kinds.iter().map(|kind| ids_of(kind.0)).max()).sum();
         let for_length = counted.min(MOST_TOKENS as f64) as usize + 1;
         let complete = ids.max(for_length).max(2);
-        let covers_references =
-            sensitive_uses == 0 && complete <= MOST_TOKENS && universe.problem.grammar.language == SchemaLanguage::Dtd;
+        let covers_references = universe.has_references
+            && sensitive_uses == 0
+            && complete <= MOST_TOKENS
+            && universe.problem.grammar.language == SchemaLanguage::Dtd;
         let count = if mode == Mode::Relaxed && covers_references {
             complete
         } else {
@@ -109,13 +115,21 @@ impl Encoder<'_> {
         // A DTD's lists are normalized, and their tokens are the lists of one.
         let is_dtd_list = self.universe.problem.grammar.language == SchemaLanguage::Dtd
             && self.fields_of(cell).iter().all(|field| field.is_reference());
+        let mut constants = self.constants_of(cell);
+        constants.retain(|constant| !token.holds(constant.0));
         if is_dtd_list {
-            classes.intersect_with(&self.cells[cell.0].allowed);
+            // A fixed list is no such list itself.
+            let mut own = self.cells[cell.0].allowed.clone();
+            let parts = constants.iter().flat_map(|constant| constant.0.split_ascii_whitespace());
+            own.extend(parts.filter_map(|part| sort.class_of_constant(part)));
+            classes.intersect_with(&own);
         }
+        let longest = constants.iter().map(|constant| constant.0.split_ascii_whitespace().count()).max().unwrap_or(0);
+        let count = if sort.is_tokenized { self.tokens.count } else { 2 }.max(longest.min(MOST_TOKENS));
         self.approximate(|| Relaxation::TokenList);
         let is_blank = self.passes(&whole, &Test::plain(Check::Blank));
         let mut tokens: Vec<(Text, Lit)> = Vec::new();
-        for _ in 0..if sort.is_tokenized { self.tokens.count } else { 2 } {
+        for _ in 0..count {
             let used = if tokens.is_empty() { !is_blank } else { self.circuit.fresh() };
             let token = self.new_cell(self.cells[cell.0].sort, self.cells[cell.0].slot, classes.clone(), Vec::new());
             let is_token = self.is_in(token, &classes);
@@ -129,7 +143,7 @@ impl Encoder<'_> {
         if is_dtd_list || self.is_narrow() {
             self.circuit.implies(&[!is_single, !is_blank], tokens[1].1);
         }
-        for (constant, is_it) in self.constants_of(cell).into_iter().filter(|constant| !token.holds(constant.0)) {
+        for (constant, is_it) in constants {
             self.spell_out(constant, is_it, &tokens);
         }
         tokens

@@ -1,4 +1,6 @@
-//! Unfolds the grammar as far as the rules can see, or as far as a bound on size allows. Complete.
+//! Unfolds the grammar as far as the rules can see, or as far as a bound on size allows.
+//!
+//! Exact: it gives up rather than cut a repetition short.
 
 use crate::solve::preprocess::{KindId, NEVER, Regex, State, Universe};
 use crate::solve::tree::Tree;

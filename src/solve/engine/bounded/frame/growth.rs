@@ -1,6 +1,6 @@
 //! Grows skeletons from seed trees, by doubling what repeats and grafting on what the rules name.
 //!
-//! May miss documents, so such a skeleton finds witnesses and never refutes.
+//! Narrowed, so such a skeleton finds witnesses and never refutes.
 
 use std::collections::VecDeque;
 

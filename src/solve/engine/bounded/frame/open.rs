@@ -1,4 +1,6 @@
-//! Open slots: kinds and edges are variables, so the frame holds every valid tree up to a size. Complete.
+//! Open slots: kinds and edges are variables, so the frame holds every valid tree up to a size.
+//!
+//! Exact, but narrowed where there are comments or instructions, since the size does not bound those.
 
 use std::collections::{BTreeMap, BTreeSet};
 
