@@ -212,12 +212,7 @@ impl<'p> Universe<'p> {
 
     /// Whether the kind has this attribute only through a wildcard, and unchecked. Identity constraints give it no value.
     pub fn leaves_unchecked(&self, kind: &Kind, key: Key) -> bool {
-        let (Form::Element(id), Some(field)) = (kind.form, kind.field(key)) else { return false };
-        let declared = &self.problem.grammar[id];
-        let names = declared.other_attributes.as_ref().and_then(|wildcard| wildcard.unchecked.as_ref());
-        key != Key::TEXT
-            && names.is_some_and(|names| names.contains(&field.name))
-            && !declared.attributes.iter().any(|own| own.name.same_as(&field.name))
+        kind.field(key).is_some_and(|field| !field.is_declared)
     }
 
     /// Whether comments or instructions are among the kinds.

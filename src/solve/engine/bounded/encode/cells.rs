@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Cases, Encoder, Item, Mode, Node, Text};
+use super::{Cases, Encoder, Item, Mode, SlotNode, Text};
 use crate::core::Test;
 use crate::solve::cnf::{Bits, Lit};
 use crate::solve::effort::Work;
@@ -46,8 +46,8 @@ impl<'w> Encoder<'w> {
     }
 
     /// Whether the node exists.
-    pub(super) fn is_present(&mut self, node: Node) -> Lit {
-        let (universe, Node(slot, key)) = (self.universe, node);
+    pub(super) fn is_present(&mut self, node: SlotNode) -> Lit {
+        let (universe, SlotNode(slot, key)) = (self.universe, node);
         if key == Key::TEXT {
             return self.frame.slots[slot].present;
         }
@@ -83,8 +83,8 @@ impl<'w> Encoder<'w> {
     }
 
     /// One cell for each sort that the slot's kinds may give the node. What no rule reads is empty.
-    fn new_value(&mut self, node: Node) -> Cases<Text> {
-        let (universe, Node(slot, key)) = (self.universe, node);
+    fn new_value(&mut self, node: SlotNode) -> Cases<Text> {
+        let (universe, SlotNode(slot, key)) = (self.universe, node);
         let range_of = |kind: KindId| universe[kind].field(key).and_then(|field| field.range);
         let mut by_sort: BTreeMap<Option<usize>, Vec<KindId>> = BTreeMap::new();
         for &(kind, _) in self.frame.slots[slot].kinds.iter().filter(|kind| universe[kind.0].field(key).is_some()) {
@@ -188,7 +188,7 @@ impl<'w> Encoder<'w> {
             let counts = self.circuit.and([applies, edge, adds]);
             if counts != Lit::FALSE {
                 let needed = self.circuit.and([is_needed, counts]);
-                let piece = self.value(&Item::Node(Node(child, Key::TEXT)), needed)?;
+                let piece = self.value(&Item::Node(SlotNode(child, Key::TEXT)), needed)?;
                 let is_blank = self.same_value(&piece, &[(Text::constant(""), Lit::TRUE)]);
                 pieces.push((self.same_value(whole, &piece), self.circuit.and([counts, !is_blank])));
             }

@@ -1,7 +1,7 @@
 //! Encodes truth values. A condition with a part that has no encoding becomes an open question.
 
 use super::numbers::Number;
-use super::{Context, Encoded, Encoder, Gap, Item, Node, Text};
+use super::{Context, Encoded, Encoder, Gap, Item, SlotNode, Text};
 use crate::core::{Atomic, Axis, Cast, Expr, Function, Test, ValueKind, general_form};
 use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
@@ -103,15 +103,16 @@ impl Encoder<'_> {
     }
 
     fn language(&mut self, tag: &str, context: &Context) -> Encoded<Lit> {
-        let (Item::Node(Node(slot, _)), Some(key)) = (&context.item, self.universe.key_named(XML_NAMESPACE, "lang"))
+        let (Item::Node(SlotNode(slot, _)), Some(key)) =
+            (&context.item, self.universe.key_named(XML_NAMESPACE, "lang"))
         else {
             return Ok(Lit::FALSE);
         };
         let (test, mut holds) = (Test::language_tag(tag), Lit::FALSE);
         for (owner, edge) in self.frame.axis(Axis::AncestorOrSelf, *slot, &mut self.circuit, |_| true) {
-            let present = self.is_present(Node(owner, key));
+            let present = self.is_present(SlotNode(owner, key));
             let decides = self.circuit.and([edge, present]);
-            let cases: Vec<(Text, Lit)> = self.value(&Item::Node(Node(owner, key)), decides)?.to_vec();
+            let cases: Vec<(Text, Lit)> = self.value(&Item::Node(SlotNode(owner, key)), decides)?.to_vec();
             let passes = self.any(&cases, |this, text| Ok(this.passes(text, &test)))?;
             holds = self.circuit.choose(decides, passes, holds);
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::CellId;
-use super::{Encoder, Mode, Node, Text};
+use super::{Encoder, Mode, SlotNode, Text};
 use crate::core::{Check, Test};
 use crate::datatypes::{Comparison, Domain, Language, number_to_string};
 use crate::solve::cnf::{Bits, Lit, Session};
@@ -99,7 +99,7 @@ impl<'w> Encoder<'w> {
                 tree.fill(universe, node, universe[kind].content, universe.least());
             }
             for field in &universe[kind].fields {
-                let place = Node(index, field.key);
+                let place = SlotNode(index, field.key);
                 if field.always || self.memo.attributes.get(&place).is_some_and(|&present| model.is_true(present)) {
                     tree.nodes[node].values.push((field.key, None));
                     let cases = self.memo.values.get(&place).into_iter().flat_map(|values| values.cases.iter());

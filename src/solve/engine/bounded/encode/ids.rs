@@ -3,7 +3,7 @@
 //!
 //! An ID whose value no rule reads is a spare. It gets no cell, and can stand for any one name that references need.
 
-use super::{Encoded, Encoder, Item, Node, Text};
+use super::{Encoded, Encoder, Item, SlotNode, Text};
 use crate::core::{Check, Test};
 use crate::datatypes::IdRole;
 use crate::solve::cnf::Lit;
@@ -34,7 +34,7 @@ impl Encoder<'_> {
             keys.sort_unstable();
             keys.dedup();
             for key in keys {
-                let present = self.is_present(Node(slot, key));
+                let present = self.is_present(SlotNode(slot, key));
                 let mut having = |wanted: fn(&Field) -> bool| {
                     self.frame.is(slot, &mut self.circuit, |kind| field_of(kind, key).is_some_and(wanted))
                 };
@@ -47,7 +47,7 @@ impl Encoder<'_> {
                 carriers.unread.push(self.circuit.and([unread, is_there]));
                 let read = self.circuit.and([read, present]);
                 if read != Lit::FALSE {
-                    for (text, guard) in self.value(&Item::Node(Node(slot, key)), read)?.iter() {
+                    for (text, guard) in self.value(&Item::Node(SlotNode(slot, key)), read)?.iter() {
                         carriers.read.push((slot, text.clone(), self.circuit.and([read, *guard])));
                     }
                 }
@@ -133,7 +133,7 @@ impl Encoder<'_> {
                 let is_named = self.any(&tokens, |this, token| Ok(this.is_padding_of(&id[0].0, token)))?;
                 ways.push(self.circuit.and([is_padded, is_named]));
             }
-            found.push((Item::Node(Node(slot, Key::TEXT)), self.circuit.or(ways)));
+            found.push((Item::Node(SlotNode(slot, Key::TEXT)), self.circuit.or(ways)));
         }
         Ok(found)
     }

@@ -48,7 +48,7 @@ type Encoded<T> = Result<T, Gap>;
 
 /// A slot itself, if the key is that of its string value, or one of its attributes. Ordered as in the document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Node(usize, Key);
+struct SlotNode(usize, Key);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Text {
@@ -58,7 +58,7 @@ enum Text {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Item {
-    Node(Node),
+    Node(SlotNode),
     Text(Text),
 }
 
@@ -89,8 +89,8 @@ struct Memo {
     /// The ranks of computed numbers, by expression, context and `current()`.
     results: FxHashMap<(Expr, Item, Option<Item>), arithmetic::Fraction>,
     ranges: FxHashMap<usize, (f64, f64)>,
-    attributes: FxHashMap<Node, Lit>,
-    values: FxHashMap<Node, Values>,
+    attributes: FxHashMap<SlotNode, Lit>,
+    values: FxHashMap<SlotNode, Values>,
     equalities: FxHashMap<(Text, Text), Lit>,
     typed_equalities: FxHashMap<(Text, Text), Lit>,
     agreements: FxHashMap<(usize, usize, bool), (bool, bool)>,
@@ -133,7 +133,7 @@ impl Context {
 }
 
 impl Item {
-    const DOCUMENT: Self = Self::Node(Node(0, Key::TEXT));
+    const DOCUMENT: Self = Self::Node(SlotNode(0, Key::TEXT));
 }
 
 impl Text {

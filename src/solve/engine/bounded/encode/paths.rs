@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Context, Encoded, Encoder, Gap, Item, Node, Sequence, Text};
+use super::{Context, Encoded, Encoder, Gap, Item, Sequence, SlotNode, Text};
 use crate::core::{Axis, Cast, Expr, Function, NodeTest, SetOperator, Start, Step};
 use crate::solve::cnf::Lit;
 use crate::solve::engine::bounded::frame::merged;
@@ -167,14 +167,14 @@ impl Encoder<'_> {
         let itself = (includes_self && step.test == NodeTest::Node).then(|| (from.clone(), Lit::TRUE));
         let mut members = match (from, step.axis) {
             (_, Axis::Namespace) => return Err(Gap::Unsupported),
-            (&Item::Node(Node(slot, Key::TEXT)), Axis::Attribute) => {
+            (&Item::Node(SlotNode(slot, Key::TEXT)), Axis::Attribute) => {
                 let keys =
                     (1..self.universe.keys.len()).filter(|&key| name_passes(&self.universe.keys[key], &step.test));
-                let nodes: Vec<Node> = keys.map(|key| Node(slot, Key(key as u32))).collect();
+                let nodes: Vec<SlotNode> = keys.map(|key| SlotNode(slot, Key(key as u32))).collect();
                 nodes.into_iter().map(|node| (Item::Node(node), self.is_present(node))).collect()
             }
-            (&Item::Node(Node(slot, Key::TEXT)), axis) => self.slots_on(axis, slot, &step.test)?,
-            (&Item::Node(Node(owner, _)), axis) => {
+            (&Item::Node(SlotNode(slot, Key::TEXT)), axis) => self.slots_on(axis, slot, &step.test)?,
+            (&Item::Node(SlotNode(owner, _)), axis) => {
                 let from_owner: &[Axis] = match axis {
                     Axis::Parent => &[Axis::Itself],
                     Axis::Ancestor | Axis::AncestorOrSelf => &[Axis::AncestorOrSelf],
@@ -206,7 +206,7 @@ impl Encoder<'_> {
         let mut members = Vec::new();
         for (slot, edge) in frame.axis(axis, from, &mut self.circuit, may_pass) {
             let passes = frame.is(slot, &mut self.circuit, |kind| universe[kind].passes(test));
-            members.push((Item::Node(Node(slot, Key::TEXT)), self.circuit.and([edge, passes])));
+            members.push((Item::Node(SlotNode(slot, Key::TEXT)), self.circuit.and([edge, passes])));
         }
         self.effort.spend(looked_at.get() / 4)?;
         Ok(members)
@@ -235,7 +235,7 @@ impl Encoder<'_> {
     /// The order of an element's attributes is the writer's choice, so no refusal may rest on it.
     pub(super) fn require_known_order(&mut self, members: &[(Item, Lit)]) -> Encoded<()> {
         let owner = |member: &(Item, Lit)| match member.0 {
-            Item::Node(Node(slot, key)) if key != Key::TEXT => Some(slot),
+            Item::Node(SlotNode(slot, key)) if key != Key::TEXT => Some(slot),
             _ => None,
         };
         let has_neighbours =

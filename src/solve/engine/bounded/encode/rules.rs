@@ -1,7 +1,7 @@
 //! Encodes each rule to one literal, which can be asserted either way.
 
 use super::paths::membership;
-use super::subtrees::Value;
+use super::subtrees::Compared;
 use super::{Context, Encoded, Encoder, Item};
 use crate::core::{Expr, Function, Rule, RuleKind, Selection};
 use crate::solve::cnf::Lit;
@@ -9,7 +9,7 @@ use crate::solve::effort::Work;
 use crate::solve::fidelity::Relaxation;
 
 /// The values of one field of one target.
-type Values = Vec<(Value, Lit)>;
+type Values = Vec<(Compared, Lit)>;
 
 /// The fields of each target.
 type Rows = Vec<(Vec<Values>, Lit)>;
@@ -81,11 +81,11 @@ impl Encoder<'_> {
         Ok(rows)
     }
 
-    fn has_value(&mut self, values: &Values, value: &Value, typed: bool) -> Encoded<Lit> {
+    fn has_value(&mut self, values: &Values, value: &Compared, typed: bool) -> Encoded<Lit> {
         self.any(values, |this, other| this.same_field_value(value, other, typed))
     }
 
-    fn has_tuple(&mut self, row: &[Values], tuple: &[Value], typed: bool) -> Encoded<Lit> {
+    fn has_tuple(&mut self, row: &[Values], tuple: &[Compared], typed: bool) -> Encoded<Lit> {
         let each = row
             .iter()
             .zip(tuple)
@@ -95,17 +95,17 @@ impl Encoder<'_> {
     }
 
     /// All combinations of one value from each field, over all targets.
-    fn tuples(&mut self, rows: &Rows) -> Encoded<Vec<(Vec<Value>, Lit)>> {
+    fn tuples(&mut self, rows: &Rows) -> Encoded<Vec<(Vec<Compared>, Lit)>> {
         let mut all = Vec::new();
         for (row, guard) in rows {
             let mut tuples = vec![(Vec::new(), *guard)];
             for values in row {
                 let mut longer = Vec::new();
                 for (tuple, guard) in &tuples {
-                    let extend = |(value, case): &(Value, Lit)| {
+                    let extend = |(value, case): &(Compared, Lit)| {
                         ([&tuple[..], std::slice::from_ref(value)].concat(), self.circuit.and([*guard, *case]))
                     };
-                    longer.extend(values.iter().filter(|value| !matches!(value.0, Value::Missing)).map(extend));
+                    longer.extend(values.iter().filter(|value| !matches!(value.0, Compared::Missing)).map(extend));
                     self.pace()?;
                 }
                 tuples = longer;
@@ -141,7 +141,7 @@ impl Encoder<'_> {
             let mut each = Vec::new();
             for values in row {
                 let guards: Vec<Lit> = values.iter().map(|value| value.1).collect();
-                let present = values.iter().filter(|value| !matches!(value.0, Value::Missing));
+                let present = values.iter().filter(|value| !matches!(value.0, Compared::Missing));
                 let present: Vec<Lit> = present.map(|value| value.1).collect();
                 each.extend([this.circuit.at_least(&present, required.into()), !this.circuit.at_least(&guards, 2)]);
             }

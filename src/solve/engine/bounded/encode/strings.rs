@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cases, Context, Encoded, Encoder, Gap, Item, Node, Text};
+use super::{Cases, Context, Encoded, Encoder, Gap, Item, SlotNode, Text};
 use crate::core::{Atomic, Cast, Expr, Function, ValueKind, scalar};
 
 use crate::solve::cnf::Lit;
@@ -68,7 +68,7 @@ impl Encoder<'_> {
     }
 
     fn name(&mut self, function: Function, item: &Item) -> Encoded<Cases<Text>> {
-        let &Item::Node(Node(slot, key)) = item else { return Ok(vec![(Text::constant(""), Lit::TRUE)]) };
+        let &Item::Node(SlotNode(slot, key)) = item else { return Ok(vec![(Text::constant(""), Lit::TRUE)]) };
         let mut cases = Vec::new();
         for &(kind, guard) in &self.frame.slots[slot].kinds {
             let kind = &self.universe[kind];

@@ -2,14 +2,14 @@
 //!
 //! Where equal strings and equal values may differ, or subtrees are not fully seen, a relaxed encoding leaves it open.
 
-use super::{Cases, Encoded, Encoder, Gap, Item, Node, Text};
+use super::{Cases, Encoded, Encoder, Gap, Item, SlotNode, Text};
 use crate::core::{Check, Test};
 use crate::solve::cnf::Lit;
 use crate::solve::fidelity::Relaxation;
 use crate::solve::preprocess::{Field, Form, Key, KindId};
 
 #[derive(Clone, Debug)]
-pub enum Value {
+pub enum Compared {
     Text(Text),
     Subtree(usize),
     /// A node that an identity constraint selects and finds no value in. It equals nothing.
@@ -44,10 +44,10 @@ impl Encoder<'_> {
         self.circuit.and([may_branch, has])
     }
 
-    pub(super) fn field_value(&mut self, item: &Item, needed: Lit, typed: bool) -> Encoded<Cases<Value>> {
+    pub(super) fn field_value(&mut self, item: &Item, needed: Lit, typed: bool) -> Encoded<Cases<Compared>> {
         let (universe, mut cases) = (self.universe, Vec::new());
         let mut is_leaf = Lit::TRUE;
-        if let &Item::Node(Node(slot, Key::TEXT)) = item {
+        if let &Item::Node(SlotNode(slot, Key::TEXT)) = item {
             let is_untyped = self.frame.is(slot, &mut self.circuit, |kind| {
                 !universe.has_simple_content(&universe[kind]) && universe[kind].fields[0].range.is_some()
             });
@@ -57,8 +57,8 @@ impl Encoder<'_> {
                 return Err(Gap::Unsupported);
             }
             is_leaf = !self.has_child_element(slot);
-            cases.push((Value::Subtree(slot), !is_leaf));
-        } else if let (&Item::Node(Node(slot, key)), true) = (item, typed) {
+            cases.push((Compared::Subtree(slot), !is_leaf));
+        } else if let (&Item::Node(SlotNode(slot, key)), true) = (item, typed) {
             let is_undeclared = |kind: KindId| universe[kind].field(key).is_some_and(|field| !field.is_declared);
             // An `xsi:type` that the grammar omits may declare it.
             let is_open = |kind: KindId| {
@@ -72,25 +72,27 @@ impl Encoder<'_> {
             let ways =
                 [!self.frame.is(slot, &mut self.circuit, is_undeclared), self.circuit.and([may_be_declared, counts])];
             is_leaf = self.circuit.or(ways);
-            cases.push((Value::Missing, !is_leaf));
+            cases.push((Compared::Missing, !is_leaf));
         }
         let needed = self.circuit.and([needed, is_leaf]);
         cases.extend(
             self.value(item, needed)?
                 .iter()
-                .map(|(text, case)| (Value::Text(text.clone()), self.circuit.and([is_leaf, *case]))),
+                .map(|(text, case)| (Compared::Text(text.clone()), self.circuit.and([is_leaf, *case]))),
         );
         cases.retain(|case| case.1 != Lit::FALSE);
         Ok(cases)
     }
 
-    pub(super) fn same_field_value(&mut self, left: &Value, right: &Value, typed: bool) -> Encoded<Lit> {
+    pub(super) fn same_field_value(&mut self, left: &Compared, right: &Compared, typed: bool) -> Encoded<Lit> {
         match (left, right) {
-            (Value::Text(left), Value::Text(right)) if typed && !self.is_narrow() => {
+            (Compared::Text(left), Compared::Text(right)) if typed && !self.is_narrow() => {
                 Ok(self.same_typed_value(left, right))
             }
-            (Value::Text(left), Value::Text(right)) => Ok(self.equal(left, right)),
-            (&Value::Subtree(left), &Value::Subtree(right)) => self.same_subtree(left.min(right), left.max(right)),
+            (Compared::Text(left), Compared::Text(right)) => Ok(self.equal(left, right)),
+            (&Compared::Subtree(left), &Compared::Subtree(right)) => {
+                self.same_subtree(left.min(right), left.max(right))
+            }
             _ => Ok(Lit::FALSE),
         }
     }
@@ -131,7 +133,7 @@ impl Encoder<'_> {
             parts.push(self.same_text(left, right)?);
         } else if parts[0] != Lit::FALSE {
             for key in (0..self.universe.keys.len() as u32).map(Key) {
-                parts.push(self.same_part(Node(left, key), Node(right, key))?);
+                parts.push(self.same_part(SlotNode(left, key), SlotNode(right, key))?);
             }
             parts.push(self.same_children(left, right)?);
         }
@@ -145,7 +147,8 @@ impl Encoder<'_> {
         if !self.is_narrow() {
             return Ok(self.open_question(|| Relaxation::Subtrees));
         }
-        let mut text_of = |slot: usize| self.value(&Item::Node(Node(slot, Key::TEXT)), self.frame.slots[slot].present);
+        let mut text_of =
+            |slot: usize| self.value(&Item::Node(SlotNode(slot, Key::TEXT)), self.frame.slots[slot].present);
         let (one, other) = (text_of(left)?, text_of(right)?);
         Ok(self.same_value(&one, &other))
     }
@@ -165,9 +168,9 @@ impl Encoder<'_> {
     }
 
     /// Both have the attribute with one value, or neither has it. For the text, only leaves count.
-    fn same_part(&mut self, left: Node, right: Node) -> Encoded<Lit> {
+    fn same_part(&mut self, left: SlotNode, right: SlotNode) -> Encoded<Lit> {
         let mut has =
-            |node: Node| if node.1 == Key::TEXT { !self.has_child_element(node.0) } else { self.is_present(node) };
+            |node: SlotNode| if node.1 == Key::TEXT { !self.has_child_element(node.0) } else { self.is_present(node) };
         let (one_has, other_has) = (has(left), has(right));
         if one_has == Lit::FALSE || other_has == Lit::FALSE {
             return Ok(self.circuit.same(one_has, other_has));
@@ -186,7 +189,7 @@ impl Encoder<'_> {
             let is_element = self.frame.is(child, &mut self.circuit, |kind| universe[kind].is_element());
             let mut is_text = self.frame.is(child, &mut self.circuit, |kind| universe[kind].form == Form::Text);
             if is_text != Lit::FALSE {
-                let cases = self.value(&Item::Node(Node(child, Key::TEXT)), is_text)?;
+                let cases = self.value(&Item::Node(SlotNode(child, Key::TEXT)), is_text)?;
                 let is_blank = self.any(&cases, |this, text| Ok(this.passes(text, &Test::plain(Check::Blank))))?;
                 is_text = self.circuit.and([is_text, branches, !is_blank]);
             }
