@@ -246,7 +246,7 @@ fn a_named_type_can_stand_in_for_a_declaration() {
     let body = top("<xs:any namespace='urn:1'/>", "", "");
     let document = format!("<top {XS} {XSI}><e xmlns='urn:1' xsi:type='xs:anyType'><f xmlns=''/></e></top>");
     xsd(&body, "").may_have(&document, 3, "strict wildcard");
-    xsd(&body, "require //f").may_have(&document, 3, "strict wildcard");
+    xsd(&body, "require /top/*[local-name() = 'e']").may_have(&document, 3, "strict wildcard");
     xsd(&body, "require /top/f").has_none();
 }
 
