@@ -9,7 +9,7 @@ use super::effort::Effort;
 use super::engine::automaton;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
-use super::engine::parikh::{self as count, Encoding};
+use super::engine::parikh::{self, Encoding};
 use super::fidelity::{Complete, Fidelity};
 use super::outcome::Refutation;
 use super::preprocess::{NEVER, Universe};
@@ -25,7 +25,7 @@ pub const ENCODING_VERSION: u32 = 2;
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
     Sat(CompleteFrame),
-    Counting(count::Plan),
+    Counting(parikh::ParikhPlan),
     Automaton,
     Inference,
 }
@@ -102,11 +102,11 @@ impl Evidence {
                 (Method::Sat(*frame), String::from_utf8_lossy(&dimacs).into_owned(), lrat)
             }
             Refutation::Count(plan) => {
-                let (system, mut search) = (Encoding::new(&universe, *plan, effort)?.books.system, Search::default());
+                let (system, mut search) = (Encoding::new(&universe, *plan, effort)?.model.system, Search::default());
                 search.run(&system, most, effort)?;
                 (Method::Counting(*plan), json(&system)?, json(&search.certificate())?)
             }
-            Refutation::Shape(plan) => (
+            Refutation::Automaton(plan) => (
                 Method::Automaton,
                 String::new(),
                 json(&automaton::Certificate::new(&universe, plan.clone(), most, effort)?)?,
@@ -160,7 +160,13 @@ impl Evidence {
         Ok(conclude(require(is_same, Fault::Foreign, "the formula is not that of this spec"), &formula.fidelity))
     }
 
-    fn check_counts(&self, plan: count::Plan, universe: &Universe, claim: Bounds, effort: &mut Effort) -> Checked {
+    fn check_counts(
+        &self,
+        plan: parikh::ParikhPlan,
+        universe: &Universe,
+        claim: Bounds,
+        effort: &mut Effort,
+    ) -> Checked {
         let stored = covers(NEVER, plan.depth, universe.given, claim).and_then(|()| {
             Ok((
                 parse::<System>(&self.formula, "system")?,
@@ -174,7 +180,7 @@ impl Evidence {
         if let Err(reason) = certificate.check(&system, claim.elements, effort)? {
             return Ok(Err(Fault::Unsound(format!("the certificate does not refute the system: {reason}"))));
         }
-        let is_same = Encoding::new(universe, plan, effort)?.books.system == system;
+        let is_same = Encoding::new(universe, plan, effort)?.model.system == system;
         let checked = require(is_same, Fault::Foreign, "the system is not that of this spec");
         Ok(conclude(checked, &Refutation::Count(plan).fidelity(universe)))
     }
@@ -193,7 +199,7 @@ impl Evidence {
                 "its states leave room for a document",
             )
         });
-        Ok(conclude(checked, &Refutation::Shape(certificate.plan).fidelity(universe)))
+        Ok(conclude(checked, &Refutation::Automaton(certificate.plan).fidelity(universe)))
     }
 
     fn check_derivation(&self, universe: &Universe, effort: &mut Effort) -> Checked {

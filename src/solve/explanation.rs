@@ -22,7 +22,7 @@ pub enum Explanation {
         path: Expr,
     },
     /// No arrangement of elements meets the goals, whatever the values.
-    Shape,
+    Structure,
     /// All documents were tried that the rules can tell apart, or that are within the bounds.
     Exhaustion,
 }
@@ -66,10 +66,10 @@ fn required_paths<'p>(problem: &'p Problem, goals: &[usize]) -> Vec<(usize, &'p 
     paths
 }
 
-fn of_shape(problem: &Problem, goals: &[usize], stop: &Stop) -> Result<Explanation> {
+fn of_structure(problem: &Problem, goals: &[usize], stop: &Stop) -> Result<Explanation> {
     let paths = required_paths(problem, goals);
     if paths.is_empty() && !goals.is_empty() {
-        return Ok(Explanation::Shape);
+        return Ok(Explanation::Structure);
     }
     let universe = Universe::new(problem, stop)?;
     let absent = paths.into_iter().find_map(|(goal, path)| {
@@ -79,7 +79,7 @@ fn of_shape(problem: &Problem, goals: &[usize], stop: &Stop) -> Result<Explanati
             .find(|prefix| kinds_at(&universe, prefix).is_some_and(|kinds| kinds.is_empty()))
             .map(|path| Explanation::Absent { goal, path })
     });
-    Ok(endless(&universe, stop)?.map(Explanation::Endless).or(absent).unwrap_or(Explanation::Shape))
+    Ok(endless(&universe, stop)?.map(Explanation::Endless).or(absent).unwrap_or(Explanation::Structure))
 }
 
 impl Explanation {
@@ -94,14 +94,14 @@ impl Explanation {
         let effort = &mut Effort::unlimited(stop);
         Ok(match refutation {
             Refutation::Sat { .. } => Self::Exhaustion,
-            Refutation::Shape(_) => of_shape(problem, blamed, stop)?,
+            Refutation::Automaton(_) => of_structure(problem, blamed, stop)?,
             Refutation::Inference(derivation) => {
                 Self::Inference(derivation.lines(&Universe::new(problem, stop)?, effort)?.unwrap_or_default())
             }
             Refutation::Count(plan) => {
                 let (universe, mut search) = (Universe::new(problem, stop)?, Search::default());
                 let encoding = Encoding::new(&universe, *plan, effort)?;
-                search.run(&encoding.books.system, claim.elements.unwrap_or(NEVER), effort)?;
+                search.run(&encoding.model.system, claim.elements.unwrap_or(NEVER), effort)?;
                 Self::Counting(Box::new(encoding.argument(&search.certificate())))
             }
         })

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::effort::Effort;
 use super::engine::bounded::CompleteFrame;
-use super::engine::parikh::{Encoding, Plan};
+use super::engine::parikh::{Encoding, ParikhPlan};
 use super::fidelity::Fidelity;
 use super::outcome::Refutation;
 use super::preprocess::Universe;
@@ -37,17 +37,17 @@ pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -
     let universe = Universe::new(problem, stop)?;
     let plan = match refutation {
         Some(Refutation::Count(plan)) => *plan,
-        _ => Plan { regions: true, focus: None, depth: problem.bounds.depth },
+        _ => ParikhPlan { regions: true, focus: None, depth: problem.bounds.depth },
     };
-    let books = Encoding::new(&universe, plan, &mut Effort::unlimited(stop))?.books;
+    let model = Encoding::new(&universe, plan, &mut Effort::unlimited(stop))?.model;
     let mut notes = vec!["xwitness: the numbers of nodes and values in a document of `size` elements"];
-    let is_relaxed = books.is_relaxed || matches!(universe.fidelity(), Fidelity::Relaxed(_));
+    let is_relaxed = model.is_relaxed || matches!(universe.fidelity(), Fidelity::Relaxed(_));
     notes.extend(is_relaxed.then_some("a solution need not stand for a document"));
     notes.extend(
         Refutation::Count(plan).fidelity(&universe).vouch(()).is_err().then_some("some documents have no solution"),
     );
-    let name = |variable: u32| books.quantities[variable as usize].as_ref().map(|own| own.describe(&books.quantities));
-    let names: Vec<_> = (0..books.system.variables).map(name).collect();
+    let name = |variable: u32| model.quantities[variable as usize].as_ref().map(|own| own.describe(&model.quantities));
+    let names: Vec<_> = (0..model.system.variables).map(name).collect();
     Ok(notes.iter().map(|note| format!("; {note}\n")).collect::<String>()
-        + &books.system.smtlib(&names, problem.bounds.elements))
+        + &model.system.smtlib(&names, problem.bounds.elements))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::effort::Effort;
-use super::engine::automaton::Plan;
+use super::engine::automaton::AutomatonPlan;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
 use super::engine::parikh;
@@ -35,14 +35,14 @@ pub enum Outcome {
 #[derive(Clone, Debug)]
 pub enum Refutation {
     /// The automaton of these parts of the problem has no derivation, or none that is small enough.
-    Shape(Plan),
+    Automaton(AutomatonPlan),
     /// The formula of this frame has no model.
     Sat {
         frame: CompleteFrame,
         assumes_depth_bound: bool,
     },
     /// The integer system of this plan has no solution, or none that is small enough.
-    Count(parikh::Plan),
+    Count(parikh::ParikhPlan),
     Inference(Derivation),
 }
 
@@ -56,7 +56,7 @@ impl Refutation {
         // These three leave constraints out, and add none.
         let abstraction = Fidelity::Relaxed(Relaxation::Abstraction);
         match self {
-            Self::Shape(plan) => universe.fidelity_for(&plan.goals).then(abstraction),
+            Self::Automaton(plan) => universe.fidelity_for(&plan.goals).then(abstraction),
             Self::Count(_) | Self::Inference(_) => universe.fidelity().then(abstraction),
             Self::Sat { frame, .. } => frame.fidelity(universe),
         }
@@ -66,7 +66,7 @@ impl Refutation {
     pub fn blame(&self, problem: &Problem, settings: &Settings) -> Result<(Vec<usize>, bool)> {
         let all = || ((0..problem.goals.len()).collect(), false);
         let blamed = match self {
-            Self::Shape(plan) => Ok((plan.goals.clone(), false)),
+            Self::Automaton(plan) => Ok((plan.goals.clone(), false)),
             Self::Count(_) => Ok(all()),
             Self::Inference(derivation) => Universe::new(problem, &settings.stop).and_then(|universe| {
                 let lines = derivation.lines(&universe, &mut Effort::unlimited(&settings.stop))?.unwrap_or_default();
@@ -83,7 +83,7 @@ impl Refutation {
     /// Whether it leaves open that a deeper document exists.
     pub fn assumes_depth_bound(&self) -> bool {
         match self {
-            Self::Shape(plan) => plan.depth.is_some(),
+            Self::Automaton(plan) => plan.depth.is_some(),
             Self::Count(plan) => plan.depth.is_some(),
             Self::Inference(_) => false,
             Self::Sat { assumes_depth_bound, .. } => *assumes_depth_bound,

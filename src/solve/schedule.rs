@@ -6,7 +6,7 @@
 //! goes first, and its witness is preferred. Only the other can refuse.
 
 use super::effort::{Effort, Halt};
-use super::engine::automaton::{AutomatonEngine, Plan};
+use super::engine::automaton::{AutomatonEngine, AutomatonPlan};
 use super::engine::bounded::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
 use super::engine::inference::InferenceEngine;
 use super::engine::parikh::ParikhEngine;
@@ -96,7 +96,7 @@ fn refute_smaller(problem: &Problem, size: u64, settings: &Settings, judge: Judg
 impl<'a> Search<'a> {
     fn new(universe: &'a Universe<'a>, settings: &'a Settings, judge: Judge<'a>) -> Self {
         let mut portfolio = Portfolio::new(universe, settings, judge);
-        portfolio.raise(universe.least().of_kind(KindId::DOCUMENT), Refutation::Shape(Plan::default()));
+        portfolio.raise(universe.least().of_kind(KindId::DOCUMENT), Refutation::Automaton(AutomatonPlan::default()));
         let engines: Vec<(EngineId, Box<dyn Engine>)> = vec![
             (EngineId::Inference, Box::new(InferenceEngine::new(universe))),
             (EngineId::Finite, Box::new(FiniteEngine::for_many_rules(universe))),

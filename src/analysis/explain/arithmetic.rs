@@ -44,8 +44,8 @@ fn condition(argument: &Argument, fact: &Condition, is_nested: bool) -> String {
 
 fn sources(argument: &Argument, problem: &Problem, reason: Reason) -> Vec<String> {
     match reason {
-        Reason::Shape => {
-            let mut goals = argument.shape_goals.clone();
+        Reason::Automaton => {
+            let mut goals = argument.automaton_goals.clone();
             goals.dedup();
             let schema = if problem.grammar.language == SchemaLanguage::None { "being a tree" } else { "the schema" };
             [schema.to_owned()].into_iter().chain(goals.into_iter().map(|goal| source(problem, goal))).collect()

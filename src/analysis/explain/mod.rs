@@ -56,7 +56,7 @@ fn words(grounds: Explanation, problem: &Problem, blamed: &[usize], claim: Bound
         Explanation::Absent { goal, path } => {
             vec![format!("{} needs a node at {path}, and the schema allows none there", source(problem, goal))]
         }
-        Explanation::Shape => {
+        Explanation::Structure => {
             let which = if claim.is_unbounded() { "" } else { " within the bounds" };
             vec![format!("no arrangement of elements and attributes{which} {}", demands())]
         }

@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::documents::Universe;
+use super::documents::Enumeration;
 use super::specs::{Flavour, Random};
 use super::{agrees, seeds, settings};
 use crate::analysis::count::count;
@@ -93,24 +93,24 @@ impl Rules {
     }
 }
 
-fn for_problems(is_decidable: bool, mut check: impl FnMut(&Problem, &str, &Universe)) {
+fn for_problems(is_decidable: bool, mut check: impl FnMut(&Problem, &str, &Enumeration)) {
     for seed in seeds(0..3) {
         let flavour = if is_decidable || seed % 3 > 0 { Flavour::Joins } else { Flavour::References };
         let (mut random, mut rules) =
             (Random::new(seed, flavour), Rules { rng: Xoshiro256PlusPlus::seed_from_u64(seed), is_decidable });
-        let universe = Universe::new(random.schema(), flavour);
+        let enumeration = Enumeration::new(random.schema(), flavour);
         for _ in 0..12 {
             let goals: Vec<_> = (0..rules.rng.random_range(2..5)).map(|_| rules.goal()).collect();
-            let (problem, text) = universe.problem(&goals, random.depth_bound());
-            check(&problem, &format!("seed {seed}\n{text}"), &universe);
+            let (problem, text) = enumeration.problem(&goals, random.depth_bound());
+            check(&problem, &format!("seed {seed}\n{text}"), &enumeration);
         }
     }
 }
 
 /// Returns whether counting decides the problem.
-fn is_sound(problem: &Problem, text: &str, universe: &Universe) -> bool {
+fn is_sound(problem: &Problem, text: &str, enumeration: &Enumeration) -> bool {
     let counting = settings(Some(EngineId::Parikh), Solver::default());
-    let is_decided = agrees(problem, &counting, universe.smallest(problem), text);
+    let is_decided = agrees(problem, &counting, enumeration.smallest(problem), text);
     let most = match find(problem, &counting).unwrap() {
         Answer::Found { document, smallest: true, .. } if document.elements > 1 => document.elements - 1,
         Answer::Impossible(_) => MOST_ELEMENTS,
@@ -127,8 +127,8 @@ fn is_sound(problem: &Problem, text: &str, universe: &Universe) -> bool {
 
 #[test]
 fn unary_and_linear_constraints_are_decided() {
-    for_problems(true, |problem, text, universe| {
-        is_sound(problem, text, universe);
+    for_problems(true, |problem, text, enumeration| {
+        is_sound(problem, text, enumeration);
         let answer = find(problem, &settings(Some(EngineId::Parikh), Solver::default())).unwrap();
         let is_final = match &answer {
             Answer::Found { smallest, .. } => *smallest,
@@ -146,28 +146,29 @@ fn unary_and_linear_constraints_are_decided() {
 #[test]
 fn the_rest_is_relaxed_and_never_assumed() {
     let mut decided = 0;
-    for_problems(false, |problem, text, universe| decided += usize::from(is_sound(problem, text, universe)));
+    for_problems(false, |problem, text, enumeration| decided += usize::from(is_sound(problem, text, enumeration)));
     assert!(decided > 0);
 }
 
 #[test]
 fn no_document_has_a_count_outside_the_proved_range() {
     let mut checked = 0;
-    for_problems(true, |problem, text, universe| {
+    for_problems(true, |problem, text, enumeration| {
         let problem = problem.restricted_to(&[0]);
-        let query = &universe.problem(&[("require //a".to_owned(), true)], None).0.goals[0].rule;
-        let (RuleKind::Require(query), Some(_)) = (&query.kind, universe.smallest(&problem)) else { return };
+        let query = &enumeration.problem(&[("require //a".to_owned(), true)], None).0.goals[0].rule;
+        let (RuleKind::Require(query), Some(_)) = (&query.kind, enumeration.smallest(&problem)) else { return };
         let extent = count(&problem, query.sought().unwrap(), &Settings::default()).unwrap().unwrap();
         let beyond = [("<", extent.least.proved), (">", extent.greatest.proved)];
         for (comparison, bound) in beyond.into_iter().filter_map(|(comparison, bound)| Some((comparison, bound?))) {
-            let (mut outside, _) =
-                universe.problem(&[(format!("require count(//a) {comparison} {bound}"), true)], problem.bounds.depth);
+            let (mut outside, _) = enumeration
+                .problem(&[(format!("require count(//a) {comparison} {bound}"), true)], problem.bounds.depth);
             outside.goals.extend(problem.goals.iter().cloned());
-            assert_eq!(universe.smallest(&outside), None, "{extent:?}: {text}");
+            assert_eq!(enumeration.smallest(&outside), None, "{extent:?}: {text}");
             checked += 1;
         }
         if extent.is_unbounded {
-            let (mut many, _) = universe.problem(&[("require count(//a) > 40".to_owned(), true)], problem.bounds.depth);
+            let (mut many, _) =
+                enumeration.problem(&[("require count(//a) > 40".to_owned(), true)], problem.bounds.depth);
             many.goals.extend(problem.goals.iter().cloned());
             assert!(matches!(find(&many, &Settings::default()).unwrap(), Answer::Found { .. }), "{text}");
         }

@@ -10,7 +10,7 @@ use crate::document::Document;
 use crate::frontend::{Additions, Purpose, Spec};
 use crate::source::{Source, Stop};
 
-pub struct Universe {
+pub struct Enumeration {
     pub most_elements: u64,
     schema: Schema,
     spec: Spec,
@@ -18,7 +18,7 @@ pub struct Universe {
     documents: Vec<Document>,
 }
 
-impl Universe {
+impl Enumeration {
     pub fn new(schema: Schema, flavour: Flavour) -> Self {
         let stop = Stop::default();
         let source = Source::new("s.xml", format!("<!DOCTYPE r [{}]><r/>", schema.text));

@@ -11,7 +11,7 @@ mod specs;
 
 use std::ops::Range;
 
-use self::documents::Universe;
+use self::documents::Enumeration;
 use self::specs::{Flavour, Random};
 use super::core::core;
 use super::find::{Answer, find};
@@ -32,14 +32,14 @@ fn solvers() -> Vec<Solver> {
     solvers
 }
 
-/// Calls `check` with each random problem, its text, and the size of its smallest document in the universe.
-fn for_problems(usual: Range<u64>, flavour: Flavour, mut check: impl FnMut(&Problem, &str, Option<u64>, &Universe)) {
+/// Calls `check` with each random problem, its text, and the size of its smallest document in the enumeration.
+fn for_problems(usual: Range<u64>, flavour: Flavour, mut check: impl FnMut(&Problem, &str, Option<u64>, &Enumeration)) {
     for seed in seeds(usual) {
         let mut random = Random::new(seed, flavour);
-        let universe = Universe::new(random.schema(), flavour);
+        let enumeration = Enumeration::new(random.schema(), flavour);
         for _ in 0..RULE_SETS_PER_SCHEMA {
-            let (problem, text) = universe.problem(&random.goals(), random.depth_bound());
-            check(&problem, &format!("seed {seed}\n{text}"), universe.smallest(&problem), &universe);
+            let (problem, text) = enumeration.problem(&random.goals(), random.depth_bound());
+            check(&problem, &format!("seed {seed}\n{text}"), enumeration.smallest(&problem), &enumeration);
         }
     }
 }
@@ -69,13 +69,13 @@ fn settings(only: Option<EngineId>, solver: Solver) -> Settings {
     Settings { only, solver, rounds: Some(2), ..Settings::default() }
 }
 
-fn bounded(problem: &Problem, universe: &Universe) -> Problem {
-    Problem { bounds: Bounds { elements: Some(universe.most_elements), ..problem.bounds }, ..problem.clone() }
+fn bounded(problem: &Problem, enumeration: &Enumeration) -> Problem {
+    Problem { bounds: Bounds { elements: Some(enumeration.most_elements), ..problem.bounds }, ..problem.clone() }
 }
 
 /// No engine contradicts brute force. Where the flavour is encoded exactly, open slots also always decide.
 fn engines_agree(usual: Range<u64>, flavour: Flavour) {
-    for_problems(usual, flavour, |problem, text, smallest, universe| {
+    for_problems(usual, flavour, |problem, text, smallest, enumeration| {
         let is_decided = agrees(problem, &settings(Some(EngineId::Automaton), Solver::default()), smallest, text);
         assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
         for engine in [EngineId::Parikh, EngineId::Inference, EngineId::Focus] {
@@ -84,11 +84,12 @@ fn engines_agree(usual: Range<u64>, flavour: Flavour) {
         for solver in solvers() {
             agrees(problem, &settings(Some(EngineId::Finite), solver), smallest, text);
             for engine in [EngineId::OpenSlots, EngineId::Bounded] {
-                let is_decided = agrees(&bounded(problem, universe), &settings(Some(engine), solver), smallest, text);
+                let is_decided =
+                    agrees(&bounded(problem, enumeration), &settings(Some(engine), solver), smallest, text);
                 assert!(is_decided || !flavour.is_exact(), "{engine:?} is undecided: {text}");
             }
         }
-        let is_decided = agrees(&bounded(problem, universe), &settings(None, Solver::default()), smallest, text);
+        let is_decided = agrees(&bounded(problem, enumeration), &settings(None, Solver::default()), smallest, text);
         assert!(is_decided || !flavour.is_exact(), "the engines together are undecided: {text}");
     });
 }
@@ -121,8 +122,8 @@ fn text() {
 #[test]
 fn cores_conflict_and_are_minimal() {
     let mut checked = 0;
-    for_problems(0..6, Flavour::Joins, |problem, text, _, universe| {
-        let (problem, settings) = (bounded(problem, universe), Settings::default());
+    for_problems(0..6, Flavour::Joins, |problem, text, _, enumeration| {
+        let (problem, settings) = (bounded(problem, enumeration), Settings::default());
         let (bounds, refutation) = match find(&problem, &settings).unwrap() {
             Answer::Impossible(refutation) => (Bounds::default(), refutation),
             Answer::NoneWithin(bounds, refutation) => (bounds, refutation),
@@ -130,7 +131,7 @@ fn cores_conflict_and_are_minimal() {
         };
         let core = core(&problem, bounds, &refutation, &settings).unwrap();
         let problem = Problem { bounds, ..problem };
-        assert_eq!(universe.smallest(&problem.restricted_to(&core.goals)), None, "{text}");
+        assert_eq!(enumeration.smallest(&problem.restricted_to(&core.goals)), None, "{text}");
         for left_out in core.goals.iter().filter(|_| core.is_minimal) {
             let others: Vec<usize> = core.goals.iter().copied().filter(|goal| goal != left_out).collect();
             let answer = find(&problem.restricted_to(&others), &settings).unwrap();

@@ -39,8 +39,8 @@ fn evidence_checks_and_proves_nothing_false() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(0);
     let (mut proved, mut rejected) = (0, 0);
     for flavour in [Flavour::Joins, Flavour::References] {
-        for_problems(0..3, flavour, |problem, text, _, universe| {
-            let problem = bounded(problem, universe);
+        for_problems(0..3, flavour, |problem, text, _, enumeration| {
+            let problem = bounded(problem, enumeration);
             let mut all = [EngineId::Automaton, EngineId::Parikh, EngineId::Inference, EngineId::Finite]
                 .map(|engine| settings(Some(engine), solvers()[0]))
                 .to_vec();
@@ -59,7 +59,7 @@ fn evidence_checks_and_proves_nothing_false() {
                     );
                     let checks = [&evidence, &damaged].map(|own| own.check(&others, bounds, &Stop::default()).unwrap());
                     if checks.iter().any(Result::is_ok) {
-                        assert_eq!(universe.smallest(&others), None, "without goal {left_out}: {text}");
+                        assert_eq!(enumeration.smallest(&others), None, "without goal {left_out}: {text}");
                     }
                     rejected += checks.iter().filter(|check| check.is_err()).count();
                 }

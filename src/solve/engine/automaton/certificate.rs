@@ -9,13 +9,13 @@ use std::collections::BinaryHeap;
 use serde::{Deserialize, Serialize};
 
 use super::construction::{Automaton, GoalId, Production};
-use super::{Plan, Search};
+use super::{AutomatonPlan, Search};
 use crate::solve::effort::{Effort, Work};
 use crate::solve::preprocess::{NEVER, Universe, add};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Certificate {
-    pub plan: Plan,
+    pub plan: AutomatonPlan,
     /// Goal numbers in the order of expansion, each with its least size, or none if it has no derivation.
     pub claims: Vec<(u32, Option<u64>)>,
 }
@@ -48,7 +48,7 @@ fn size_by(production: Production, sizes: &[u64], universe: &Universe) -> u64 {
 
 impl Certificate {
     /// Searches again without pause, so that goals are numbered as a replay numbers them.
-    pub fn new(universe: &Universe, plan: Plan, most: u64, effort: &mut Effort) -> Work<Self> {
+    pub fn new(universe: &Universe, plan: AutomatonPlan, most: u64, effort: &mut Effort) -> Work<Self> {
         let mut search = Search::new(plan.automaton(universe));
         search.run(most, effort)?;
         let Search { mut automaton, expanded, .. } = search;

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::bracket::Bracket;
-use super::formula::{Direction, Formula, Formulas, Line, Node};
+use super::formula::{Direction, Formula, FormulaNode, Formulas, Line};
 
 use crate::core::{Atomic, Cast, Expr, Function, QName, Start, Test, ValueKind, general_form};
 use crate::datatypes::Comparison;
@@ -67,7 +67,7 @@ impl<'w> Translator<'w> {
     /// A new label that each node may take or leave.
     pub fn mark(&mut self) -> Formula {
         self.mark_count += 1;
-        self.formulas.atom(Node::Mark(self.mark_count))
+        self.formulas.atom(FormulaNode::Mark(self.mark_count))
     }
 
     pub fn kinds(&mut self, wanted: impl Fn(&Kind) -> bool) -> Bracket {
@@ -77,7 +77,7 @@ impl<'w> Translator<'w> {
     }
 
     pub fn has(&mut self, key: Key) -> Bracket {
-        if key == Key::TEXT { Bracket::TRUE } else { Bracket::exact(self.formulas.atom(Node::Has(key))) }
+        if key == Key::TEXT { Bracket::TRUE } else { Bracket::exact(self.formulas.atom(FormulaNode::Has(key))) }
     }
 
     pub fn exists(&mut self, nodes: &Expr, at: At) -> Bracket {
@@ -232,7 +232,7 @@ impl<'w> Translator<'w> {
     /// The string value of an element is left free, except that it is empty where no text can be.
     pub(super) fn passes(&mut self, test: &Test, at: At) -> Bracket {
         let number = self.formulas.tests.intern(test.clone());
-        let passes = Bracket::exact(self.formulas.atom(Node::Passes(at.key(), number)));
+        let passes = Bracket::exact(self.formulas.atom(FormulaNode::Passes(at.key(), number)));
         if matches!(at, At::Attribute(_)) {
             return passes;
         }

@@ -21,13 +21,13 @@ const LARGEST_SEED: u64 = 30_000;
 
 /// Which parts of the problem an automaton is built from. Leaving a part out only admits more documents.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Plan {
+pub struct AutomatonPlan {
     pub goals: Vec<usize>,
     pub id_table: bool,
     pub depth: Option<u64>,
 }
 
-impl Plan {
+impl AutomatonPlan {
     pub fn automaton<'w>(&self, universe: &'w Universe<'w>) -> Automaton<'w> {
         let mut translator = Translator::new(universe);
         let goals = self.goals.iter().filter_map(|&index| universe.problem.goals.get(index));
@@ -41,7 +41,7 @@ impl Plan {
 
 pub struct AutomatonEngine<'w> {
     universe: &'w Universe<'w>,
-    plan: Option<Plan>,
+    plan: Option<AutomatonPlan>,
     search: Option<Search<'w>>,
     has_seeded: bool,
     steps_left: u64,
@@ -54,17 +54,17 @@ impl<'w> AutomatonEngine<'w> {
         let shapes = |&index: &usize| {
             !goals[index].holds || matches!(goals[index].rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_))
         };
-        let plan = Plan { goals: (0..goals.len()).filter(shapes).collect(), ..Plan::default() };
+        let plan = AutomatonPlan { goals: (0..goals.len()).filter(shapes).collect(), ..AutomatonPlan::default() };
         Self { universe, plan: Some(plan), search: None, has_seeded: false, steps_left: MOST_STEPS }
     }
 
     /// What to try after a plan's smallest tree was rejected: first what it missed, and then the depth bound.
-    fn refined(&self, plan: &Plan, missed: &[usize]) -> Option<Plan> {
+    fn refined(&self, plan: &AutomatonPlan, missed: &[usize]) -> Option<AutomatonPlan> {
         let mut goals = [&plan.goals, missed].concat();
         goals.sort_unstable();
         goals.dedup();
-        let fuller = Plan { goals, id_table: self.universe.has_references, depth: plan.depth };
-        let bounded = Plan { depth: self.universe.problem.bounds.depth, ..fuller.clone() };
+        let fuller = AutomatonPlan { goals, id_table: self.universe.has_references, depth: plan.depth };
+        let bounded = AutomatonPlan { depth: self.universe.problem.bounds.depth, ..fuller.clone() };
         [fuller, bounded].into_iter().find(|next| next != plan)
     }
 
@@ -87,10 +87,10 @@ impl<'w> AutomatonEngine<'w> {
     }
 
     /// When all goals together are too much, each one's smallest tree still gives the SAT engine a start.
-    fn seed_separately(&self, plan: &Plan, portfolio: &mut Portfolio, steps: u64) -> Work<()> {
+    fn seed_separately(&self, plan: &AutomatonPlan, portfolio: &mut Portfolio, steps: u64) -> Work<()> {
         let mut shared = Effort::new(steps, &portfolio.settings.stop);
         for &goal in plan.goals.iter().filter(|_| plan.goals.len() > 1) {
-            let plan = Plan { goals: vec![goal], id_table: false, depth: None };
+            let plan = AutomatonPlan { goals: vec![goal], id_table: false, depth: None };
             let mut search = Search::new(plan.automaton(self.universe));
             let mut own = Effort::new(steps / SEED_SHARE, &portfolio.settings.stop);
             match search.run(NEVER, &mut own) {
@@ -98,7 +98,7 @@ impl<'w> AutomatonEngine<'w> {
                 Ok(()) | Err(Halt::Spent) => {}
                 Err(halt) => return Err(halt),
             }
-            portfolio.raise(search.lower_bound(), Refutation::Shape(plan));
+            portfolio.raise(search.lower_bound(), Refutation::Automaton(plan));
             shared.spend((steps / SEED_SHARE - own.left()) as usize + self.universe.kinds.len() * 20)?;
         }
         Ok(())
@@ -122,7 +122,7 @@ impl Engine for AutomatonEngine<'_> {
             portfolio.report("exploring the shapes of documents");
             let search = self.search.get_or_insert_with(|| Search::new(plan.automaton(self.universe)));
             let result = search.run(NEVER, effort);
-            portfolio.raise(search.lower_bound(), Refutation::Shape(plan.clone()));
+            portfolio.raise(search.lower_bound(), Refutation::Automaton(plan.clone()));
             if let Err(halt) = result {
                 let is_full = self.steps_left == 0;
                 if matches!(halt, Halt::Spent) && !std::mem::replace(&mut self.has_seeded, true) {

@@ -34,7 +34,7 @@ pub enum Line {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Node {
+pub enum FormulaNode {
     True,
     /// The kind is in the set of this number.
     Kinds(u32),
@@ -52,7 +52,7 @@ pub enum Node {
 
 #[derive(Debug, Default)]
 pub struct Formulas {
-    nodes: Interner<Node>,
+    nodes: Interner<FormulaNode>,
     pub kind_sets: Interner<FixedBitSet>,
     pub tests: Interner<Test>,
     looks_back: Vec<bool>,
@@ -101,15 +101,15 @@ impl Direction {
 impl Formulas {
     pub fn new() -> Self {
         let mut formulas = Self::default();
-        formulas.atom(Node::True);
+        formulas.atom(FormulaNode::True);
         formulas
     }
 
-    pub fn node(&self, formula: Formula) -> &Node {
+    pub fn node(&self, formula: Formula) -> &FormulaNode {
         &self.nodes[formula.0 >> 1]
     }
 
-    pub fn nodes(&self) -> &[Node] {
+    pub fn nodes(&self) -> &[FormulaNode] {
         self.nodes.values()
     }
 
@@ -118,13 +118,15 @@ impl Formulas {
         self.looks_back[(formula.0 >> 1) as usize]
     }
 
-    pub fn atom(&mut self, node: Node) -> Formula {
+    pub fn atom(&mut self, node: FormulaNode) -> Formula {
         let backward = |line: &Line| matches!(line, Line::Along(direction) if !direction.is_forward());
         let looks_back = match &node {
-            Node::And(items) => items.iter().any(|&item| self.looks_back(item)),
-            Node::Step(direction, inner) => !direction.is_forward() || self.looks_back(*inner),
-            Node::AtLeast(line, _, inner) => backward(line) || self.looks_back(*inner),
-            Node::Nth(line, _, among, then) => backward(line) || self.looks_back(*among) || self.looks_back(*then),
+            FormulaNode::And(items) => items.iter().any(|&item| self.looks_back(item)),
+            FormulaNode::Step(direction, inner) => !direction.is_forward() || self.looks_back(*inner),
+            FormulaNode::AtLeast(line, _, inner) => backward(line) || self.looks_back(*inner),
+            FormulaNode::Nth(line, _, among, then) => {
+                backward(line) || self.looks_back(*among) || self.looks_back(*then)
+            }
             _ => false,
         };
         let number = self.nodes.intern(node);
@@ -139,13 +141,13 @@ impl Formulas {
             return Formula::constant(set.is_full());
         }
         let number = self.kind_sets.intern(set);
-        self.atom(Node::Kinds(number))
+        self.atom(FormulaNode::Kinds(number))
     }
 
     /// Appends the conjuncts of a formula.
     pub fn conjuncts(&self, formula: Formula, into: &mut Vec<Formula>) {
         match self.node(formula) {
-            Node::And(items) if formula.is_positive() => into.extend_from_slice(items),
+            FormulaNode::And(items) if formula.is_positive() => into.extend_from_slice(items),
             _ if formula == Formula::TRUE => {}
             _ => into.push(formula),
         }
@@ -170,7 +172,7 @@ impl Formulas {
             [] => Formula::TRUE,
             [only] => only,
             _ if flat[0] == Formula::FALSE || flat.windows(2).any(|pair| pair[0] == !pair[1]) => Formula::FALSE,
-            _ => self.atom(Node::And(flat.into())),
+            _ => self.atom(FormulaNode::And(flat.into())),
         }
     }
 
@@ -181,7 +183,7 @@ impl Formulas {
     /// What the formula asks of the neighbour, if it is a step in this forward direction.
     pub fn after_step(&self, formula: Formula, direction: Direction) -> Option<Formula> {
         match *self.node(formula) {
-            Node::Step(towards, inner) if towards == direction => Some(inner.signed_like(formula)),
+            FormulaNode::Step(towards, inner) if towards == direction => Some(inner.signed_like(formula)),
             _ => None,
         }
     }
@@ -191,9 +193,9 @@ impl Formulas {
         if inner == Formula::FALSE || (inner == Formula::TRUE && direction.is_forward()) {
             inner
         } else if direction.is_forward() {
-            self.atom(Node::Step(direction, inner.signed_like(inner))).signed_like(inner)
+            self.atom(FormulaNode::Step(direction, inner.signed_like(inner))).signed_like(inner)
         } else {
-            self.atom(Node::Step(direction, inner))
+            self.atom(FormulaNode::Step(direction, inner))
         }
     }
 
@@ -201,7 +203,7 @@ impl Formulas {
         match (count, of) {
             (0, _) => Formula::TRUE,
             (_, Formula::FALSE) => Formula::FALSE,
-            _ => self.atom(Node::AtLeast(line, count, of)),
+            _ => self.atom(FormulaNode::AtLeast(line, count, of)),
         }
     }
 
@@ -209,7 +211,7 @@ impl Formulas {
         match (among, then) {
             (Formula::FALSE, _) | (_, Formula::FALSE) => Formula::FALSE,
             (_, Formula::TRUE) => self.at_least(line, position, among),
-            _ => self.atom(Node::Nth(line, position, among, then)),
+            _ => self.atom(FormulaNode::Nth(line, position, among, then)),
         }
     }
 
@@ -217,8 +219,8 @@ impl Formulas {
     pub fn holds_at_end(&self, formula: Formula) -> bool {
         formula.is_positive()
             == match self.node(formula) {
-                Node::True => true,
-                Node::And(items) => items.iter().all(|&item| self.holds_at_end(item)),
+                FormulaNode::True => true,
+                FormulaNode::And(items) => items.iter().all(|&item| self.holds_at_end(item)),
                 _ => false,
             }
     }
@@ -229,17 +231,17 @@ impl Formulas {
             return known;
         }
         let unfolded = match *self.node(formula) {
-            Node::AtLeast(line, count, of) if formula.is_positive() => {
+            FormulaNode::AtLeast(line, count, of) if formula.is_positive() => {
                 let (fewer, all) = (self.further(line, count - 1, of, true), self.further(line, count, of, true));
                 let with_this = self.and([of, fewer]);
                 self.or([with_this, all])
             }
-            Node::AtLeast(line, count, of) => {
+            FormulaNode::AtLeast(line, count, of) => {
                 let (fewer, all) = (self.further(line, count - 1, of, false), self.further(line, count, of, false));
                 let without_this = self.and([!of, all]);
                 self.or([without_this, fewer])
             }
-            Node::Nth(line, position, among, then) => {
+            FormulaNode::Nth(line, position, among, then) => {
                 // Written so that either sign splits on `among` and never on the steps.
                 let hit = if position == 1 { then } else { self.nth_further(line, position - 1, among, then) };
                 let miss = self.nth_further(line, position, among, then);
@@ -299,8 +301,8 @@ impl Formulas {
                 continue;
             }
             match self.node(next) {
-                Node::And(items) => pending.extend(items.iter().map(|item| item.signed_like(next))),
-                Node::Step(direction, inner) => {
+                FormulaNode::And(items) => pending.extend(items.iter().map(|item| item.signed_like(next))),
+                FormulaNode::Step(direction, inner) => {
                     pending.push(inner.signed_like(next));
                     found.extend((!direction.is_forward()).then_some(next));
                 }
@@ -318,17 +320,17 @@ impl Formulas {
         }
         let is_forward = |line| matches!(line, Line::Deep | Line::Along(Direction::Next));
         let mut sets: Vec<u32> = match (self.node(formula).clone(), formula.is_positive()) {
-            (Node::Kinds(set), true) => vec![set],
-            (Node::And(items), true) => items.iter().flat_map(|&item| self.musts(item).to_vec()).collect(),
-            (Node::And(items), false) => {
+            (FormulaNode::Kinds(set), true) => vec![set],
+            (FormulaNode::And(items), true) => items.iter().flat_map(|&item| self.musts(item).to_vec()).collect(),
+            (FormulaNode::And(items), false) => {
                 let each: Vec<_> = items.iter().map(|&item| self.musts(!item)).collect();
                 each[0].iter().copied().filter(|set| each.iter().all(|sets| sets.contains(set))).collect()
             }
-            (Node::Step(direction, inner), _) if direction.is_forward() => {
+            (FormulaNode::Step(direction, inner), _) if direction.is_forward() => {
                 self.musts(inner.signed_like(formula)).to_vec()
             }
-            (Node::AtLeast(line, _, of), true) if is_forward(line) => self.musts(of).to_vec(),
-            (Node::Nth(line, _, among, then), true) if is_forward(line) => {
+            (FormulaNode::AtLeast(line, _, of), true) if is_forward(line) => self.musts(of).to_vec(),
+            (FormulaNode::Nth(line, _, among, then), true) if is_forward(line) => {
                 [self.musts(among), self.musts(then)].concat()
             }
             _ => Vec::new(),

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::formula::{Formula, Formulas, Node};
+use super::formula::{Formula, FormulaNode, Formulas};
 use crate::solve::intern::Interner;
 use crate::solve::preprocess::{Field, Key, KindId, Universe};
 
@@ -46,12 +46,12 @@ impl<'w> Labels<'w> {
     /// The value of a signed atom about the node itself, unless the node has a choice.
     pub fn decide(&self, formulas: &Formulas, atom: Formula, label: Label) -> Option<bool> {
         let value = match *formulas.node(atom) {
-            Node::Kinds(set) => formulas.kind_sets[set].contains(self.examples[label.0 as usize].index()),
-            Node::Has(key) => match self.field(label, key) {
+            FormulaNode::Kinds(set) => formulas.kind_sets[set].contains(self.examples[label.0 as usize].index()),
+            FormulaNode::Has(key) => match self.field(label, key) {
                 Some(field) if field.seen && !field.always => return None,
                 field => field.is_some_and(|field| field.always),
             },
-            Node::Passes(key, _) => match self.field(label, key) {
+            FormulaNode::Passes(key, _) => match self.field(label, key) {
                 Some(field) if field.range.is_some() => {
                     let can = |signed| has_class(self.classes(formulas, field, &[signed]));
                     return (can(atom) != can(!atom)).then(|| can(atom));
@@ -76,7 +76,7 @@ impl<'w> Labels<'w> {
         let range = &self.universe[field.range?];
         let mut classes = range.classes.clone();
         for &atom in atoms {
-            if let Node::Passes(key, test) = *formulas.node(atom)
+            if let FormulaNode::Passes(key, test) = *formulas.node(atom)
                 && key == field.key
                 && let Some(passing) = self.universe.sorts[range.sort].passing(&formulas.tests[test])
             {
@@ -89,13 +89,14 @@ impl<'w> Labels<'w> {
 
 /// Whether the node does without an optional field, as it does unless the atoms ask for it.
 pub fn is_absent(formulas: &Formulas, atoms: &[Formula], field: &Field) -> bool {
-    !field.always && !atoms.iter().any(|&atom| atom.is_positive() && *formulas.node(atom) == Node::Has(field.key))
+    !field.always
+        && !atoms.iter().any(|&atom| atom.is_positive() && *formulas.node(atom) == FormulaNode::Has(field.key))
 }
 
 fn has_class(classes: Option<FixedBitSet>) -> bool {
     classes.is_none_or(|classes| !classes.is_clear())
 }
 
-fn key_of(node: &Node) -> Option<Key> {
-    if let Node::Has(key) | Node::Passes(key, _) = node { Some(*key) } else { None }
+fn key_of(node: &FormulaNode) -> Option<Key> {
+    if let FormulaNode::Has(key) | FormulaNode::Passes(key, _) = node { Some(*key) } else { None }
 }

@@ -1,4 +1,4 @@
-//! The shape engine: a tree automaton that is exact for navigation, at every size.
+//! The automaton engine: a tree automaton that is exact for navigation, at every size.
 //!
 //! Joins and keys are relaxed, so it may admit too many documents. Its refusals and its lower bound on size always
 //! hold, and its smallest tree either is a witness or seeds the SAT engine.
@@ -20,7 +20,7 @@ pub use bracket::Bracket;
 pub use certificate::Certificate;
 pub use conditions::{At, Translator};
 pub use construction::{Automaton, Goal, GoalId, Production};
-pub use engine::{AutomatonEngine, Plan};
+pub use engine::{AutomatonEngine, AutomatonPlan};
 pub use formula::Formula;
 pub use positions::names_namespace_nodes;
 use search::Search;

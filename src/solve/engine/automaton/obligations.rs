@@ -8,7 +8,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::formula::{Direction, Formula, Formulas, Node};
+use super::formula::{Direction, Formula, FormulaNode, Formulas};
 use super::labels::{Label, Labels};
 use crate::solve::effort::{Effort, Work};
 use crate::solve::intern::Interner;
@@ -104,7 +104,9 @@ impl<'w> Obligations<'w> {
             let asked = below_needs.iter().filter(|&&fact| self.is_about_parent(fact));
             let mut asked = asked.chain(after_needs.iter().filter(|&&fact| !self.is_about_parent(fact)));
             if let Some(&fact) = asked.find(|fact| !pledge.vouched.contains(fact) && !pledge.declined.contains(fact)) {
-                let Node::Step(_, inner) = *self.formulas.node(fact) else { unreachable!("facts are backward steps") };
+                let FormulaNode::Step(_, inner) = *self.formulas.node(fact) else {
+                    unreachable!("facts are backward steps")
+                };
                 let ways = self.expand(inner.signed_like(fact), label, facts, effort)?;
                 let ways = self.product(std::slice::from_ref(&pledge.term), &ways, label, effort)?;
                 let is_free = ways.contains(&pledge.term);
@@ -127,7 +129,7 @@ impl<'w> Obligations<'w> {
             after_needs.retain(|fact| {
                 if self.is_about_parent(*fact) { &self.sets[facts][..] } else { &pledge.vouched[..] }.contains(fact)
             });
-            pledge.term.retain(|atom| !matches!(self.formulas.node(*atom), Node::Step(..)));
+            pledge.term.retain(|atom| !matches!(self.formulas.node(*atom), FormulaNode::Step(..)));
             branches.push(Branch {
                 below: self.obligation(below, below_needs),
                 after: self.obligation(after, after_needs),
@@ -140,7 +142,7 @@ impl<'w> Obligations<'w> {
     }
 
     fn is_about_parent(&self, fact: Formula) -> bool {
-        matches!(self.formulas.node(fact), Node::Step(Direction::Parent, _))
+        matches!(self.formulas.node(fact), FormulaNode::Step(Direction::Parent, _))
     }
 
     fn needs(&mut self, formulas: &[Formula]) -> Vec<Formula> {
@@ -162,7 +164,7 @@ impl<'w> Obligations<'w> {
         asked.sort_unstable();
         asked.dedup();
         let implies = |strong: Formula, weak: Formula| match (self.formulas.node(strong), self.formulas.node(weak)) {
-            (Node::AtLeast(line, many, of), Node::AtLeast(same_line, few, of_same))
+            (FormulaNode::AtLeast(line, many, of), FormulaNode::AtLeast(same_line, few, of_same))
                 if (line, of) == (same_line, of_same) =>
             {
                 strong.is_positive() == weak.is_positive()
@@ -191,9 +193,9 @@ impl<'w> Obligations<'w> {
         }
         let constant = |value: bool| if value { vec![Term::new()] } else { Vec::new() };
         let terms = match self.formulas.node(formula).clone() {
-            Node::True => constant(formula.is_positive()),
-            Node::And(items) if formula.is_positive() => self.conjunction(&items, label, facts, effort)?,
-            Node::And(items) => {
+            FormulaNode::True => constant(formula.is_positive()),
+            FormulaNode::And(items) if formula.is_positive() => self.conjunction(&items, label, facts, effort)?,
+            FormulaNode::And(items) => {
                 let mut all = Vec::new();
                 for &item in items.iter() {
                     all.extend_from_slice(&self.expand(!item, label, facts, effort)?);
@@ -203,8 +205,8 @@ impl<'w> Obligations<'w> {
                 }
                 weakest(all, effort)?
             }
-            Node::Step(direction, _) if !direction.is_forward() => constant(self.sets[facts].contains(&formula)),
-            Node::AtLeast(..) | Node::Nth(..) => {
+            FormulaNode::Step(direction, _) if !direction.is_forward() => constant(self.sets[facts].contains(&formula)),
+            FormulaNode::AtLeast(..) | FormulaNode::Nth(..) => {
                 let unfolded = self.formulas.unfold(formula);
                 self.expand(unfolded, label, facts, effort)?.to_vec()
             }

@@ -11,8 +11,8 @@ pub struct Argument {
     pub claims: Vec<Claim>,
     /// What each variable counts, where that has a name.
     pub quantities: Vec<Option<Quantity>>,
-    /// The goals that stand behind `Reason::Shape`, with the schema.
-    pub shape_goals: Vec<usize>,
+    /// The goals that stand behind `Reason::Automaton`, with the schema.
+    pub automaton_goals: Vec<usize>,
     /// The goals that stand behind `Reason::Regions`.
     pub region_reasons: Vec<Reason>,
     pub needs_whole_numbers: bool,
@@ -40,14 +40,14 @@ impl Encoding<'_> {
     /// single productions, which the sum never favours, are then left out. The same goes for regions.
     fn summed(&self, facts: &[(usize, Rational)], reason: Reason) -> Option<Relation> {
         let mut sum = Linear::default();
-        for (number, times) in facts.iter().filter(|fact| self.books.reasons.get(fact.0) == Some(&reason)) {
-            let (Condition::NotNegative(form) | Condition::Zero(form)) = &self.books.system.facts[*number] else {
+        for (number, times) in facts.iter().filter(|fact| self.model.reasons.get(fact.0) == Some(&reason)) {
+            let (Condition::NotNegative(form) | Condition::Zero(form)) = &self.model.system.facts[*number] else {
                 continue;
             };
             let Some(times) = times.to_i64() else { return Some(Relation::Other) };
             sum = sum + form.clone() * times.into();
         }
-        let quantities = &self.books.quantities;
+        let quantities = &self.model.quantities;
         let is_named = |term: &(Variable, i128)| quantities[term.0.index()].is_some();
         if sum.terms.iter().any(|term| !is_named(term) && term.1 > 0) {
             return Some(Relation::Other);
@@ -63,11 +63,11 @@ impl Encoding<'_> {
     }
 
     pub fn argument(&self, certificate: &Certificate) -> Argument {
-        let books = &self.books;
+        let model = &self.model;
         let mut argument = Argument {
             claims: Vec::new(),
-            quantities: books.quantities.clone(),
-            shape_goals: self.shape_goals.clone(),
+            quantities: model.quantities.clone(),
+            automaton_goals: self.automaton_goals.clone(),
             region_reasons: Vec::new(),
             needs_whole_numbers: false,
             needs_connection: false,
@@ -79,7 +79,7 @@ impl Encoding<'_> {
                 Step::Sum { facts, size } => {
                     argument.needs_size |= !size.is_zero();
                     used.extend(facts.iter().map(|fact| fact.0));
-                    for reason in [Reason::Shape, Reason::Regions] {
+                    for reason in [Reason::Automaton, Reason::Regions] {
                         sums.entry(reason).or_default().extend(self.summed(facts, reason));
                     }
                 }
@@ -87,7 +87,7 @@ impl Encoding<'_> {
                 Step::Cases(Lemma::Split { .. }) => argument.needs_whole_numbers = true,
                 Step::Cases(Lemma::Cut(_)) => argument.needs_connection = true,
                 Step::Cases(Lemma::Product { product, .. }) => {
-                    let product = books.system.products[*product];
+                    let product = model.system.products[*product];
                     sums.entry(Reason::Sets).or_default().push(Relation::Product([
                         product.bounded,
                         product.factors[0],
@@ -96,10 +96,10 @@ impl Encoding<'_> {
                 }
             }
         }
-        let is_named = |fact: &Condition| fact.variables().iter().all(|own| books.quantities[own.index()].is_some());
+        let is_named = |fact: &Condition| fact.variables().iter().all(|own| model.quantities[own.index()].is_some());
         let stated =
-            used.into_iter().filter_map(|number| Some((*books.reasons.get(number)?, &books.system.facts[number])));
-        let stated = stated.filter(|(reason, _)| !matches!(reason, Reason::Shape | Reason::Regions));
+            used.into_iter().filter_map(|number| Some((*model.reasons.get(number)?, &model.system.facts[number])));
+        let stated = stated.filter(|(reason, _)| !matches!(reason, Reason::Automaton | Reason::Regions));
         let stated = stated.map(|(reason, fact)| {
             (reason, if is_named(fact) { Relation::Holds(fact.clone()) } else { Relation::Other })
         });
@@ -111,9 +111,9 @@ impl Encoding<'_> {
             }
         }
         argument.claims.sort_by_key(|claim| claim.reason);
-        let bounds = books.columns.iter().filter_map(|column| Some(column.most?.1));
+        let bounds = model.columns.iter().filter_map(|column| Some(column.most?.1));
         argument.region_reasons =
-            Vec::from_iter(BTreeSet::from_iter(bounds.chain(books.inclusions.iter().map(|own| own.2))));
+            Vec::from_iter(BTreeSet::from_iter(bounds.chain(model.inclusions.iter().map(|own| own.2))));
         argument
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::joins::{Joined, mentions_join};
-use super::quantities::Ledger;
-use super::scope::Scope;
+use super::quantities::Encoder;
+use super::scope::RuleScope;
 use crate::core::{Axis, Cast, Expr, Function, Goal, Rule, RuleKind, ValueKind};
 use crate::solve::theory::integer::{Condition, Linear};
 
@@ -33,21 +33,21 @@ pub fn requirement(condition: Expr, within: Option<Expr>) -> Goal {
     Goal { rule: Arc::new(Rule { within, ..Rule::new("", RuleKind::Require(condition)) }), holds: true }
 }
 
-impl Ledger<'_> {
+impl Encoder<'_> {
     /// The condition has this truth value at every context. `scope` covers them all, if it is known.
-    pub fn demand(&mut self, condition: &Expr, truth: bool, within: Option<&Expr>, scope: Option<&Scope>) {
+    pub fn demand(&mut self, condition: &Expr, truth: bool, within: Option<&Expr>, scope: Option<&RuleScope>) {
         for (part, truth) in condition.conjuncts(truth) {
             let is_portable = !part.calls(Function::Current) && !part.is_positional();
             let faulty = within.filter(|_| is_portable).map(|within| within.filtered(&[part.clone().signed(!truth)]));
             let goal = requirement(part.clone().signed(truth), within.cloned());
             match scope {
                 _ if faulty.as_ref().is_some_and(|faulty| Joined::of(faulty).is_some()) => {
-                    faulty
-                        .iter()
-                        .for_each(|faulty| self.demand(&faulty.clone().exists(), false, None, Some(&Scope::Document)));
+                    faulty.iter().for_each(|faulty| {
+                        self.demand(&faulty.clone().exists(), false, None, Some(&RuleScope::Document))
+                    });
                 }
-                Some(scope @ Scope::Each(_)) => {
-                    self.shape_by(&goal);
+                Some(scope @ RuleScope::Each(_)) => {
+                    self.leave_to_automaton(&goal);
                     if let Expr::Compare(comparison, left, right) = part
                         && !self.translator.meets(&goal).is_exact()
                         && let Some(sum) =
@@ -61,20 +61,20 @@ impl Ledger<'_> {
                 {
                     self.demand_at(part, truth, scope);
                 }
-                _ => self.shape_by(&goal),
+                _ => self.leave_to_automaton(&goal),
             }
         }
     }
 
     /// The same by arithmetic alone, for a scope with at most one context.
-    pub fn demand_at(&mut self, condition: &Expr, truth: bool, scope: &Scope) {
+    pub fn demand_at(&mut self, condition: &Expr, truth: bool, scope: &RuleScope) {
         let holds = self.truth(condition, truth, scope);
         let absent = self.contexts(scope).map_or(Condition::TRUE, |contexts| Condition::at_most(contexts, 0));
-        self.state(if *scope == Scope::Document { holds } else { Condition::any(vec![holds, absent]) });
+        self.state(if *scope == RuleScope::Document { holds } else { Condition::any(vec![holds, absent]) });
     }
 
     /// What follows if the condition has this truth value at the scope's one context.
-    pub fn truth(&mut self, condition: &Expr, truth: bool, scope: &Scope) -> Condition {
+    pub fn truth(&mut self, condition: &Expr, truth: bool, scope: &RuleScope) -> Condition {
         let is_positive =
             |count: Linear| if truth { Condition::at_least(count, 1) } else { Condition::at_most(count, 0) };
         let counted = match condition {
@@ -108,7 +108,7 @@ impl Ledger<'_> {
     }
 
     /// The number of nodes or strings that an expression gives.
-    pub fn count_items(&mut self, items: &Expr, scope: &Scope) -> Option<Linear> {
+    pub fn count_items(&mut self, items: &Expr, scope: &RuleScope) -> Option<Linear> {
         match items {
             Expr::Call(Function::DistinctValues, arguments) => self.distinct_values(arguments[0].items(), scope),
             _ if items.kind() != ValueKind::Nodes => None,

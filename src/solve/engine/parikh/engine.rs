@@ -1,10 +1,10 @@
 //! Counts by ever closer plans, until a solution builds into a witness or none is left.
 
-use super::assign::Dealing;
+use super::assign::Spread;
 use super::conditions::is_arithmetic;
-use super::encoding::{Encoding, Plan};
+use super::encoding::{Encoding, ParikhPlan};
 use super::focus::foci;
-use super::scope::Scope;
+use super::scope::RuleScope;
 use super::stronger::{Question, stronger};
 use crate::core::{Goal, RuleKind};
 use crate::solve::effort::{Effort, Halt, Work};
@@ -23,7 +23,7 @@ const MOST_TURNS: u32 = 5;
 const LARGEST_SEED: usize = 3_000;
 
 struct Attempt<'w> {
-    plan: Plan,
+    plan: ParikhPlan,
     question: Question,
     turns: u32,
     encoding: Option<Encoding<'w>>,
@@ -51,7 +51,7 @@ fn has_numbers(goal: &Goal) -> bool {
     }
 }
 
-impl Plan {
+impl ParikhPlan {
     /// The plans that can tell more than the automaton, the cheapest first.
     fn all(universe: &Universe) -> Vec<Self> {
         let reads_ids = || {
@@ -112,20 +112,21 @@ impl<'w> Attempt<'w> {
         let begin =
             |plan, question| Self { plan, question, turns: 0, encoding: None, search: Search::default(), built: None };
         let mut attempts: Vec<Self> =
-            Plan::all(universe).into_iter().map(|plan| begin(plan, Question::of(&universe.problem))).collect();
+            ParikhPlan::all(universe).into_iter().map(|plan| begin(plan, Question::of(&universe.problem))).collect();
         if attempts.is_empty() {
             return attempts;
         }
-        // Values cannot be dealt context by context where contexts nest.
+        // Values cannot be assigned context by context where contexts nest.
         let replaced =
-            |goal: &Goal| stronger(goal).filter(|_| Scope::of(universe, goal.rule.within.as_ref()).is_none());
+            |goal: &Goal| stronger(goal).filter(|_| RuleScope::of(universe, goal.rule.within.as_ref()).is_none());
         let strengthened = Question::strengthened(&universe.problem, replaced);
-        let plan = Plan { regions: true, focus: None, depth: universe.problem.bounds.depth };
+        let plan = ParikhPlan { regions: true, focus: None, depth: universe.problem.bounds.depth };
         if universe.problem.goals.iter().any(|goal| replaced(goal).is_some()) {
             attempts.insert(2, begin(plan, strengthened.clone()));
         }
         if universe.family.order.len() > MOST_KINDS_WITHOUT_SHORTCUTS {
-            let shortened = [false, true].map(|regions| begin(Plan { regions, ..plan }, strengthened.with_shortcuts()));
+            let shortened =
+                [false, true].map(|regions| begin(ParikhPlan { regions, ..plan }, strengthened.with_shortcuts()));
             attempts.splice(1..1, shortened);
         }
         attempts
@@ -138,21 +139,21 @@ impl<'w> Attempt<'w> {
         };
         // Without a witness, the search goes past the user's bound, since there may be no solution at all.
         let most = portfolio.best_size().map_or(NEVER, |best| best - 1);
-        let result = self.search.run(&encoding.books.system, most, effort);
+        let result = self.search.run(&encoding.model.system, most, effort);
         let (lower, known) = (self.search.lower_bound(), portfolio.lower_bound());
         if let Ok(lower) = encoding.fidelity.vouch(lower.unwrap_or(NEVER).max(1)) {
             portfolio.raise(lower.into_inner(), Refutation::Count(self.plan));
         }
         let Some(solution) = self.search.solution().filter(|_| !portfolio.is_settled()) else { return result };
         limits::OUTPUT_ELEMENTS.check(portfolio.lower_bound())?;
-        let size = encoding.books.system.size.at(solution).min(NEVER.into()) as u64;
+        let size = encoding.model.system.size.at(solution).min(NEVER.into()) as u64;
         if size > portfolio.ceiling().min(limits::OUTPUT_ELEMENTS.most) || self.built.replace(size) == Some(size) {
             return result;
         }
         let Some(derivation) = encoding.derive(solution, effort.stop())? else { return result };
-        let mut tree = encoding.deal(&derivation, solution, Dealing::AsCounted);
+        let mut tree = encoding.assign(&derivation, solution, Spread::AsCounted);
         if !portfolio.offer(&tree)? && !encoding.groups.list.is_empty() {
-            tree = encoding.deal(&derivation, solution, Dealing::Generous);
+            tree = encoding.assign(&derivation, solution, Spread::Generous);
             portfolio.offer(&tree)?;
         }
         if !portfolio.is_settled()

@@ -9,9 +9,9 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use super::quantities::{Books, Reason};
+use super::quantities::{Model, Reason};
 use crate::solve::effort::{Effort, Halt, Work};
-use crate::solve::engine::automaton::{self as shape, Automaton, Formula, Goal, GoalId};
+use crate::solve::engine::automaton::{self, Automaton, Formula, Goal, GoalId};
 use crate::solve::intern::Interner;
 use crate::solve::preprocess::{KindId, NEVER, Regex, add};
 use crate::solve::theory::integer::{Condition, Edge, Linear, Variable};
@@ -74,9 +74,9 @@ fn expand(
     automaton.expand(goal, &mut found, effort)?;
     let mut once = |goal, branch| (symbols.intern((goal, branch)), 1);
     let convert = |production| match production {
-        shape::Production::End => of(Vec::new()),
-        shape::Production::Sibling { branch, node, rest } => of(vec![once(node, Some(branch)), once(rest, None)]),
-        shape::Production::Node { kind, children } => {
+        automaton::Production::End => of(Vec::new()),
+        automaton::Production::Sibling { branch, node, rest } => of(vec![once(node, Some(branch)), once(rest, None)]),
+        automaton::Production::Node { kind, children } => {
             Production { node: branch.map(|branch| (kind, branch)), ..of(vec![once(children, None)]) }
         }
     };
@@ -90,7 +90,7 @@ impl Production {
 }
 
 impl Flow {
-    pub fn new(automaton: &mut Automaton, books: &mut Books, takes_shortcuts: bool, effort: &mut Effort) -> Work<Self> {
+    pub fn new(automaton: &mut Automaton, model: &mut Model, takes_shortcuts: bool, effort: &mut Effort) -> Work<Self> {
         let (mut symbols, mut productions) = (Interner::default(), Vec::new());
         let mut head = symbols.intern((automaton.start, None));
         while (head as usize) < symbols.values().len() {
@@ -110,7 +110,7 @@ impl Flow {
         }
         flow.settle_sizes(automaton, &users);
         let marks: FxHashSet<Formula> =
-            books.tallies.iter().flat_map(|tally| &tally.marks).map(|mark| mark.1).collect();
+            model.tallies.iter().flat_map(|tally| &tally.marks).map(|mark| mark.1).collect();
         let is_marked = |production: &Production| {
             production
                 .node
@@ -119,8 +119,8 @@ impl Flow {
         flow.find_silent(automaton, &users, is_marked);
         let is_kept =
             if takes_shortcuts { flow.shortcuts(automaton, is_marked) } else { vec![true; flow.productions.len()] };
-        flow.choose_variables(automaton, books, &is_kept, is_marked)?;
-        flow.state_equations(automaton, books);
+        flow.choose_variables(automaton, model, &is_kept, is_marked)?;
+        flow.state_equations(automaton, model);
         Ok(flow)
     }
 
@@ -174,7 +174,7 @@ impl Flow {
     fn choose_variables(
         &mut self,
         automaton: &Automaton,
-        books: &mut Books,
+        model: &mut Model,
         is_kept: &[bool],
         is_marked: impl Fn(&Production) -> bool,
     ) -> Work<()> {
@@ -194,13 +194,13 @@ impl Flow {
                 let heard: Vec<_> =
                     production.parts.iter().filter(|part| !self.is_silent[part.0 as usize]).copied().collect();
                 if effects.insert((production.node.filter(|_| is_marked(production)), heard, production.repeat)) {
-                    production.uses = Some(books.variable(None));
-                    production.repeats = production.repeat.map(|_| books.variable(None));
+                    production.uses = Some(model.variable(None));
+                    production.repeats = production.repeat.map(|_| model.variable(None));
                     pending.extend(production.symbols());
                 }
             }
         }
-        if books.system.variables > MOST_VARIABLES { Err(Halt::Spent) } else { Ok(()) }
+        if model.system.variables > MOST_VARIABLES { Err(Halt::Spent) } else { Ok(()) }
     }
 
     /// The productions that have variables, each with that of its uses.
@@ -210,7 +210,7 @@ impl Flow {
 
     /// Each symbol is derived as often as it occurs. The size is written as the least one plus what each choice adds
     /// to that, which leads the simplex along cheapest derivations.
-    fn state_equations(&self, automaton: &Automaton, books: &mut Books) {
+    fn state_equations(&self, automaton: &Automaton, model: &mut Model) {
         let (mut balances, mut size) = (vec![Vec::new(); self.least.len()], Vec::new());
         let least = |symbol: u32| i128::from(self.least[symbol as usize].0);
         for (production, uses) in self.counted() {
@@ -219,18 +219,18 @@ impl Flow {
             balances[from as usize].push((uses, -1));
             heard.iter().for_each(|part| balances[part.0 as usize].push((uses, part.1.into())));
             size.push((uses, i128::from(self.size(automaton, production)) - least(from)));
-            books.system.edges.push(Edge { uses, from, to: heard.iter().map(|part| part.0).collect() });
+            model.system.edges.push(Edge { uses, from, to: heard.iter().map(|part| part.0).collect() });
             if let Some(((item, most), repeats)) = production.repeat.zip(production.repeats) {
                 balances[item as usize].push((repeats, 1));
                 size.push((repeats, least(item)));
-                books.system.edges.push(Edge { uses: repeats, from, to: vec![item] });
+                model.system.edges.push(Edge { uses: repeats, from, to: vec![item] });
                 most.into_iter()
-                    .for_each(|most| books.state(Condition::at_most(repeats, uses * most.into()), Reason::Shape));
+                    .for_each(|most| model.state(Condition::at_most(repeats, uses * most.into()), Reason::Automaton));
             }
         }
         for (symbol, balance) in balances.into_iter().enumerate() {
-            books.state(Condition::equal(Linear::new(balance, (symbol == 0).into()), 0), Reason::Shape);
+            model.state(Condition::equal(Linear::new(balance, (symbol == 0).into()), 0), Reason::Automaton);
         }
-        books.system.size = Linear::new(size, if self.least[0].0 == NEVER { 0 } else { least(0) });
+        model.system.size = Linear::new(size, if self.least[0].0 == NEVER { 0 } else { least(0) });
     }
 }

@@ -1,8 +1,8 @@
 //! Counting inside one context: a node is singled out, and the relative rules are stated of it alone.
 
 use super::conditions::is_arithmetic;
-use super::quantities::{Ledger, Reason, current};
-use super::scope::Scope;
+use super::quantities::{Encoder, Reason, current};
+use super::scope::RuleScope;
 use crate::core::{Expr, Goal, RuleKind};
 use crate::solve::preprocess::Universe;
 use crate::solve::theory::integer::Condition;
@@ -27,8 +27,9 @@ pub enum Purpose {
 
 /// The nodes that are worth a closer look, in a fixed order.
 pub fn foci(universe: &Universe, goals: &[Goal]) -> Vec<Focus> {
-    let is_relative =
-        |goal: &Goal| !matches!(Scope::of(universe, goal.rule.within.as_ref()), Some(Scope::Document | Scope::One(_)));
+    let is_relative = |goal: &Goal| {
+        !matches!(RuleScope::of(universe, goal.rule.within.as_ref()), Some(RuleScope::Document | RuleScope::One(_)))
+    };
     let counts = |goal: &Goal| match &goal.rule.kind {
         RuleKind::Require(condition) | RuleKind::Forbid(condition) => is_arithmetic(condition),
         RuleKind::Functional { .. } | RuleKind::Inverse(..) => false,
@@ -38,7 +39,7 @@ pub fn foci(universe: &Universe, goals: &[Goal]) -> Vec<Focus> {
     let (mut found, mut samples) = (Vec::new(), Vec::<Focus>::new());
     for (index, goal) in goals.iter().enumerate() {
         let focus =
-            |among: &Expr, purpose| Some(Focus { among: Scope::Document.resolve(among)?, goal: index, purpose });
+            |among: &Expr, purpose| Some(Focus { among: RuleScope::Document.resolve(among)?, goal: index, purpose });
         match (&goal.rule.within, &goal.rule.kind) {
             (Some(within), _) if is_relative(goal) && !goal.holds => found.extend(focus(within, Purpose::Breach)),
             (Some(within), _) if is_relative(goal) && counts(goal) => {
@@ -63,16 +64,16 @@ pub fn foci(universe: &Universe, goals: &[Goal]) -> Vec<Focus> {
     found.into_iter().chain(samples).take(MOST_FOCI).collect()
 }
 
-impl Ledger<'_> {
+impl Encoder<'_> {
     /// States the focus, and the goals that apply to it. Returns `None` if it cannot be marked.
     pub fn concentrate(&mut self, focus: &Focus, goals: &[Goal]) -> Option<()> {
-        let (chosen, here) = (self.choose_focus(&focus.among)?, Scope::One(current()));
+        let (chosen, here) = (self.choose_focus(&focus.among)?, RuleScope::One(current()));
         let mut relative = Vec::new();
         for (index, goal) in goals.iter().enumerate().filter(|(_, goal)| goal.holds) {
             if let Some(within) = &goal.rule.within
-                && !matches!(Scope::of(self.universe, Some(within)), Some(Scope::One(_)))
+                && !matches!(RuleScope::of(self.universe, Some(within)), Some(RuleScope::One(_)))
                 && !matches!(&goal.rule.kind, RuleKind::Require(test) | RuleKind::Forbid(test) if !is_arithmetic(test))
-                && let Some(scope) = Scope::at_focus(self.universe, &focus.among, within)
+                && let Some(scope) = RuleScope::at_focus(self.universe, &focus.among, within)
                 && (scope == here || may_overlap(self.universe, &focus.among, within))
             {
                 self.note_keys(&goal.rule, &scope);
@@ -91,7 +92,7 @@ impl Ledger<'_> {
             }
             Purpose::Sample => {
                 let contexts = self.count(&focus.among)?;
-                self.books.state(Condition::needs(contexts, chosen), Reason::Sets);
+                self.model.state(Condition::needs(contexts, chosen), Reason::Sets);
                 return Some(());
             }
         };

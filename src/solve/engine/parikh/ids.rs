@@ -1,7 +1,7 @@
 //! The ID table, as a key and inclusions. IDs that no rule reads are counted only as room for references.
 
 use super::joins::{SetTerm, SetTest};
-use super::quantities::{Ledger, Quantity, Reason};
+use super::quantities::{Encoder, Quantity, Reason};
 use super::tables::{Equality, Space};
 use crate::core::{ElementType, SchemaLanguage};
 use crate::datatypes::IdRole;
@@ -13,7 +13,7 @@ fn is_read(field: &Field) -> bool {
     field.seen && field.range.is_some()
 }
 
-impl Ledger<'_> {
+impl Encoder<'_> {
     /// The nodes that have such a field, for each key.
     fn carriers(&mut self, such: impl Fn(&Field) -> bool) -> Vec<(Key, Bracket)> {
         let mut found = Vec::new();
@@ -38,7 +38,7 @@ impl Ledger<'_> {
             Bracket::FALSE => 0.into(),
             carries => {
                 let tally = self.tally_where(Quantity::Other(name), vec![(Key::TEXT, carries)]);
-                self.books.tallies[tally].count.into()
+                self.model.tallies[tally].count.into()
             }
         }
     }
@@ -60,16 +60,16 @@ impl Ledger<'_> {
         let is_dtd = grammar.language == SchemaLanguage::Dtd && !grammar.types.iter().any(has_two_ids);
         let is_id = |field: &Field| field.domain.id_role() == IdRole::Id;
         let mut fields = universe.family.order.iter().flat_map(|&kind| &universe[kind].fields);
-        self.books.is_relaxed |=
+        self.model.is_relaxed |=
             !is_dtd && fields.any(|field| is_read(field) && (is_id(field) || field.is_reference()));
         self.reason = Reason::Ids;
         let ids = is_dtd.then(|| self.id_column(IdRole::Id, ["the ID attributes", "the different IDs"])).flatten();
-        let known = ids.map_or(0.into(), |ids| Linear::from(self.books.columns[ids].values));
+        let known = ids.map_or(0.into(), |ids| Linear::from(self.model.columns[ids].values));
         if let Some(ids) = ids {
-            self.books.columns[ids].most = Some((1, Reason::Ids));
+            self.model.columns[ids].most = Some((1, Reason::Ids));
         }
         if !universe.has_references || !with_references {
-            self.books.is_relaxed |= universe.has_references;
+            self.model.is_relaxed |= universe.has_references;
             return;
         }
         let is_counted = |field: &Field| is_dtd && is_read(field);
@@ -91,15 +91,15 @@ impl Ledger<'_> {
         let references: Vec<usize> =
             roles.into_iter().filter(|_| is_dtd).filter_map(|(role, names)| self.id_column(role, names)).collect();
         for &column in &references {
-            self.state(Condition::at_most(self.books.columns[column].values, known.clone() + room.clone()));
-            self.books.inclusions.extend(ids.filter(|_| room.terms.is_empty()).map(|ids| (column, ids, Reason::Ids)));
+            self.state(Condition::at_most(self.model.columns[column].values, known.clone() + room.clone()));
+            self.model.inclusions.extend(ids.filter(|_| room.terms.is_empty()).map(|ids| (column, ids, Reason::Ids)));
         }
         if !references.is_empty() && !room.terms.is_empty() {
             let in_none =
                 |columns: &[usize]| SetTest::All(columns.iter().map(|&column| SetTest::In(column).not()).collect());
             let test = SetTest::All(vec![in_none(&references).not(), in_none(ids.as_slice())]);
-            let count = self.books.variable(Some(Quantity::Other("the references to other IDs")));
-            self.books.set_terms.push(SetTerm { count, test });
+            let count = self.model.variable(Some(Quantity::Other("the references to other IDs")));
+            self.model.set_terms.push(SetTerm { count, test });
             self.state(Condition::at_most(count, room));
         }
     }

@@ -1,7 +1,7 @@
 //! Joins with absolute paths, as terms of set algebra: `//a/@x[. = //b/@x][not(. = //c/@x)]` is (A and B) without C.
 
-use super::quantities::{Ledger, Quantity, Reason};
-use super::scope::Scope;
+use super::quantities::{Encoder, Quantity, Reason};
+use super::scope::RuleScope;
 use super::tables::Equality;
 use crate::core::{Cast, Expr, Function, Start, ValueKind};
 use crate::datatypes::Comparison;
@@ -104,35 +104,35 @@ impl Joined {
     }
 }
 
-impl Ledger<'_> {
+impl Encoder<'_> {
     /// The number of a column's values that pass the test.
     pub fn set_term(&mut self, column: usize, test: SetTest<usize>, quantity: Quantity) -> Variable {
-        let count = self.books.variable(Some(quantity));
-        self.books.state(Condition::at_most(count, self.books.columns[column].values), Reason::Sets);
-        self.books.set_terms.push(SetTerm { count, test: SetTest::All(vec![SetTest::In(column), test]) });
+        let count = self.model.variable(Some(quantity));
+        self.model.state(Condition::at_most(count, self.model.columns[column].values), Reason::Sets);
+        self.model.set_terms.push(SetTerm { count, test: SetTest::All(vec![SetTest::In(column), test]) });
         count
     }
 
-    fn strings(&mut self, items: &Expr, scope: &Scope) -> Option<usize> {
+    fn strings(&mut self, items: &Expr, scope: &RuleScope) -> Option<usize> {
         let (nodes, has_tokens) = super::tables::untokenized(items)?;
         let scope = scope.for_nodes(nodes);
         self.column(&scope.resolve(nodes)?, has_tokens, Equality::Strings, scope)
     }
 
     /// The column of the candidates' values, and the test on them.
-    fn columns_of(&mut self, joined: &Joined, scope: &Scope) -> Option<(usize, SetTest<usize>)> {
+    fn columns_of(&mut self, joined: &Joined, scope: &RuleScope) -> Option<(usize, SetTest<usize>)> {
         let own = joined.candidates.then(&joined.field).filter(|_| scope.summed_over().is_none())?;
         Some((self.strings(&own, scope)?, joined.test.map(&mut |set| self.strings(set, scope))?))
     }
 
-    pub fn shared_values(&mut self, left: &Expr, right: &Expr, scope: &Scope) -> Option<Linear> {
+    pub fn shared_values(&mut self, left: &Expr, right: &Expr, scope: &RuleScope) -> Option<Linear> {
         let (one, other) = (self.strings(left, scope)?, self.strings(right, scope)?);
         let both = left
             .filtered(&[Expr::HERE.cast(Cast::Strings).compared(Comparison::Equal, right.clone().cast(Cast::Strings))]);
         Some(self.set_term(one, SetTest::In(other), Quantity::Values(both, None)).into())
     }
 
-    pub fn distinct_values(&mut self, items: &Expr, scope: &Scope) -> Option<Linear> {
+    pub fn distinct_values(&mut self, items: &Expr, scope: &RuleScope) -> Option<Linear> {
         let of_owners = || {
             let Expr::Path(start, steps) = items else { return None };
             let (last, earlier) = steps.split_last()?;
@@ -143,18 +143,18 @@ impl Ledger<'_> {
         let joined = Joined::of(items).filter(|joined| joined.field == Expr::HERE).or_else(of_owners);
         Some(match joined.and_then(|joined| self.columns_of(&joined, scope)) {
             Some((column, test)) => self.set_term(column, test, Quantity::Values(items.clone(), None)).into(),
-            None => self.strings(items, scope).map(|column| self.books.columns[column].values)?.into(),
+            None => self.strings(items, scope).map(|column| self.model.columns[column].values)?.into(),
         })
     }
 
     /// Each value that passes is on at least one chosen node, and each that fails on at least one other.
-    pub fn count_joined(&mut self, joined: &Joined, nodes: &Expr, scope: &Scope) -> Option<Linear> {
+    pub fn count_joined(&mut self, joined: &Joined, nodes: &Expr, scope: &RuleScope) -> Option<Linear> {
         let (column, test) = self.columns_of(joined, scope)?;
         let candidates = self.count(&scope.for_nodes(&joined.candidates).resolve(&joined.candidates)?)?;
         let values = nodes.then(&joined.field)?;
         let passing = self.set_term(column, test.clone(), Quantity::Values(values, None));
-        let chosen = self.books.variable(Some(Quantity::Nodes(nodes.clone())));
-        let (cells, all_values) = (self.books.columns[column].cells, self.books.columns[column].values);
+        let chosen = self.model.variable(Some(Quantity::Nodes(nodes.clone())));
+        let (cells, all_values) = (self.model.columns[column].cells, self.model.columns[column].values);
         let (mut with_value, mut facts) = (Linear::from(chosen), vec![Condition::at_most(chosen, candidates)]);
         if joined.field.selects_at_most_one() {
             if test.holds(&|_| false) {
@@ -165,8 +165,8 @@ impl Ledger<'_> {
             facts.extend([Condition::at_most(failing.clone(), left_out.clone()), Condition::needs(left_out, failing)]);
         }
         facts.extend([Condition::needs(with_value.clone(), passing), Condition::needs(passing, with_value)]);
-        self.books.state(Condition::All(facts), Reason::Sets);
-        self.books.is_relaxed = true;
+        self.model.state(Condition::All(facts), Reason::Sets);
+        self.model.is_relaxed = true;
         Some(chosen.into())
     }
 }

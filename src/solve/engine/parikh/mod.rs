@@ -28,7 +28,7 @@ mod tables;
 mod tuples;
 
 pub use argument::{Argument, Relation};
-pub use encoding::{Encoding, Plan};
+pub use encoding::{Encoding, ParikhPlan};
 pub use engine::ParikhEngine;
 pub use pump::endless_ray;
 pub use quantities::Reason;

@@ -5,8 +5,8 @@
 
 use num_integer::Integer;
 
-use super::quantities::{Ledger, Quantity, Reason};
-use super::scope::Scope;
+use super::quantities::{Encoder, Quantity, Reason};
+use super::scope::RuleScope;
 use crate::core::{Expr, Function, Operator, Rounding, Theory};
 use crate::datatypes::{Comparison, number_to_string};
 use crate::solve::theory::integer::{Condition, Linear};
@@ -71,11 +71,17 @@ impl Term {
     }
 }
 
-impl Ledger<'_> {
+impl Encoder<'_> {
     /// `None` unless both sides are linear in counts, and so never NaN.
-    pub fn compare(&mut self, left: &Expr, comparison: Comparison, right: &Expr, scope: &Scope) -> Option<Condition> {
+    pub fn compare(
+        &mut self,
+        left: &Expr,
+        comparison: Comparison,
+        right: &Expr,
+        scope: &RuleScope,
+    ) -> Option<Condition> {
         let Term { form, is_rounded, .. } = self.term(left, scope)?.plus(self.term(right, scope)?.negated())?;
-        self.books.is_relaxed |= is_rounded;
+        self.model.is_relaxed |= is_rounded;
         // Each context has its own copy of the constant.
         let copies = if scope.summed_over().is_some() { self.contexts(scope)? } else { 1.into() };
         let at_least = |form: Linear, least: i128| {
@@ -94,7 +100,7 @@ impl Ledger<'_> {
         })
     }
 
-    fn term(&mut self, expr: &Expr, scope: &Scope) -> Option<Term> {
+    fn term(&mut self, expr: &Expr, scope: &RuleScope) -> Option<Term> {
         if let Some(number) = expr.constant_number() {
             return Term::constant(number);
         }
@@ -127,7 +133,7 @@ impl Ledger<'_> {
     }
 
     /// One division of whole numbers is rounded correctly, so its floor is exact.
-    fn floor(&mut self, expr: &Expr, scope: &Scope) -> Option<Term> {
+    fn floor(&mut self, expr: &Expr, scope: &RuleScope) -> Option<Term> {
         let (dividend, is_negated) = if let Expr::Negate(inner) = expr { (&**inner, true) } else { (expr, false) };
         let Expr::Arithmetic(Operator::Divide, left, right) = dividend else { return None };
         let (left, right) = (self.term(left, scope)?, self.term(right, scope)?);
@@ -139,14 +145,14 @@ impl Ledger<'_> {
     }
 
     /// The quotient and the remainder of a form that is never negative.
-    fn divide(&mut self, form: Linear, divisor: i128, scope: &Scope) -> Option<(Linear, Linear)> {
+    fn divide(&mut self, form: Linear, divisor: i128, scope: &RuleScope) -> Option<(Linear, Linear)> {
         if divisor <= 0 || scope.summed_over().is_some() || Condition::at_least(form.clone(), 0) != Condition::TRUE {
             return None;
         }
-        let quotient = Linear::from(self.books.variable(Some(Quantity::Other("a quotient"))));
-        let remainder = self.books.variable(Some(Quantity::Other("its remainder")));
-        self.books.state(Condition::equal(form, quotient.clone() * divisor + remainder), Reason::Sets);
-        self.books.state(Condition::at_most(remainder, divisor - 1), Reason::Sets);
+        let quotient = Linear::from(self.model.variable(Some(Quantity::Other("a quotient"))));
+        let remainder = self.model.variable(Some(Quantity::Other("its remainder")));
+        self.model.state(Condition::equal(form, quotient.clone() * divisor + remainder), Reason::Sets);
+        self.model.state(Condition::at_most(remainder, divisor - 1), Reason::Sets);
         Some((quotient, remainder.into()))
     }
 }

@@ -3,10 +3,10 @@
 //! That is a proof only if every solution stands for a document. So rules that are counted loosely are first
 //! replaced by stronger ones, and the checker judges the first few documents of the ray.
 
-use super::assign::Dealing;
-use super::encoding::{Encoding, Plan};
-use super::quantities::Ledger;
-use super::scope::Scope;
+use super::assign::Spread;
+use super::encoding::{Encoding, ParikhPlan};
+use super::quantities::Encoder;
+use super::scope::RuleScope;
 use super::stronger::{Question, sparser, stronger};
 use crate::core::{Draft, Expr, Problem};
 use crate::solve::effort::{Effort, Halt, Work};
@@ -63,10 +63,10 @@ fn follow(encoding: &Encoding, point: &[i64], direction: &[i64], judge: Judge, s
     for stride in STRIDES {
         let solution: Vec<i64> =
             point.iter().zip(direction).map(|(at, by)| at.saturating_add(by.saturating_mul(stride))).collect();
-        if encoding.books.system.size.at(&solution) > LARGEST_DOCUMENT {
+        if encoding.model.system.size.at(&solution) > LARGEST_DOCUMENT {
             return Ok(None);
         }
-        let tree = encoding.derive(&solution, stop)?.map(|own| encoding.deal(&own, &solution, Dealing::AsCounted));
+        let tree = encoding.derive(&solution, stop)?.map(|own| encoding.assign(&own, &solution, Spread::AsCounted));
         match tree.map(|tree| finish(encoding.automaton.universe, &tree)) {
             Some(draft) if judge(&draft)?.is_ok() => last = Some(draft),
             _ => return Ok(None),
@@ -76,16 +76,16 @@ fn follow(encoding: &Encoding, point: &[i64], direction: &[i64], judge: Judge, s
 }
 
 fn pump(universe: &Universe, question: &Question, query: &Expr, judge: Judge, stop: &Stop) -> Work<Option<Draft>> {
-    let plan = Plan { regions: true, focus: None, depth: universe.problem.bounds.depth };
-    let mut ledger = Ledger::of(universe, question, plan);
-    let growing = Scope::Document.resolve(query).and_then(|query| ledger.count(&query));
-    let Some(growing) = growing.filter(|_| !ledger.books.is_relaxed) else { return Ok(None) };
-    let encoding = ledger.encode(question, plan, &mut Effort::new(STEPS, stop))?;
-    if encoding.books.is_relaxed || universe.sorts.iter().any(|sort| sort.has_open_tests()) {
+    let plan = ParikhPlan { regions: true, focus: None, depth: universe.problem.bounds.depth };
+    let mut encoder = Encoder::of(universe, question, plan);
+    let growing = RuleScope::Document.resolve(query).and_then(|query| encoder.count(&query));
+    let Some(growing) = growing.filter(|_| !encoder.model.is_relaxed) else { return Ok(None) };
+    let encoding = encoder.encode(question, plan, &mut Effort::new(STEPS, stop))?;
+    if encoding.model.is_relaxed || universe.sorts.iter().any(|sort| sort.has_open_tests()) {
         return Ok(None);
     }
     for start in STARTS {
-        let mut system = encoding.books.system.clone();
+        let mut system = encoding.model.system.clone();
         system.facts.push(Condition::at_least(growing, start));
         let Some(point) = any_solution(&system, stop)? else { break };
         if let Some(direction) = any_solution(&directions(&system, &point, growing), stop)? {

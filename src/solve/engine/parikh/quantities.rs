@@ -1,9 +1,9 @@
-//! The books of one encoding: the quantities that rules speak of, and the facts about them, each with its reason.
+//! The integer model of one encoding: the quantities that rules speak of, and the facts about them, each with its reason.
 
 use rustc_hash::FxHashMap;
 
 use super::joins::SetTerm;
-use super::scope::{Scope, always_has_one};
+use super::scope::{RuleScope, always_has_one};
 use super::tables::{Column, Table};
 use crate::core::{Axis, Expr, Function, Goal, Selection};
 use crate::solve::engine::automaton::{At, Bracket, Formula, Translator, names_namespace_nodes};
@@ -17,7 +17,7 @@ const MOST_TALLIES: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     /// The grammar, and the rules that went into the automaton.
-    Shape,
+    Automaton,
     Goal(usize),
     Ids,
     /// The datatypes, and the tests on values.
@@ -46,26 +46,26 @@ pub struct Tally {
     pub marks: Vec<(Key, Formula)>,
 }
 
-pub struct Ledger<'w> {
+pub struct Encoder<'w> {
     pub universe: &'w Universe<'w>,
     pub translator: Translator<'w>,
     /// What must hold at the document node.
-    pub shape: Vec<Formula>,
-    /// The goals that have a part in `shape`.
-    pub shape_goals: Vec<usize>,
+    pub at_document: Vec<Formula>,
+    /// The goals that have a part in `at_document`.
+    pub automaton_goals: Vec<usize>,
     /// The mark of the one node that `current()` stands for.
     pub focus: Option<Formula>,
-    pub books: Books,
+    pub model: Model,
     tally_numbers: FxHashMap<Expr, Option<usize>>,
     /// Selections of which each target has exactly one value in each field.
-    pub keyed: Vec<(Scope, Selection)>,
+    pub keyed: Vec<(RuleScope, Selection)>,
     /// The reason for the facts that are being stated.
     pub reason: Reason,
 }
 
 /// All that outlives the translator.
 #[derive(Default)]
-pub struct Books {
+pub struct Model {
     pub system: System,
     /// One for each fact.
     pub reasons: Vec<Reason>,
@@ -105,7 +105,7 @@ impl Quantity {
     }
 }
 
-impl Books {
+impl Model {
     pub fn variable(&mut self, quantity: Option<Quantity>) -> Variable {
         self.quantities.push(quantity);
         self.system.variable()
@@ -117,30 +117,40 @@ impl Books {
     }
 }
 
-impl<'w> Ledger<'w> {
+impl<'w> Encoder<'w> {
     pub fn new(universe: &'w Universe<'w>) -> Self {
-        let (shape, shape_goals, focus, books, tally_numbers, keyed) = Default::default();
+        let (at_document, automaton_goals, focus, model, tally_numbers, keyed) = Default::default();
         let translator = Translator::new(universe);
-        Self { universe, translator, shape, shape_goals, focus, books, tally_numbers, keyed, reason: Reason::Shape }
+        Self {
+            universe,
+            translator,
+            at_document,
+            automaton_goals,
+            focus,
+            model,
+            tally_numbers,
+            keyed,
+            reason: Reason::Automaton,
+        }
     }
 
     pub fn state(&mut self, condition: Condition) {
-        self.books.state(condition, self.reason);
+        self.model.state(condition, self.reason);
     }
 
     /// What is left of a condition that cannot be counted.
     pub fn relaxed(&mut self) -> Condition {
-        self.books.is_relaxed = true;
+        self.model.is_relaxed = true;
         Condition::TRUE
     }
 
     /// Leaves a goal to the automaton.
-    pub fn shape_by(&mut self, goal: &Goal) {
+    pub fn leave_to_automaton(&mut self, goal: &Goal) {
         let meets = self.translator.meets(goal);
-        self.books.is_relaxed |= !meets.is_exact();
+        self.model.is_relaxed |= !meets.is_exact();
         if meets.upper != Formula::TRUE {
-            self.shape.push(meets.upper);
-            self.shape_goals.extend(if let Reason::Goal(index) = self.reason { Some(index) } else { None });
+            self.at_document.push(meets.upper);
+            self.automaton_goals.extend(if let Reason::Goal(index) = self.reason { Some(index) } else { None });
         }
     }
 
@@ -149,7 +159,7 @@ impl<'w> Ledger<'w> {
         if let Some(&known) = self.tally_numbers.get(nodes) {
             return known;
         }
-        let mut is_countable = self.books.tallies.len() < MOST_TALLIES && !names_namespace_nodes(nodes);
+        let mut is_countable = self.model.tallies.len() < MOST_TALLIES && !names_namespace_nodes(nodes);
         self.translator.current = self.focus;
         let mut selected = Vec::new();
         for key in (0..self.universe.keys.len() as u32).map(Key) {
@@ -184,29 +194,29 @@ impl<'w> Ledger<'w> {
     pub fn tally_where(&mut self, quantity: Quantity, selected: Vec<(Key, Bracket)>) -> usize {
         let mut marks = Vec::new();
         for (key, bracket) in selected.into_iter().filter(|entry| entry.1 != Bracket::FALSE) {
-            self.books.is_relaxed |= !bracket.is_exact();
+            self.model.is_relaxed |= !bracket.is_exact();
             let mark = self.translator.mark();
             let formulas = &mut self.translator.formulas;
             let cases = [formulas.and([mark, bracket.upper]), formulas.and([!mark, !bracket.lower])];
             let fault = Bracket::exact(!formulas.or(cases));
             let anywhere = [fault, formulas.at_some_descendant(fault)];
-            self.shape.push(!formulas.any(&anywhere).upper);
+            self.at_document.push(!formulas.any(&anywhere).upper);
             marks.push((key, mark));
         }
-        let count = self.books.variable(Some(quantity));
-        self.books.tallies.push(Tally { count, marks });
-        self.books.tallies.len() - 1
+        let count = self.model.variable(Some(quantity));
+        self.model.tallies.push(Tally { count, marks });
+        self.model.tallies.len() - 1
     }
 
     pub fn count(&mut self, nodes: &Expr) -> Option<Variable> {
-        self.tally(nodes).map(|tally| self.books.tallies[tally].count)
+        self.tally(nodes).map(|tally| self.model.tallies[tally].count)
     }
 
     /// How many contexts a scope has.
-    pub fn contexts(&mut self, scope: &Scope) -> Option<Linear> {
+    pub fn contexts(&mut self, scope: &RuleScope) -> Option<Linear> {
         match scope {
-            Scope::Document => Some(1.into()),
-            Scope::One(nodes) | Scope::Each(nodes) => self.count(nodes).map(Linear::from),
+            RuleScope::Document => Some(1.into()),
+            RuleScope::One(nodes) | RuleScope::Each(nodes) => self.count(nodes).map(Linear::from),
         }
     }
 
@@ -222,11 +232,11 @@ impl<'w> Ledger<'w> {
         }
         let quantity = Quantity::Nodes(current());
         let tally = self.tally_where(quantity, vec![(Key::TEXT, selected.necessary())]);
-        let Tally { count, marks } = &self.books.tallies[tally];
+        let Tally { count, marks } = &self.model.tallies[tally];
         let count = *count;
         self.focus = Some(marks.first().map_or(Formula::FALSE, |mark| mark.1));
         self.tally_numbers.insert(current(), Some(tally));
-        self.books.state(Condition::at_most(count, 1), Reason::Sets);
+        self.model.state(Condition::at_most(count, 1), Reason::Sets);
         Some(count)
     }
 }

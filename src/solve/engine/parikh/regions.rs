@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::groups::{Classes, Groups, size_of};
-use super::quantities::{Books, Reason};
+use super::quantities::{Model, Reason};
 use super::tables::Equality;
 use crate::solve::effort::{Effort, Work};
 use crate::solve::preprocess::Universe;
@@ -34,7 +34,7 @@ struct Block {
 
 struct Diagram<'a> {
     groups: &'a Groups,
-    books: &'a Books,
+    model: &'a Model,
     members: Vec<usize>,
     blocks: Vec<Block>,
     visits: usize,
@@ -42,11 +42,11 @@ struct Diagram<'a> {
 }
 
 /// The columns that shared nodes, inclusions and set terms connect.
-fn families(groups: &Groups, books: &Books) -> Vec<Vec<usize>> {
-    let mut leaders: Vec<usize> = (0..books.columns.len()).collect();
+fn families(groups: &Groups, model: &Model) -> Vec<Vec<usize>> {
+    let mut leaders: Vec<usize> = (0..model.columns.len()).collect();
     let links = groups.list.iter().map(|group| group.columns.clone());
-    let links = links.chain(books.inclusions.iter().map(|&(from, to, _)| vec![from, to]));
-    for link in links.chain(books.set_terms.iter().map(|term| term.test.sets().into_iter().copied().collect())) {
+    let links = links.chain(model.inclusions.iter().map(|&(from, to, _)| vec![from, to]));
+    for link in links.chain(model.set_terms.iter().map(|term| term.test.sets().into_iter().copied().collect())) {
         let joined: Vec<usize> = link.iter().map(|&column| leaders[column]).collect();
         leaders.iter_mut().filter(|leader| joined.contains(leader)).for_each(|leader| *leader = joined[0]);
     }
@@ -58,12 +58,12 @@ fn families(groups: &Groups, books: &Books) -> Vec<Vec<usize>> {
 pub fn state_regions(
     universe: &Universe,
     groups: &Groups,
-    books: &mut Books,
+    model: &mut Model,
     effort: &mut Effort,
 ) -> Work<Vec<Region>> {
     let mut regions = Vec::new();
-    for family in families(groups, books) {
-        let is_in_term = |column: &usize| books.set_terms.iter().any(|term| term.test.sets().contains(&column));
+    for family in families(groups, model) {
+        let is_in_term = |column: &usize| model.set_terms.iter().any(|term| term.test.sets().contains(&column));
         let mut members: Vec<usize> = family.iter().flat_map(|&column| groups.members[column].clone()).collect();
         members.sort_unstable();
         members.dedup();
@@ -74,27 +74,27 @@ pub fn state_regions(
         let matters = |column: &usize| {
             is_in_term(column)
                 || groups.members[*column].len() > 1
-                || books.inclusions.iter().any(|own| own.1 == *column)
+                || model.inclusions.iter().any(|own| own.1 == *column)
         };
         let leading = members.iter().copied().filter(|&group| groups.list[group].columns.iter().any(matters)).collect();
         for members in [members, leading] {
-            let mut diagram = Diagram::new(universe, groups, books, members);
+            let mut diagram = Diagram::new(universe, groups, model, members);
             let is_whole = diagram.members.len() <= MOST_GROUPS && diagram.search(&mut Vec::new(), 0).is_some();
-            effort.spend(diagram.visits * (4 + books.inclusions.len()))?;
+            effort.spend(diagram.visits * (4 + model.inclusions.len()))?;
             let Diagram { members, blocks, found, .. } = diagram;
             if is_whole {
-                regions.extend(state_diagram(groups, books, &family, &members, &blocks, found));
+                regions.extend(state_diagram(groups, model, &family, &members, &blocks, found));
                 break;
             }
-            books.is_relaxed = true;
+            model.is_relaxed = true;
         }
     }
     Ok(regions)
 }
 
 impl<'a> Diagram<'a> {
-    fn new(universe: &Universe, groups: &'a Groups, books: &'a Books, members: Vec<usize>) -> Self {
-        let mut diagram = Self { groups, books, members, blocks: Vec::new(), visits: 0, found: Vec::new() };
+    fn new(universe: &Universe, groups: &'a Groups, model: &'a Model, members: Vec<usize>) -> Self {
+        let mut diagram = Self { groups, model, members, blocks: Vec::new(), visits: 0, found: Vec::new() };
         let classed = || diagram.members.iter().filter_map(|&group| groups.list[group].value_classes());
         let Some(&(sort, _)) = classed().next() else { return diagram };
         let (count, mut blocks) = (universe.sorts[sort].classes.len(), BTreeMap::<Vec<bool>, Vec<usize>>::new());
@@ -130,9 +130,9 @@ impl<'a> Diagram<'a> {
         let is_decided =
             |column: usize| self.groups.members[column].iter().all(|group| self.members[..decided].contains(group));
         let mut columns = chosen.last().into_iter().flat_map(|&last| &self.groups.list[last].columns);
-        columns.all(|&column| self.books.columns[column].most.is_none_or(|most| count_in(column) as u64 <= most.0))
+        columns.all(|&column| self.model.columns[column].most.is_none_or(|most| count_in(column) as u64 <= most.0))
             && self
-                .books
+                .model
                 .inclusions
                 .iter()
                 .all(|&(from, to, _)| count_in(from) == 0 || count_in(to) > 0 || !is_decided(to))
@@ -164,13 +164,13 @@ impl<'a> Diagram<'a> {
 
 fn state_diagram(
     groups: &Groups,
-    books: &mut Books,
+    model: &mut Model,
     family: &[usize],
     members: &[usize],
     blocks: &[Block],
     found: Vec<(Vec<usize>, Option<usize>)>,
 ) -> Vec<Region> {
-    let counts: Vec<Variable> = found.iter().map(|_| books.variable(None)).collect();
+    let counts: Vec<Variable> = found.iter().map(|_| model.variable(None)).collect();
     let sum = |is_counted: &dyn Fn(&[usize], Option<usize>) -> bool| {
         Linear::sum(found.iter().zip(&counts).filter(|(own, _)| is_counted(&own.0, own.1)).map(|(_, &count)| count))
     };
@@ -181,15 +181,15 @@ fn state_diagram(
         members.iter().map(|own| Condition::equal(groups.list[*own].values, sum(&|region, _| region.contains(own)))),
     );
     for column in family.iter().filter(|&&column| groups.members[column].len() > 1) {
-        facts.push(Condition::equal(books.columns[*column].values, sum(&|region, _| is_in(region, column))));
+        facts.push(Condition::equal(model.columns[*column].values, sum(&|region, _| is_in(region, column))));
     }
-    for term in books.set_terms.iter().filter(|term| term.test.sets().iter().any(|column| family.contains(column))) {
+    for term in model.set_terms.iter().filter(|term| term.test.sets().iter().any(|column| family.contains(column))) {
         facts.push(Condition::equal(term.count, sum(&|region, _| term.test.holds(&|column| is_in(region, column)))));
     }
-    books.state(Condition::All(facts), Reason::Regions);
-    let space = books.columns[family[0]].space.clone();
+    model.state(Condition::All(facts), Reason::Regions);
+    let space = model.columns[family[0]].space.clone();
     for (number, block) in blocks.iter().enumerate() {
-        books.limit_values(sum(&|_, own| own == Some(number)), block.size, &space);
+        model.limit_values(sum(&|_, own| own == Some(number)), block.size, &space);
     }
     let mut domains: Vec<_> = members.iter().map(|&group| &groups.list[group].domain).collect();
     let mut known = FxHashSet::default();
@@ -200,7 +200,7 @@ fn state_diagram(
                 region.iter().any(|&group| groups.list[group].domain.identity() == identity)
             };
             let most = if one.identity() == other.identity() { one.count() } else { one.count_shared(other) };
-            books.limit_values(
+            model.limit_values(
                 sum(&|region, _| has(region, one.identity()) && has(region, other.identity())),
                 most,
                 &space,

@@ -2,8 +2,8 @@
 
 use super::conditions::requirement;
 use super::joins::SetTest;
-use super::quantities::{Ledger, Quantity};
-use super::scope::{Scope, always_has_one};
+use super::quantities::{Encoder, Quantity};
+use super::scope::{RuleScope, always_has_one};
 use super::tables::{Equality, Table, sorted};
 use crate::core::{Axis, Expr, Function, Goal, Rule, RuleKind, Selection};
 use crate::datatypes::Comparison;
@@ -26,17 +26,17 @@ pub fn has_all_fields(selection: &Selection) -> Expr {
 /// A selection's targets in all of a rule's contexts.
 pub fn all_targets(rule: &Rule, selection: &Selection) -> Option<Expr> {
     let targets = rule.within.as_ref().map_or(Some(selection.target.clone()), |within| within.then(&selection.target));
-    Scope::Document.resolve(&targets?)
+    RuleScope::Document.resolve(&targets?)
 }
 
-impl Ledger<'_> {
-    pub fn note_keys(&mut self, rule: &Rule, scope: &Scope) {
+impl Encoder<'_> {
+    pub fn note_keys(&mut self, rule: &Rule, scope: &RuleScope) {
         self.keyed.extend(key_of(rule).map(|selection| (scope.clone(), sorted(selection))));
     }
 
     /// States a rule that holds in all its contexts.
     pub fn keep(&mut self, goal: &Goal) {
-        let (rule, scope) = (&*goal.rule, Scope::of(self.universe, goal.rule.within.as_ref()));
+        let (rule, scope) = (&*goal.rule, RuleScope::of(self.universe, goal.rule.within.as_ref()));
         match &rule.kind {
             RuleKind::Require(condition) | RuleKind::Forbid(condition) => {
                 let truth = matches!(rule.kind, RuleKind::Require(_));
@@ -48,7 +48,7 @@ impl Ledger<'_> {
                     && selection.target.levels_down() == Some(1)
                     && max.unwrap_or(*min) <= LARGEST_UNROLLED_CARD =>
             {
-                return self.shape_by(goal);
+                return self.leave_to_automaton(goal);
             }
             _ => {}
         }
@@ -57,14 +57,14 @@ impl Ledger<'_> {
                 Some(targets) => {
                     let mut open = selection.clone();
                     open.fields.retain(|field| !always_has_one(self.universe, &targets, field));
-                    self.shape_by(&requirement(has_all_fields(&open), Some(targets)));
+                    self.leave_to_automaton(&requirement(has_all_fields(&open), Some(targets)));
                 }
-                None => self.books.is_relaxed = true,
+                None => self.model.is_relaxed = true,
             }
         }
         let is_counted = self.refer_outwards(rule).or_else(|| self.keep_in(rule, scope.as_ref()?));
         if is_counted.is_none() {
-            self.shape_by(goal);
+            self.leave_to_automaton(goal);
         }
     }
 
@@ -73,14 +73,14 @@ impl Ledger<'_> {
         let (RuleKind::Include(from, to) | RuleKind::Keyref(from, to)) = &rule.kind else { return None };
         rule.within.as_ref().filter(|_| to.target.is_absolute())?;
         let from = Selection { target: all_targets(rule, from)?, fields: from.fields.clone() };
-        self.books.is_relaxed = true;
-        self.include(&from, to, self.equality(&rule.selections(), rule.typed), &Scope::Document)
+        self.model.is_relaxed = true;
+        self.include(&from, to, self.equality(&rule.selections(), rule.typed), &RuleScope::Document)
     }
 
     /// States what a rule says in one scope. `None` if not all of it could be counted.
-    pub fn keep_in(&mut self, rule: &Rule, scope: &Scope) -> Option<()> {
+    pub fn keep_in(&mut self, rule: &Rule, scope: &RuleScope) -> Option<()> {
         let equality = self.equality(&rule.selections(), rule.typed);
-        self.books.is_relaxed |= rule.key_scope.is_some();
+        self.model.is_relaxed |= rule.key_scope.is_some();
         match &rule.kind {
             RuleKind::Require(condition) => self.demand_at(condition, true, scope),
             RuleKind::Forbid(condition) => self.demand_at(condition, false, scope),
@@ -92,7 +92,7 @@ impl Ledger<'_> {
             RuleKind::Keyref(from, to) => {
                 self.card(to, 1, Some(1), equality, scope).and(self.include(from, to, equality, scope))?;
             }
-            RuleKind::Functional { .. } | RuleKind::Inverse(..) => self.books.is_relaxed = true,
+            RuleKind::Functional { .. } | RuleKind::Inverse(..) => self.model.is_relaxed = true,
         }
         Some(())
     }
@@ -100,7 +100,7 @@ impl Ledger<'_> {
     /// If each node of the one field has one target and one value, the number of those nodes.
     fn owned_cells(&self, table: &Table) -> Option<Variable> {
         let [(column, Some(_))] = table.columns[..] else { return None };
-        Some(&self.books.columns[column]).filter(|column| !column.has_tokens).map(|column| column.cells)
+        Some(&self.model.columns[column]).filter(|column| !column.has_tokens).map(|column| column.cells)
     }
 
     fn card(
@@ -109,16 +109,16 @@ impl Ledger<'_> {
         min: u64,
         max: Option<u64>,
         equality: Equality,
-        scope: &Scope,
+        scope: &RuleScope,
     ) -> Option<()> {
         let number = self.table(selection, equality, scope)?;
-        let table = self.books.tables[number].clone();
-        self.books.is_relaxed |= min > 1 || max != Some(1) || !table.is_single || self.owned_cells(&table).is_none();
+        let table = self.model.tables[number].clone();
+        self.model.is_relaxed |= min > 1 || max != Some(1) || !table.is_single || self.owned_cells(&table).is_none();
         if let Some(max) = max {
             self.state(Condition::at_most(table.targets, table.tuples * max));
-            self.books.tables[number].is_unique |= max == 1;
+            self.model.tables[number].is_unique |= max == 1;
             if let [(column, _)] = table.columns[..]
-                && let column = &mut self.books.columns[column]
+                && let column = &mut self.model.columns[column]
                 && table.is_single
                 && !column.has_tokens
             {
@@ -134,27 +134,27 @@ impl Ledger<'_> {
         Some(())
     }
 
-    fn include(&mut self, from: &Selection, to: &Selection, equality: Equality, scope: &Scope) -> Option<()> {
+    fn include(&mut self, from: &Selection, to: &Selection, equality: Equality, scope: &RuleScope) -> Option<()> {
         let tables = [self.table(from, equality, scope)?, self.table(to, equality, scope)?];
-        let [source, target] = tables.map(|table| self.books.tables[table].clone());
+        let [source, target] = tables.map(|table| self.model.tables[table].clone());
         let columns = |table: &Table, side: &Selection| {
             side.fields.iter().map(|f| table.column_of(f)).collect::<Option<Vec<_>>>()
         };
         let pair = [columns(&source, from)?, columns(&target, to)?];
         for (&one, &other) in pair[0].iter().zip(&pair[1]) {
-            self.state(Condition::at_most(self.books.columns[one].values, self.books.columns[other].values));
-            self.books.inclusions.push((one, other, self.reason));
+            self.state(Condition::at_most(self.model.columns[one].values, self.model.columns[other].values));
+            self.model.inclusions.push((one, other, self.reason));
         }
         if from.fields.len() != 1 {
-            self.books.is_relaxed = true;
+            self.model.is_relaxed = true;
             self.state(Condition::at_most(source.tuples, target.tuples));
-            self.books.references.push(pair);
+            self.model.references.push(pair);
         }
         Some(())
     }
 
     /// What follows if the rule is broken at the scope's one context.
-    pub fn broken(&mut self, rule: &Rule, scope: &Scope) -> Option<Condition> {
+    pub fn broken(&mut self, rule: &Rule, scope: &RuleScope) -> Option<Condition> {
         // XSD also faults fields that select too much, or the wrong thing. An attribute is never that.
         let is_attribute =
             |field: &Expr| field.selects_at_most_one() && field.last_step().is_some_and(|s| s.axis == Axis::Attribute);
@@ -162,7 +162,7 @@ impl Ledger<'_> {
         if rule.key_scope.is_some() || (rule.typed && !fields.all(is_attribute)) {
             return None;
         }
-        self.books.is_relaxed = true;
+        self.model.is_relaxed = true;
         let equality = self.equality(&rule.selections(), rule.typed);
         let mut cases = match &rule.kind {
             RuleKind::Require(condition) => vec![self.truth(condition, false, scope)],
@@ -190,9 +190,9 @@ impl Ledger<'_> {
         min: u64,
         max: Option<u64>,
         equality: Equality,
-        scope: &Scope,
+        scope: &RuleScope,
     ) -> Option<Condition> {
-        let table = self.table(selection, equality, scope).map(|table| self.books.tables[table].clone())?;
+        let table = self.table(selection, equality, scope).map(|table| self.model.tables[table].clone())?;
         let holders = if table.is_single { Some(table.targets) } else { self.owned_cells(&table) };
         let too_many = max.map(i128::from).map(|max| {
             let repeats = holders.map(|holders| Condition::at_least(holders, Linear::from(table.tuples) + max));
@@ -206,10 +206,16 @@ impl Ledger<'_> {
         Some(Condition::any(too_many.into_iter().chain(too_few).collect()))
     }
 
-    fn dangling(&mut self, from: &Selection, to: &Selection, equality: Equality, scope: &Scope) -> Option<Condition> {
-        let source = self.table(from, equality, scope).map(|table| self.books.tables[table].clone())?;
+    fn dangling(
+        &mut self,
+        from: &Selection,
+        to: &Selection,
+        equality: Equality,
+        scope: &RuleScope,
+    ) -> Option<Condition> {
+        let source = self.table(from, equality, scope).map(|table| self.model.tables[table].clone())?;
         let target =
-            self.table(to, equality, scope.for_nodes(&to.target)).map(|table| self.books.tables[table].clone())?;
+            self.table(to, equality, scope.for_nodes(&to.target)).map(|table| self.model.tables[table].clone())?;
         Some(match (&source.columns[..], &target.columns[..], from.fields.len()) {
             ([(one, _)], [(other, _)], 1) => {
                 let quantity = Quantity::Other("the values that refer to nothing");

@@ -6,7 +6,7 @@ use crate::solve::engine::inference::{occurrences, selects_within};
 use crate::solve::preprocess::{KindId, Universe};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Scope {
+pub enum RuleScope {
     Document,
     /// The expression selects one node, or none.
     One(Expr),
@@ -34,7 +34,7 @@ pub fn always_has_one(universe: &Universe, nodes: &Expr, field: &Expr) -> bool {
     range == Some((1, 1))
 }
 
-impl Scope {
+impl RuleScope {
     /// The scope that covers all of a rule's contexts, if there is one.
     pub fn of(universe: &Universe, within: Option<&Expr>) -> Option<Self> {
         let Some(within) = within else { return Some(Self::Document) };

@@ -10,7 +10,7 @@ pub const PATIENCE: usize = 2_000;
 
 /// A string, as far as a group's equality tells it from others.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Value {
+pub enum CanonicalValue {
     Text(String),
     Typed(TypedValue),
 }
@@ -33,9 +33,9 @@ impl Group {
         self.domain.id_role() == IdRole::Id
     }
 
-    pub fn value(&self, text: &str) -> Value {
+    pub fn value(&self, text: &str) -> CanonicalValue {
         let typed = (self.space.equality == Equality::Typed).then(|| self.domain.typed(text)).flatten();
-        typed.map_or_else(|| Value::Text(text.to_owned()), Value::Typed)
+        typed.map_or_else(|| CanonicalValue::Text(text.to_owned()), CanonicalValue::Typed)
     }
 
     pub fn fits(&self, universe: &Universe, text: &str) -> bool {

@@ -1,7 +1,7 @@
 //! Columns, which are sets of nodes with values, and tables, which are targets with a column for each field.
 
-use super::quantities::{Ledger, Quantity, Reason};
-use super::scope::{Scope, last_kinds};
+use super::quantities::{Encoder, Quantity, Reason};
+use super::scope::{RuleScope, last_kinds};
 use crate::core::{Axis, Cast, Content, Expr, Function, NodeTest, Selection, Step, TypeId, TypeName, ValueKind};
 use crate::solve::preprocess::{Form, KindId, name_passes};
 use crate::solve::theory::integer::{Condition, Product, Variable};
@@ -37,7 +37,7 @@ pub struct Column {
 
 #[derive(Clone)]
 pub struct Table {
-    scope: Scope,
+    scope: RuleScope,
     selection: Selection,
     equality: Equality,
     /// The targets that have a value in each field.
@@ -73,8 +73,8 @@ impl Table {
     }
 }
 
-impl Ledger<'_> {
-    pub fn column(&mut self, nodes: &Expr, has_tokens: bool, equality: Equality, scope: &Scope) -> Option<usize> {
+impl Encoder<'_> {
+    pub fn column(&mut self, nodes: &Expr, has_tokens: bool, equality: Equality, scope: &RuleScope) -> Option<usize> {
         let contexts = scope.summed_over().map_or(Some(None), |contexts| self.tally(contexts).map(Some))?;
         let (tally, grammar) = (self.tally(nodes)?, &self.universe.problem.grammar);
         let named = nodes.with_names(grammar);
@@ -85,11 +85,11 @@ impl Ledger<'_> {
 
     pub fn column_for(&mut self, tally: usize, space: Space, has_tokens: bool, quantity: Quantity) -> usize {
         let is_same = |column: &Column| (column.tally, &column.space, column.has_tokens) == (tally, &space, has_tokens);
-        self.books.columns.iter().position(is_same).unwrap_or_else(|| {
-            let (cells, values) = (self.books.tallies[tally].count, self.books.variable(Some(quantity)));
-            self.books.is_relaxed |= has_tokens || space.contexts.is_some() || space.equality == Equality::Subtrees;
-            self.books.columns.push(Column { tally, space, has_tokens, cells, values, most: None });
-            self.books.columns.len() - 1
+        self.model.columns.iter().position(is_same).unwrap_or_else(|| {
+            let (cells, values) = (self.model.tallies[tally].count, self.model.variable(Some(quantity)));
+            self.model.is_relaxed |= has_tokens || space.contexts.is_some() || space.equality == Equality::Subtrees;
+            self.model.columns.push(Column { tally, space, has_tokens, cells, values, most: None });
+            self.model.columns.len() - 1
         })
     }
 
@@ -158,10 +158,10 @@ impl Ledger<'_> {
         })
     }
 
-    pub fn table(&mut self, selection: &Selection, equality: Equality, scope: &Scope) -> Option<usize> {
+    pub fn table(&mut self, selection: &Selection, equality: Equality, scope: &RuleScope) -> Option<usize> {
         let selection = sorted(selection);
         let is_same = |table: &Table| (&table.scope, &table.selection, table.equality) == (scope, &selection, equality);
-        if let Some(known) = self.books.tables.iter().position(is_same) {
+        if let Some(known) = self.model.tables.iter().position(is_same) {
             return Some(known);
         }
         let is_keyed = self.keyed.iter().any(|keyed| (&keyed.0, &keyed.1) == (scope, &selection));
@@ -181,7 +181,7 @@ impl Ledger<'_> {
             let owners = if fields.len() == 1 { &all_targets } else { &complete };
             let column = self.column(&owners.then(nodes)?, has_tokens, equality, scope)?;
             let has_one = is_keyed || (!has_tokens && nodes.selects_at_most_one());
-            let cells = self.books.columns[column].cells;
+            let cells = self.model.columns[column].cells;
             columns.push((column, nodes.levels_down()));
             bounds.push((cells, has_one, nodes.levels_down().is_some()));
             is_single &= has_one;
@@ -197,9 +197,9 @@ impl Ledger<'_> {
         let tuples = self.tuples(&selection, &columns, scope)?;
         facts.push(Condition::needs(targets, tuples));
         facts.push(if is_single { Condition::at_most(tuples, targets) } else { Condition::needs(tuples, targets) });
-        self.books.state(Condition::All(facts), Reason::Sets);
+        self.model.state(Condition::All(facts), Reason::Sets);
         let scope = scope.clone();
-        self.books.tables.push(Table {
+        self.model.tables.push(Table {
             scope,
             selection,
             equality,
@@ -209,31 +209,36 @@ impl Ledger<'_> {
             is_single,
             is_unique: false,
         });
-        Some(self.books.tables.len() - 1)
+        Some(self.model.tables.len() - 1)
     }
 
     /// There are no fewer tuples than values in any one field, and no more than the product of those.
-    fn tuples(&mut self, selection: &Selection, columns: &[(usize, Option<usize>)], scope: &Scope) -> Option<Variable> {
-        let values: Vec<Variable> = columns.iter().map(|column| self.books.columns[column.0].values).collect();
+    fn tuples(
+        &mut self,
+        selection: &Selection,
+        columns: &[(usize, Option<usize>)],
+        scope: &RuleScope,
+    ) -> Option<Variable> {
+        let values: Vec<Variable> = columns.iter().map(|column| self.model.columns[column.0].values).collect();
         if let [only] = values[..] {
             return Some(only);
         }
         let grammar = &self.universe.problem.grammar;
         let named = Selection { target: scope.resolve(&selection.target)?.with_names(grammar), ..selection.clone() };
         let tuples =
-            self.books.variable(Some(Quantity::Tuples(named, scope.summed_over().map(|c| c.with_names(grammar)))));
+            self.model.variable(Some(Quantity::Tuples(named, scope.summed_over().map(|c| c.with_names(grammar)))));
         let Some((&first, rest)) = values.split_first() else {
             let contexts = self.contexts(scope)?;
-            self.books.state(Condition::at_most(tuples, contexts), Reason::Sets);
+            self.model.state(Condition::at_most(tuples, contexts), Reason::Sets);
             return Some(tuples);
         };
-        self.books.is_relaxed = true;
-        values.iter().for_each(|&own| self.books.state(Condition::at_most(own, tuples), Reason::Sets));
+        self.model.is_relaxed = true;
+        values.iter().for_each(|&own| self.model.state(Condition::at_most(own, tuples), Reason::Sets));
         let mut earlier = first;
         for (index, &next) in rest.iter().enumerate() {
             let partial = Quantity::Other("the combinations of the first fields");
-            let bounded = if index + 1 == rest.len() { tuples } else { self.books.variable(Some(partial)) };
-            self.books.system.products.push(Product { bounded, factors: [earlier, next] });
+            let bounded = if index + 1 == rest.len() { tuples } else { self.model.variable(Some(partial)) };
+            self.model.system.products.push(Product { bounded, factors: [earlier, next] });
             earlier = bounded;
         }
         Some(tuples)

@@ -1,15 +1,15 @@
-//! Rearranges dealt values so that the tuples of composite keys differ and those of composite references match.
+//! Rearranges assigned values so that the tuples of composite keys differ and those of composite references match.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::assign::{Cell, Dealer};
+use super::assign::{Assigner, Cell};
 
 /// A target's cell in each field, with the cell's group.
 type Row = Vec<(usize, Cell)>;
 
-impl Dealer<'_, '_> {
+impl Assigner<'_, '_> {
     /// The rows of each context, for columns that lie a fixed number of levels below their targets.
     fn rows(&self, columns: &[(usize, Option<usize>)]) -> Option<BTreeMap<usize, Vec<Row>>> {
         let mut targets: BTreeMap<(usize, usize), Row> = BTreeMap::new();
@@ -40,21 +40,21 @@ impl Dealer<'_, '_> {
     }
 
     pub fn arrange_tuples(&mut self) {
-        let books = &self.encoding.books;
-        for table in books.tables.iter().filter(|table| table.is_unique && table.columns.len() > 1) {
+        let model = &self.encoding.model;
+        for table in model.tables.iter().filter(|table| table.is_unique && table.columns.len() > 1) {
             for (context, rows) in self.rows(&table.columns).unwrap_or_default() {
                 self.separate(context, &rows);
             }
         }
         let located = |columns: &Vec<usize>| {
             let levels = |column: &usize| {
-                books.tables.iter().flat_map(|table| &table.columns).find(|own| own.0 == *column).copied()
+                model.tables.iter().flat_map(|table| &table.columns).find(|own| own.0 == *column).copied()
             };
             columns.iter().filter_map(levels).collect::<Vec<_>>()
         };
         // Each pass carries tuples at least one step further along a chain of references.
-        for _ in 0..books.references.len() {
-            for [from, to] in &books.references {
+        for _ in 0..model.references.len() {
+            for [from, to] in &model.references {
                 let (Some(sources), Some(targets)) = (self.rows(&located(from)), self.rows(&located(to))) else {
                     continue;
                 };
@@ -74,18 +74,18 @@ impl Dealer<'_, '_> {
         let repeats: Vec<&Row> = rows.iter().filter(|row| !used.insert(self.tuple(row))).collect();
         let mut odometers: FxHashMap<Vec<usize>, usize> = FxHashMap::default();
         for row in repeats {
-            let hand = |own: &(usize, Cell)| self.hands[own.0].as_ref()?.get(&context).filter(|hand| !hand.is_empty());
-            let Some(hands) = row.iter().map(hand).collect::<Option<Vec<_>>>() else { continue };
-            let total = hands.iter().fold(1, |total: usize, hand| total.saturating_mul(hand.len()));
+            let pool = |own: &(usize, Cell)| self.pools[own.0].as_ref()?.get(&context).filter(|pool| !pool.is_empty());
+            let Some(pools) = row.iter().map(pool).collect::<Option<Vec<_>>>() else { continue };
+            let total = pools.iter().fold(1, |total: usize, pool| total.saturating_mul(pool.len()));
             let reading = odometers.entry(row.iter().map(|own| own.0).collect()).or_default();
             while *reading < total {
                 let mut rest = *reading;
-                let digit = |hand: &&Vec<String>| {
-                    let text = hand[rest % hand.len()].clone();
-                    rest /= hand.len();
+                let digit = |pool: &&Vec<String>| {
+                    let text = pool[rest % pool.len()].clone();
+                    rest /= pool.len();
                     text
                 };
-                let tuple: Vec<String> = hands.iter().map(digit).collect();
+                let tuple: Vec<String> = pools.iter().map(digit).collect();
                 *reading += 1;
                 if used.insert(tuple.clone()) {
                     self.set_tuple(row, &tuple);
