@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::analysis::find::{Answer, find};
 use crate::analysis::proof::{Bundle, Question, Verification};
 use crate::analysis::validate::validate;
+use crate::core::Version;
 use crate::datatypes::{Pattern, Regex};
 use crate::frontend::{Additions, Purpose, Spec, SpecFile, StaticContext, XPath};
 use crate::solve::Settings;
@@ -90,7 +91,9 @@ pub fn xml(bytes: &[u8]) {
 
 /// An expression must also survive being written as text and parsed again.
 pub fn xpath(bytes: &[u8]) {
-    let parse = |text: &str| StaticContext::new(&[]).lower(&XPath::parse(&Span::whole(&Source::new("input", text)))?);
+    let parse = |text: &str| {
+        StaticContext::new(&[]).lower(&XPath::parse(&Span::whole(&Source::new("input", text)), Version::First)?)
+    };
     settle(decode(bytes).and_then(|source| {
         let text = parse(&source.text)?.to_string();
         match parse(&text) {
@@ -103,9 +106,21 @@ pub fn xpath(bytes: &[u8]) {
     }));
 }
 
+/// An expression of XPath 3.1 is evaluated, and also read as an XSLT pattern.
+pub fn later_xpath(bytes: &[u8]) {
+    settle(decode(bytes).and_then(|source| {
+        let mut scope = StaticContext::new(&[]);
+        scope.version = Version::Later;
+        settle(scope.embedded(&source.text, &Span::whole(&source), StaticContext::pattern).map(|it| it.to_string()));
+        let (require, xpath) = (vec![source.text.clone()], Some("3.1".to_owned()));
+        let spec = load(SCHEMA, "shop.dtd", &Additions { require, xpath, ..Additions::default() }, Purpose::Search)?;
+        check_document(&spec, &Source::new("faulty.xml", DOCUMENT))
+    }));
+}
+
 pub fn spec(bytes: &[u8]) {
     settle(decode(bytes).and_then(|source| {
-        let file = SpecFile::parse(&source)?;
+        let file = SpecFile::parse(&source, None)?;
         if file.schema.is_some() || !file.catalogs.is_empty() {
             return Ok(false);
         }

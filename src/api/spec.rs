@@ -125,6 +125,25 @@ impl SpecBuilder {
         self
     }
 
+    /// Reads rules and queries in this version of XPath, `"1.0"` or `"3.1"`, in place of the spec's own.
+    ///
+    /// ```
+    /// let spec = xwitness::Spec::builder().xpath("3.1").require("every $n in //@n satisfies $n > 0").parse("")?;
+    /// assert!(spec.validate("<a n='1e3'/>", &xwitness::Options::new())?.violations().is_empty());
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn xpath(mut self, version: impl Into<String>) -> Self {
+        self.additions.xpath = Some(version.into());
+        self
+    }
+
+    /// Sets what `current-dateTime()` gives. Without it, validation reads the clock when the spec is loaded, and
+    /// searches take `2025-01-01T12:00:00Z`.
+    pub fn now(mut self, date_time: impl Into<String>) -> Self {
+        self.additions.now = Some(date_time.into());
+        self
+    }
+
     /// Adds an XPath condition that must be true.
     pub fn require(mut self, xpath: impl Into<String>) -> Self {
         self.additions.require.push(xpath.into());

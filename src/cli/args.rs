@@ -30,6 +30,12 @@ pub struct SpecArgs {
     /// Bind a prefix for use in XPath
     #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Spec")]
     namespaces: Vec<(String, String)>,
+    /// The version of XPath for rules and queries: 1.0 or 3.1
+    #[arg(long, value_name = "VERSION", help_heading = "Spec")]
+    xpath: Option<String>,
+    /// What current-dateTime() gives, such as 2025-01-01T12:00:00Z
+    #[arg(long, value_name = "DATETIME", help_heading = "Spec")]
+    now: Option<String>,
     /// An XML catalog that maps identifiers to local files
     #[arg(long = "catalog", value_name = "FILE", help_heading = "Spec")]
     catalogs: Vec<PathBuf>,
@@ -66,6 +72,8 @@ impl SpecArgs {
             Spec::builder().options(&session.options()).allow_external_entities(self.allow_external_entities);
         builder = purpose.into_iter().fold(builder, SpecBuilder::only_for);
         builder = self.root.iter().fold(builder, SpecBuilder::root);
+        builder = self.xpath.iter().fold(builder, SpecBuilder::xpath);
+        builder = self.now.iter().fold(builder, SpecBuilder::now);
         builder = self.catalogs.iter().fold(builder, SpecBuilder::catalog);
         builder = self.namespaces.iter().fold(builder, |builder, (prefix, uri)| builder.namespace(prefix, uri));
         builder = self.require.iter().fold(builder, SpecBuilder::require);

@@ -1,6 +1,6 @@
 //! Builds well-typed expressions, and looks through their casts.
 
-use super::{Atomic, Axis, Cast, Expr, Function, NodeTest, Step, Text, ValueKind, scalar};
+use super::{Atomic, Axis, Binder, Cast, Expr, Function, NodeTest, Step, Text, ValueKind, Variable, scalar};
 use crate::datatypes::Comparison;
 
 impl Expr {
@@ -28,6 +28,16 @@ impl Expr {
 
     pub fn not(self) -> Self {
         Self::Not(Box::new(self))
+    }
+
+    /// The body, with each of its items as the context item.
+    pub fn mapped(self, body: Self) -> Self {
+        Self::Map(Box::new(self), Box::new(body))
+    }
+
+    /// The body, with the variable bound to it or to each of its items.
+    pub fn bound(self, binder: Binder, variable: Variable, body: Self) -> Self {
+        Self::Bind(binder, variable, Box::new(self), Box::new(body))
     }
 
     /// The truth value, or its opposite.

@@ -96,6 +96,12 @@ impl Expr {
         is_such(self) || self.children().into_iter().any(|child| child.contains(is_such))
     }
 
+    /// How many expressions and steps it is made of.
+    pub fn size(&self) -> usize {
+        let steps = if let Self::Path(_, steps) = self { steps.len() } else { 0 };
+        1 + steps + self.children().into_iter().map(Self::size).sum::<usize>()
+    }
+
     pub fn calls(&self, function: Function) -> bool {
         self.contains(&|expr| matches!(expr, Self::Call(called, _) if *called == function))
     }

@@ -81,6 +81,11 @@ impl Occurrence {
         matches!(self, Self::OneOrMore | Self::Any | Self::Set)
     }
 
+    /// Whether the other allows each number of items that this does.
+    pub fn is_within(self, other: Self) -> bool {
+        (0..=2).all(|length| !self.allows(length) || other.allows(length))
+    }
+
     pub fn allows(self, length: usize) -> bool {
         match length {
             0 => self.may_be_empty(),

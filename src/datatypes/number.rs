@@ -12,6 +12,11 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub fn written(symbol: &str) -> Option<Self> {
+        use Comparison::*;
+        [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual].into_iter().find(|it| it.symbol() == symbol)
+    }
+
     pub fn holds<T: PartialOrd>(self, left: T, right: T) -> bool {
         match self {
             Self::Equal => left == right,

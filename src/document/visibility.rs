@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 
 use crate::core::functions::{Declaration, Evaluation};
 use crate::core::{
-    Attribute, Axis, Cast, Definition, Expr, Function, Grammar, NodeTest, Problem, Rule, RuleKind, Start, Step,
-    TypeName, general_form,
+    Attribute, Axis, Cast, Definition, Expr, Function, Grammar, ItemType, NodeTest, Problem, Rule, RuleKind, Start,
+    Step, TypeName,
 };
 use crate::datatypes::IdRole;
 
@@ -101,14 +101,20 @@ impl Survey<'_> {
                 }
                 true
             }
-            general_form!() | Expr::Call(F::Library(Declaration { evaluation: Evaluation::Sequences(_), .. }), _) => {
-                self.seen = Visibility {
-                    white_space: true,
-                    namespaces: true,
-                    all_attributes: true,
-                    attributes: <_>::default(),
-                };
-                true
+            Expr::Map(items, body) => {
+                let branching = self.visit(items, context);
+                self.visit(body, branching)
+            }
+            Expr::Sequence(_) | Expr::If(_) | Expr::Bind(..) => {
+                let branching = expr.operands().into_iter().filter(|operand| self.visit(operand, context)).count() > 0;
+                branching && may_have_nodes(expr)
+            }
+            Expr::Variable(_) => may_have_nodes(expr),
+            Expr::Apply(..) | Expr::Documents(..) => self.everything(),
+            Expr::Call(F::Library(Declaration { evaluation: Evaluation::Sequences(_), .. }), arguments)
+                if arguments.iter().any(may_have_nodes) =>
+            {
+                self.everything()
             }
             _ => {
                 let branching = expr.operands().into_iter().filter(|operand| self.visit(operand, context)).count() > 0;
@@ -128,6 +134,13 @@ impl Survey<'_> {
                 matches!(expr, Expr::Call(F::Id, _))
             }
         }
+    }
+
+    /// For what may look at any part of a document, and give any node.
+    fn everything(&mut self) -> bool {
+        self.seen =
+            Visibility { white_space: true, namespaces: true, all_attributes: true, attributes: <_>::default() };
+        true
     }
 
     fn step(&mut self, step: &Step, next: Option<&Step>, context: bool) -> bool {
@@ -163,4 +176,8 @@ impl Survey<'_> {
         step.predicates.iter().for_each(|predicate| _ = self.visit(predicate, branching));
         branching
     }
+}
+
+fn may_have_nodes(expr: &Expr) -> bool {
+    !matches!(expr.static_type().item, ItemType::Atomic(_))
 }

@@ -12,7 +12,7 @@ mod xslt;
 pub use spec::Spec;
 pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
 #[cfg(fuzzing)]
-pub use xpath::lower::StaticContext;
+pub use xpath::StaticContext;
 pub use xslt::MatchPattern;
 #[cfg(fuzzing)]
 pub use {spec::syntax::SpecFile, xpath::syntax::XPath};

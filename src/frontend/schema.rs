@@ -7,7 +7,7 @@ use super::Purpose;
 use super::dtd::Outline;
 use super::kind::FileKind;
 use super::vocabulary::Vocabulary;
-use super::xpath::lower::meaning;
+use super::xpath::meaning;
 use super::xsd::{Detail, Xsd};
 use crate::core::{Grammar, QName, Rule, TypeId, TypeName};
 use crate::source::{Error, Result, Source, Span, Stop};

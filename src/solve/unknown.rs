@@ -47,7 +47,8 @@ impl fmt::Display for Unknown {
             Self::Rejected(elements) => write!(
                 f,
                 "the checker rejected the solver's document of {elements} elements: \
-                 either no value could be found for some datatype or ID, or this is a bug in xwitness"
+                 either a rule raises an error on it, or no value could be found for some datatype or ID, \
+                 or this is a bug in xwitness"
             ),
             Self::NoString => f.write_str("no string was found that fits all that is asked of one value"),
             Self::Unloadable(fault) => {

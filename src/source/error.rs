@@ -16,6 +16,8 @@ pub enum ErrorKind {
     Syntax,
     /// The input parses but makes no sense, such as a root that the schema does not declare.
     Meaning,
+    /// The input is legal, and uses something that xwitness leaves out.
+    Unsupported,
     /// The input or the answer is past a stated limit.
     Limit,
     /// The timeout ran out, or the work was interrupted.
@@ -46,6 +48,11 @@ impl Error {
     /// Sets the place, unless a more exact one is known already.
     pub(crate) fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
+        self
+    }
+
+    pub(crate) fn moved_to(mut self, span: Span) -> Self {
+        self.0.span = Some(span);
         self
     }
 

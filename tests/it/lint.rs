@@ -157,6 +157,13 @@ fn broken_stylesheets_are_errors() {
 }
 
 #[test]
+fn a_later_pattern_can_be_wrong_too() {
+    let patterns = stylesheet("version='2.0'", "<x:template match='item[if (@sku) then 1]'/>");
+    let folder = Folder::with(&[("s.dtd", DTD), ("a.xsl", &patterns)]);
+    folder.run(&["lint", "s.dtd", "--xslt", "a.xsl"]).says(2, &["a.xsl:2:", "expected `else`"]);
+}
+
+#[test]
 fn sarif_has_each_finding_at_its_place() {
     let run =
         Folder::with(&[("my shop.dtd", DTD)]).run(&["lint", "my shop.dtd", "--forbid", "//note", "--format", "sarif"]);

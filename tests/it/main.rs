@@ -12,6 +12,7 @@ mod fuzz;
 mod generate;
 mod growth;
 mod inputs;
+mod later_xpath;
 mod limits;
 mod lint;
 mod loadable;

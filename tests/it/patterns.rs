@@ -95,3 +95,27 @@ fn later_versions_read_numbers_their_own_way() {
         &same[1..],
     );
 }
+
+#[test]
+fn later_patterns_are_read() {
+    let live = [
+        "(list union name)/text()",
+        "list/(item | name)",
+        "*:item[@kind = ('old', 'new')]",
+        "document-node(element(doc))",
+        ".[self::attribute(n)]",
+        "list[item/@n = current()/item/@m]",
+        "list[current()/@n = 'x']/item",
+        "item[map { 1: 2 }]",
+        "item[current-date() gt xs:date('2100-01-01')]",
+    ];
+    let dead = [
+        "(list union name)/list",
+        "element(item)[@kind = ('old', 'older')]",
+        "item[some $n in @n satisfies empty($n)]",
+        "item[@n eq 'x'][current()/@n ne 'x']",
+        "list[normalize-space(item/@n) = 'x'][empty(item)]",
+        "item except list/item",
+    ];
+    assert_dead(LISTS, &[], ("version='3.0'", ""), &live, &dead);
+}

@@ -24,6 +24,11 @@ const QUOTIENT_PLACES: i64 = 18;
 const SECOND_PLACES: i64 = 20;
 
 impl Operator {
+    pub fn written(symbol: &str) -> Option<Self> {
+        use Operator::*;
+        [Add, Subtract, Multiply, Divide, IntegerDivide, Modulo].into_iter().find(|it| it.symbol() == symbol)
+    }
+
     pub fn symbol(self) -> &'static str {
         match self {
             Self::Add => "+",

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dtd::namespaces::{Environment, Namespaces};
-use super::xpath::lower::meaning;
+use super::xpath::meaning;
 use crate::core::{
     Attribute, Content, ElementType, Grammar, NamespaceDeclaration, Omissions, Particle, SchemaLanguage, TypeId,
     TypeName,

@@ -1,7 +1,7 @@
 //! Finds the element that a DTD's documents start with.
 
 use super::Outline;
-use crate::frontend::xpath::lower::meaning;
+use crate::frontend::xpath::meaning;
 use crate::source::{Error, ErrorKind, Result, Span};
 use crate::xml::chars::split_name;
 use crate::xml::dtd::ContentSpec;

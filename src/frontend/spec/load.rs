@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::syntax::{Body, RuleLine, SchemaLine, SpecFile};
-use crate::core::Rule;
+use super::syntax::{Body, RuleLine, SchemaLine, SpecFile, version_named};
+use crate::core::{Rule, Version};
 use crate::frontend::Spec;
 use crate::frontend::kind::FileKind;
 use crate::frontend::schema::{Schema, SchemaReader};
-use crate::frontend::xpath::lower::meaning;
 use crate::frontend::xpath::syntax::XPath;
+use crate::frontend::xpath::{Now, meaning};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::xml::{Access, Locate, Resolver, XSI_NAMESPACE, chars};
 
@@ -35,6 +35,12 @@ pub struct Additions {
     pub forbid: Vec<String>,
     /// Rules, written as in a spec file.
     pub rules: Vec<String>,
+    /// The version of XPath. It takes the place of the spec's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub xpath: Option<String>,
+    /// What `current-dateTime()` gives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub now: Option<String>,
     /// Whether documents may name any file in their DOCTYPE and entities.
     pub allow_external_entities: bool,
 }
@@ -64,11 +70,21 @@ impl Spec {
         stop: &Stop,
     ) -> Result<Self> {
         let kind = FileKind::of(path, &source.text);
-        let file = if kind == FileKind::Spec { SpecFile::parse(source)? } else { SpecFile::default() };
+        let flag = |name, value: &Option<String>| value.as_ref().map(|value| Span::whole(&Source::new(name, value)));
+        let version = flag("--xpath", &additions.xpath).as_ref().map(version_named).transpose()?;
+        let file = match kind {
+            FileKind::Spec => SpecFile::parse(source, version)?,
+            _ => SpecFile { version: version.unwrap_or_default(), ..SpecFile::default() },
+        };
+        let now = match (flag("--now", &additions.now), purpose) {
+            (Some(moment), _) => Now::parse(moment.text()).map_err(|error| error.at(moment))?,
+            (None, Purpose::Validate) => Now::from_clock(),
+            (None, Purpose::Search) => Now::default(),
+        };
         let resolver = resolver(&file, path, additions)?;
         resolver.remember(path);
         let mut prefixes = user_prefixes(&file, additions)?;
-        let root = additions.root.as_ref().map(|name| Span::whole(&Source::new("--root", name))).or(file.root.clone());
+        let root = flag("--root", &additions.root).or(file.root.clone());
         if let Some(root) = root.as_ref().filter(|root| !chars::is_name(root.text())) {
             return Err(meaning("the root must be the name of an element", root));
         }
@@ -105,6 +121,8 @@ impl Spec {
             rules: schema.rules.into_iter().map(Arc::new).collect(),
             warnings,
             prefixes,
+            version: file.version,
+            now,
             resolver,
             dtd: schema.dtd,
             xsd: schema.xsd,
@@ -130,7 +148,7 @@ impl Spec {
     }
 
     fn add_rules(&mut self, file: &SpecFile, additions: &Additions, stop: &Stop) -> Result<()> {
-        let added = added_rules(additions)?;
+        let added = added_rules(additions, self.version)?;
         if file.rules.is_empty() && added.is_empty() {
             return Ok(());
         }
@@ -155,7 +173,8 @@ impl Spec {
                 return Err(meaning(format!("two rules are named `{}`", name.text()), name));
             }
         }
-        let warnings = scope.warnings;
+        let (warnings, reads_now) = (scope.warnings, scope.reads_now);
+        self.suits_any_purpose &= !reads_now || additions.now.is_some();
         self.warnings.extend(warnings);
         self.rules.extend(rules.into_iter().map(Arc::new));
         Ok(())
@@ -211,13 +230,13 @@ fn named_schema(line: &SchemaLine, spec_path: &Path, reader: &SchemaReader) -> R
     Ok(schema)
 }
 
-fn added_rules(additions: &Additions) -> Result<Vec<RuleLine>> {
+fn added_rules(additions: &Additions, version: Version) -> Result<Vec<RuleLine>> {
     let condition = |flag: &str, text: &str, body: fn(XPath) -> Body| {
         let span = Span::whole(&Source::new(flag, text));
-        Ok(RuleLine { name: None, body: body(XPath::parse(&span)?), within: None, span })
+        Ok(RuleLine { name: None, body: body(XPath::parse(&span, version)?), within: None, span })
     };
     let required = additions.require.iter().map(|text| condition("--require", text, Body::Require));
     let forbidden = additions.forbid.iter().map(|text| condition("--forbid", text, Body::Forbid));
-    let rules = additions.rules.iter().map(|text| RuleLine::parse(&Source::new("--rule", text)));
+    let rules = additions.rules.iter().map(|text| RuleLine::parse(&Source::new("--rule", text), version));
     required.chain(forbidden).chain(rules).collect()
 }

@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 
 use super::spec::syntax::RuleLine;
 use super::vocabulary::Vocabulary;
-use super::xpath::lower::StaticContext;
 use super::xpath::syntax::XPath;
+use super::xpath::{Now, StaticContext};
 use super::xsd::{Detail, Xsd, XsiTypes};
-use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName};
+use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName, Version};
 use crate::source::{Error, Result, Source, Span, Stop};
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Access, Resolver, Subset};
@@ -30,6 +30,9 @@ pub struct Spec {
     pub suits_any_purpose: bool,
     /// The user's bindings, then the schema's.
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
+    /// Of its own rules, and of queries.
+    pub version: Version,
+    pub now: Now,
     pub resolver: Resolver,
     /// What follows the root's name in a DOCTYPE. Only a DTD without `rename` has one.
     pub doctype: Option<String>,
@@ -69,20 +72,23 @@ impl Spec {
 
     /// Names as the spec's own rules see them. For other bindings, there is `StaticContext::new`.
     pub fn scope(&self) -> StaticContext<'_> {
-        StaticContext::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)))
+        let mut scope =
+            StaticContext::of_schema(&self.prefixes, self.vocabulary.get_or_init(|| Vocabulary::of(&self.grammar)));
+        (scope.version, scope.now) = (self.version, self.now.clone());
+        scope
     }
 
     /// Lowers XPath that must select nodes, and gives its warnings too. Messages call the text `label`.
     pub fn query(&self, label: &str, text: &str) -> Result<(Expr, Vec<Error>)> {
         let mut scope = self.scope();
-        let expr = scope.nodes(&XPath::parse(&Span::whole(&Source::new(label, text)))?)?;
+        let expr = scope.nodes(&XPath::parse(&Span::whole(&Source::new(label, text)), self.version)?)?;
         Ok((expr, scope.warnings))
     }
 
     /// Lowers a rule, and gives its warnings too. Without a name of its own, it is named by its text.
     pub fn rule(&self, label: &str, text: &str) -> Result<(Rule, Vec<Error>)> {
         let mut scope = self.scope();
-        let line = RuleLine::parse(&Source::new(label, text))?;
+        let line = RuleLine::parse(&Source::new(label, text), self.version)?;
         let rule = scope.rule(&line, || line.span.text().to_owned())?;
         Ok((rule, scope.warnings))
     }

@@ -2,8 +2,8 @@
 
 use super::syntax::{Body, RuleLine, Side};
 use crate::core::{Expr, Rule, RuleKind, Selection};
-use crate::frontend::xpath::lower::{StaticContext, meaning};
 use crate::frontend::xpath::syntax::XPath;
+use crate::frontend::xpath::{StaticContext, meaning};
 use crate::source::Result;
 
 impl StaticContext<'_> {

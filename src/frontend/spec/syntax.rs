@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::core::Version;
 use crate::frontend::xpath::scanner::Scanner;
 use crate::frontend::xpath::syntax::XPath;
 use crate::source::{Error, ErrorKind, Result, Source, Span};
 
-const SETTINGS: [&str; 5] = ["schema", "root", "catalog", "namespace", "rename"];
+const SETTINGS: [&str; 6] = ["schema", "root", "catalog", "namespace", "rename", "xpath"];
 const RULES: [&str; 9] = ["require", "forbid", "unique", "key", "include", "keyref", "card", "functional", "inverse"];
 
 /// A string, and the place of its quotes.
@@ -19,6 +20,8 @@ pub struct Quoted {
 
 #[derive(Debug, Default)]
 pub struct SpecFile {
+    /// Of its rules, and of all that is asked of it.
+    pub version: Version,
     pub schema: Option<SchemaLine>,
     pub root: Option<Span>,
     pub catalogs: Vec<Quoted>,
@@ -64,11 +67,17 @@ pub struct Side {
 }
 
 impl SpecFile {
-    pub fn parse(source: &Arc<Source>) -> Result<Self> {
-        let mut file = Self::default();
-        for range in statements(&source.text) {
-            let scanner = &mut Scanner::new(source, range, true);
-            if SETTINGS.contains(&scanner.word()) && !has_name(scanner) {
+    /// A version that is given takes the place of the file's own.
+    pub fn parse(source: &Arc<Source>, version: Option<Version>) -> Result<Self> {
+        let scanner_of = |range: &Range<usize>, version| Scanner::new(source, range.clone(), true, version);
+        let statements = statements(&source.text);
+        let stated = stated_version(statements.iter().map(|range| scanner_of(range, Version::First)))?;
+        let mut file = Self { version: version.or(stated).unwrap_or_default(), ..Self::default() };
+        for range in &statements {
+            let scanner = &mut scanner_of(range, file.version);
+            if scanner.rest().is_empty() || is_setting(scanner, "xpath") {
+                continue;
+            } else if SETTINGS.iter().any(|keyword| is_setting(scanner, keyword)) {
                 file.setting(scanner)?;
                 scanner.finish("the end of the statement")?;
             } else {
@@ -100,9 +109,7 @@ impl SpecFile {
             }
             _ => {
                 let declared = element_name(scanner)?;
-                if !scanner.eat_word("as") {
-                    return Err(scanner.expected("`as`"));
-                }
+                scanner.expect_word("as")?;
                 self.renames.push((declared, element_name(scanner)?));
             }
         }
@@ -112,9 +119,41 @@ impl SpecFile {
 
 impl RuleLine {
     /// Parses text that is one rule.
-    pub fn parse(source: &Arc<Source>) -> Result<Self> {
-        rule(&mut Scanner::new(source, 0..source.text.len(), true), &RULES)
+    pub fn parse(source: &Arc<Source>, version: Version) -> Result<Self> {
+        rule(&mut Scanner::new(source, 0..source.text.len(), true, version), &RULES)
     }
+}
+
+pub fn version_named(number: &Span) -> Result<Version> {
+    match number.text() {
+        "1.0" => Ok(Version::First),
+        "2.0" | "3.0" | "3.1" => Ok(Version::Later),
+        _ => {
+            Err(Error::new(ErrorKind::Meaning, "the version of XPath must be 1.0, 2.0, 3.0 or 3.1").at(number.clone()))
+        }
+    }
+}
+
+/// It is read before all else, since it holds for the rules above it too.
+fn stated_version<'a>(statements: impl Iterator<Item = Scanner<'a>>) -> Result<Option<Version>> {
+    let mut version = None;
+    for mut scanner in statements.filter(|scanner| is_setting(scanner, "xpath")) {
+        if version.is_some() {
+            return Err(scanner.error("a spec has only one `xpath`"));
+        }
+        scanner.expect("xpath")?;
+        let start = scanner.at;
+        if !scanner.number()? {
+            return Err(scanner.expected("a version, as in `xpath 3.1`"));
+        }
+        version = Some(version_named(&scanner.since(start))?);
+        scanner.finish("the end of the statement")?;
+    }
+    Ok(version)
+}
+
+fn is_setting(scanner: &Scanner, keyword: &str) -> bool {
+    scanner.word() == keyword && !has_name(scanner)
 }
 
 /// Where each statement lies. Indentation that all lines share does not count.
@@ -220,7 +259,7 @@ fn count(scanner: &mut Scanner, expected: &str) -> Result<u64> {
 }
 
 fn side(scanner: &mut Scanner) -> Result<Side> {
-    let target = XPath::read(scanner)?;
+    let target = XPath::read_before_brace(scanner)?;
     let start = scanner.at;
     Ok(Side { target, fields: fields(scanner)?, fields_span: scanner.since(start) })
 }
@@ -234,7 +273,7 @@ fn fields(scanner: &mut Scanner) -> Result<Vec<XPath>> {
         if !fields.is_empty() && !scanner.eat(",") {
             return Err(scanner.expected("`,` or `}`"));
         }
-        fields.push(XPath::read(scanner)?);
+        fields.push(XPath::read_member(scanner)?);
     }
     Ok(fields)
 }

@@ -1,332 +1,144 @@
-//! Lowers XPath: resolves names, checks types, makes conversions explicit and brings paths into their normal form.
+//! Lowers XPath: the forms that all versions share, with each version's own conversions and operators.
 
-use std::sync::Arc;
+use super::context::{StaticContext, meaning};
 
-use super::coercion;
-use super::syntax::{self as xpath, Form, Origin, Test, XPath};
-use crate::core::functions::{Declaration, Parameter};
-use crate::core::{
-    Atomic, Axis, Expr, Function, NodeTest, Operator, QName, SequenceType, SetOperator, Start, Step, ValueKind, Version,
-};
-use crate::datatypes::{Comparison, Pattern};
-use crate::frontend::vocabulary::Vocabulary;
-use crate::source::{Error, ErrorKind, Result, Span, limits};
-use crate::xml::XML_NAMESPACE;
+use super::first::{self, coercion};
+use super::later::{conversion, operators};
+use super::syntax::{Form, XPath};
+use crate::core::{AtomicType, Expr, ItemType, Occurrence, SetOperator, ValueKind};
+use crate::source::{Error, Result, Span, limits};
 
-/// What XPath writes as functions, and the core has as operators and casts.
-pub const OPERATOR_NAMES: [&str; 7] = ["true", "false", "boolean", "not", "string", "number", "matches"];
-
-/// What names mean in an expression.
-pub struct StaticContext<'a> {
-    /// Prefixes and their namespaces. The first binding of a prefix counts.
-    prefixes: &'a [(Arc<str>, Arc<str>)],
-    vocabulary: Option<&'a Vocabulary>,
-    /// Whether a name that the schema never declares is an error, and not a warning.
-    pub is_strict: bool,
-    pub warnings: Vec<Error>,
-    /// Whether the context item is a string from `tokenize` or `distinct-values`.
-    on_strings: bool,
-    /// How deep the operators around this place nest.
-    operators: u64,
-}
-
-impl<'a> StaticContext<'a> {
-    /// Plain XPath 1.0, as in XSD and XSLT: a name without a prefix is in no namespace.
-    pub fn new(prefixes: &'a [(Arc<str>, Arc<str>)]) -> Self {
-        Self { prefixes, vocabulary: None, is_strict: false, warnings: Vec::new(), on_strings: false, operators: 0 }
-    }
-
-    pub fn of_schema(prefixes: &'a [(Arc<str>, Arc<str>)], vocabulary: &'a Vocabulary) -> Self {
-        Self { vocabulary: Some(vocabulary), ..Self::new(prefixes) }
-    }
-
+impl StaticContext<'_> {
     pub fn lower(&mut self, syntax: &XPath) -> Result<Expr> {
+        let at = &syntax.span;
         Ok(match &syntax.form {
-            Form::Chain(first, rest) => self.chain(first, rest).map_err(|error| error.at(syntax.span.clone()))?,
+            Form::Chain(first, rest) => self.chain(first, rest).map_err(|error| error.at(at.clone()))?,
+            Form::Negate(inner) if self.is_later() => operators::negated(self.lower(inner)?)?,
             Form::Negate(inner) => Expr::Negate(Box::new(coercion::number(self.lower(inner)?))),
-            Form::Path(origin, steps) => self.path(origin, steps)?,
+            Form::Plus(inner) => operators::applied("unary +", [self.lower(inner)?])?,
+            Form::Path(origin, steps) => self.path(origin, steps, at)?,
             Form::Filter(items, predicates) => {
-                let items = self.items(items)?;
-                let on_strings = items.kind() == ValueKind::Strings;
-                Expr::Filter(Box::new(items), self.predicates(predicates, on_strings)?)
+                let items = if self.is_later() { self.lower(items) } else { self.items(items) }?;
+                let predicates = self.predicates(predicates, items.static_type().item)?;
+                Expr::Filter(Box::new(items), predicates)
             }
             Form::Literal(text) => Expr::string(text),
-            Form::Number(number) => Expr::number(*number),
-            Form::Call(name, arguments) => self.call(name, arguments)?,
+            Form::Number if self.is_later() => operators::numeral(at)?,
+            Form::Number => Expr::number(at.text().parse().unwrap_or(f64::NAN)),
+            Form::Call(name, arguments) if self.is_later() => self.later_call(name, arguments)?,
+            Form::Call(name, arguments) => self.first_call(name, arguments)?,
+            Form::Variable(name) => self.variable(name, at)?,
+            Form::ContextItem => self.context_item(at)?,
+            Form::Sequence(items) => Expr::Sequence(self.lower_all(items)?),
+            Form::If(parts) => {
+                Expr::If(Box::new([self.condition(&parts[0])?, self.lower(&parts[1])?, self.lower(&parts[2])?]))
+            }
+            Form::Bind(binder, name, value, body) => self.binder(*binder, name, value, body)?,
+            Form::Typed(operator, operand, wanted) => self.typed(*operator, operand, wanted)?,
         })
+    }
+
+    pub(super) fn lower_all(&mut self, items: &[XPath]) -> Result<Vec<Expr>> {
+        items.iter().map(|item| self.lower(item)).collect()
     }
 
     /// Lowers an expression of which only the truth matters.
     pub fn condition(&mut self, syntax: &XPath) -> Result<Expr> {
-        self.lower(syntax).map(coercion::boolean)
+        self.lower(syntax).map(|expr| self.truth(expr))
     }
 
     /// Lowers a field of a rule: to nodes, or else to strings.
     pub fn field(&mut self, syntax: &XPath) -> Result<Expr> {
-        self.lower(syntax).map(|field| if field.kind() == ValueKind::Nodes { field } else { coercion::strings(field) })
+        let field = self.lower(syntax)?;
+        Ok(if conversion::has_nodes(&field) { conversion::node_set(field) } else { self.strings(field) })
     }
 
     /// Lowers an expression that must select nodes.
     pub fn nodes(&mut self, syntax: &XPath) -> Result<Expr> {
-        self.of_kind(syntax, &[ValueKind::Nodes])
+        required_nodes(self.lower(syntax)?, &syntax.span)
     }
 
-    fn items(&mut self, syntax: &XPath) -> Result<Expr> {
-        self.of_kind(syntax, &[ValueKind::Nodes, ValueKind::Strings])
-    }
-
-    fn of_kind(&mut self, syntax: &XPath, allowed: &[ValueKind]) -> Result<Expr> {
+    /// Lowers what XPath 1.0 can filter and count: nodes or strings.
+    pub(super) fn items(&mut self, syntax: &XPath) -> Result<Expr> {
         let expr = self.lower(syntax)?;
-        let found = match expr.kind() {
-            kind if allowed.contains(&kind) => return Ok(expr),
-            ValueKind::Boolean => "true or false",
-            ValueKind::Number => "a number",
-            ValueKind::String => "a string",
-            ValueKind::Strings => "strings",
-            ValueKind::Nodes | ValueKind::Numbers | ValueKind::Other => "other values",
-        };
-        Err(meaning(format!("nodes are needed here, but this gives {found}"), &syntax.span))
+        if expr.kind() == ValueKind::Strings { Ok(expr) } else { required_nodes(expr, &syntax.span) }
     }
 
-    fn context_item(&self) -> Expr {
-        if self.on_strings { Expr::ContextItem(SequenceType::STRINGS) } else { Expr::HERE }
+    /// The effective boolean value.
+    pub fn truth(&self, expr: Expr) -> Expr {
+        if self.is_later() { operators::truth(expr) } else { coercion::boolean(expr) }
     }
 
-    fn predicates(&mut self, predicates: &[XPath], on_strings: bool) -> Result<Vec<Expr>> {
-        let outer = std::mem::replace(&mut self.on_strings, on_strings);
-        let lowered = predicates.iter().map(|predicate| self.lower(predicate).map(coercion::predicate)).collect();
-        self.on_strings = outer;
-        lowered
+    /// The string of each item.
+    pub fn strings(&self, expr: Expr) -> Expr {
+        if self.is_later() { conversion::strings(expr) } else { coercion::strings(expr) }
+    }
+
+    /// One string, as `xsl:value-of` makes it.
+    pub fn string_value(&self, expr: Expr) -> Expr {
+        if self.is_later() { conversion::joined(expr) } else { coercion::string(expr) }
+    }
+
+    /// The general comparison `=`.
+    pub fn equal(&self, left: Expr, right: Expr) -> Expr {
+        if self.is_later() { operators::equal(left, right) } else { first::binary("=", left, right) }
+    }
+
+    pub(super) fn predicates(&mut self, predicates: &[XPath], item: ItemType) -> Result<Vec<Expr>> {
+        let convert = if self.is_later() { operators::predicate } else { coercion::predicate };
+        self.focused(item, |scope| predicates.iter().map(|predicate| scope.lower(predicate).map(convert)).collect())
     }
 
     fn chain(&mut self, first: &XPath, rest: &[(&'static str, XPath)]) -> Result<Expr> {
         let operands = std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand));
+        let mut each = |lower: fn(&mut Self, &XPath) -> Result<Expr>| {
+            operands.clone().map(|operand| lower(self, operand)).collect::<Result<Vec<_>>>()
+        };
         match rest.first().map_or("", |&(operator, _)| operator) {
-            "or" => return operands.map(|operand| self.condition(operand)).collect::<Result<_>>().map(Expr::Or),
-            "and" => return operands.map(|operand| self.condition(operand)).collect::<Result<_>>().map(Expr::And),
-            "|" => {
-                let sets = operands.map(|operand| self.nodes(operand)).collect::<Result<_>>()?;
-                return Ok(Expr::Set(SetOperator::Union, sets));
-            }
-            _ => {}
+            "or" => each(Self::condition).map(Expr::Or),
+            "and" => each(Self::condition).map(Expr::And),
+            "|" | "union" => Ok(Expr::Set(SetOperator::Union, each(Self::nodes)?)),
+            "||" => each(Self::lower).and_then(|parts| self.call_builtin("concat", parts, &first.span)),
+            _ => self.deeper(rest.len(), |scope| {
+                let on_sets = matches!(rest[0].0, "intersect" | "except");
+                let first = if on_sets { scope.nodes(first) } else { scope.lower(first) }?;
+                rest.iter().try_fold(first, |left, (operator, right)| scope.binary(operator, left, right))
+            }),
         }
-        self.operators += rest.len() as u64;
-        limits::OPERATOR_CHAIN.check(self.operators)?;
-        let on_sets = matches!(rest[0].0, "intersect" | "except");
-        let mut operand = |syntax| if on_sets { self.nodes(syntax) } else { self.lower(syntax) };
-        let mut left = operand(first)?;
-        for (operator, right) in rest {
-            left = binary(operator, left, operand(right)?);
+    }
+
+    /// Lowers the parts of something that nests so many operators.
+    pub(super) fn deeper(&mut self, operators: usize, lower: impl FnOnce(&mut Self) -> Result<Expr>) -> Result<Expr> {
+        self.operators += operators as u64;
+        let lowered = limits::OPERATOR_CHAIN.check(self.operators).and_then(|()| lower(self));
+        self.operators -= operators as u64;
+        lowered
+    }
+
+    fn binary(&mut self, operator: &str, left: Expr, right: &XPath) -> Result<Expr> {
+        match operator {
+            "intersect" => Ok(Expr::Set(SetOperator::Intersect, vec![left, self.nodes(right)?])),
+            "except" => Ok(Expr::Set(SetOperator::Except, vec![left, self.nodes(right)?])),
+            "!" => self.focused(left.static_type().item, |scope| scope.lower(right)).map(|body| left.mapped(body)),
+            _ if self.is_later() => operators::binary(operator, left, self.lower(right)?),
+            _ => Ok(first::binary(operator, left, self.lower(right)?)),
         }
-        self.operators -= rest.len() as u64;
-        Ok(left)
-    }
-
-    fn path(&mut self, origin: &Origin, written: &[xpath::Step]) -> Result<Expr> {
-        let (start, mut steps) = match origin {
-            Origin::Root => (Start::Root, Vec::new()),
-            Origin::Context => (Start::Context, Vec::new()),
-            Origin::Nodes(nodes) => match self.nodes(nodes)? {
-                Expr::Path(start, steps) => (start, steps),
-                nodes => (Start::Nodes(Box::new(nodes)), Vec::new()),
-            },
-        };
-        for syntax in written {
-            let mut step = self.step(syntax)?;
-            let is_bare =
-                |step: &Step, axis| step.axis == axis && step.test == NodeTest::Node && step.predicates.is_empty();
-            if is_bare(&step, Axis::Itself) {
-                continue;
-            }
-            if self.on_strings && start == Start::Context {
-                let error = meaning("`.` is a string here, and no step can start from it", &syntax.span);
-                return Err(error.with_help("start from `current()` or from the root"));
-            }
-            if step.axis == Axis::Child
-                && !step.predicates.iter().any(Expr::is_positional)
-                && steps.pop_if(|last| is_bare(last, Axis::DescendantOrSelf)).is_some()
-            {
-                step.axis = Axis::Descendant;
-            }
-            steps.push(step);
-        }
-        limits::OPERATOR_CHAIN.check(steps.len() as u64).map_err(|error| error.at(written[0].span.clone()))?;
-        Ok(match start {
-            Start::Nodes(nodes) if steps.is_empty() => *nodes,
-            Start::Context if steps.is_empty() => self.context_item(),
-            start => Expr::Path(start, steps),
-        })
-    }
-
-    fn step(&mut self, step: &xpath::Step) -> Result<Step> {
-        let Some(&(_, axis)) = Axis::NAMES.iter().find(|(name, _)| *name == step.axis) else {
-            let error = meaning(format!("there is no axis `{}`", step.axis), &step.span);
-            return Err(error.suggesting(&step.axis, Axis::NAMES.map(|(name, _)| name)));
-        };
-        let test = match &step.test {
-            Test::Name(name) => self.name_test(name, axis)?,
-            Test::Any => NodeTest::Any,
-            Test::Node => NodeTest::Node,
-            Test::Text => NodeTest::Text,
-            Test::Comment => NodeTest::Comment,
-            Test::Instruction(target) => NodeTest::Instruction(target.as_deref().map(Arc::from)),
-        };
-        Ok(Step { axis, test, predicates: self.predicates(&step.predicates, false)? })
-    }
-
-    fn name_test(&mut self, written: &Span, axis: Axis) -> Result<NodeTest> {
-        let (prefix, local) = written.text().split_once(':').unwrap_or(("", written.text()));
-        let declared = self.vocabulary.filter(|_| axis != Axis::Namespace).map(|vocabulary| match axis {
-            Axis::Attribute => ("attribute", &vocabulary.attributes),
-            _ => ("element", &vocabulary.elements),
-        });
-        let spelled = declared.map_or(&[][..], |(_, names)| names.with_local(written.text()));
-        let name = match (prefix, self.namespace_of(prefix)) {
-            ("", _) if axis == Axis::Attribute || spelled.iter().any(|name| name.namespace.is_empty()) => {
-                QName::new("", local, "")
-            }
-            ("", _) => match spelled {
-                [] => QName::new("", local, ""),
-                [only] => only.clone(),
-                several => return Err(ambiguous(written, several)),
-            },
-            (_, Some(namespace)) if local == "*" => return Ok(NodeTest::Namespace(namespace.into())),
-            (_, namespace) => match (namespace.map(|namespace| QName::new(namespace, local, prefix)), spelled) {
-                (Some(name), []) => name,
-                (Some(name), _) if declared.is_some_and(|(_, names)| names.admits(&name)) => name,
-                // The DTD cannot bind this prefix, so the colon is part of the name.
-                (_, [unbound, ..]) => unbound.clone(),
-                (None, []) => {
-                    let error = meaning(format!("the prefix `{prefix}` is bound to no namespace"), written);
-                    return Err(
-                        error.with_help(format!("add `namespace {prefix} = \"URI\"`, or pass --ns {prefix}=URI"))
-                    );
-                }
-            },
-        };
-        if let Some((kind, names)) = declared.filter(|(_, names)| !names.admits(&name)) {
-            let fault = names.unknown(kind, &name).at(written.clone());
-            if self.is_strict {
-                return Err(fault);
-            }
-            self.warnings.push(fault);
-        }
-        Ok(NodeTest::Name { namespace: name.namespace, local: name.local })
-    }
-
-    fn namespace_of(&self, prefix: &str) -> Option<&'a str> {
-        let bound = self.prefixes.iter().find(|(bound, _)| &**bound == prefix).map(|(_, namespace)| &**namespace);
-        (prefix == "xml").then_some(XML_NAMESPACE).or(bound)
-    }
-
-    fn call(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
-        let (least, most, make): (_, _, fn(Expr) -> Expr) = match name.text() {
-            "matches" => return self.matches(name, arguments),
-            "true" => (0, 0, |_| Expr::TRUE),
-            "false" => (0, 0, |_| Expr::Literal(Atomic::Boolean(false))),
-            "boolean" => (1, 1, coercion::boolean),
-            "not" => (1, 1, |operand| coercion::boolean(operand).not()),
-            "string" => (0, 1, coercion::string),
-            "number" => (0, 1, coercion::number),
-            _ => return self.declared_call(name, arguments),
-        };
-        check_arity(name, arguments.len(), least, most)?;
-        Ok(make(arguments.first().map_or(Ok(self.context_item()), |operand| self.lower(operand))?))
-    }
-
-    fn declared_call(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
-        let Some(function) = Function::named(name.text(), Version::First) else {
-            let known = Function::all(Version::First).map(Function::name).chain(OPERATOR_NAMES);
-            return Err(meaning(format!("there is no function `{}`", name.text()), name).suggesting(name.text(), known));
-        };
-        let Declaration { required, parameters, is_variadic, defaults_to_context, .. } = *function.declaration();
-        check_arity(name, arguments.len(), required, if is_variadic { usize::MAX } else { parameters.len() })?;
-        let mut lowered = Vec::new();
-        for index in 0..arguments.len().max(if defaults_to_context { parameters.len() } else { 0 }) {
-            let parameter = parameters[index.min(parameters.len() - 1)];
-            let argument = match (arguments.get(index), parameter) {
-                (None, Parameter::Of(SequenceType::NODE_SET)) if self.on_strings => {
-                    return Err(meaning("`.` is a string here, which has no name", name));
-                }
-                (None, _) => self.context_item(),
-                (Some(argument), Parameter::Of(SequenceType::NODE_SET)) => self.nodes(argument)?,
-                (Some(argument), Parameter::Of(wanted))
-                    if wanted.occurrence.may_be_many() && function != Function::Id =>
-                {
-                    self.items(argument)?
-                }
-                (Some(argument), _) => self.lower(argument)?,
-            };
-            lowered.push(match parameter {
-                Parameter::Text | Parameter::AnyText | Parameter::Of(SequenceType::STRING) => {
-                    coercion::string(argument)
-                }
-                Parameter::Of(SequenceType::STRINGS) => coercion::strings(argument),
-                Parameter::Of(SequenceType::DOUBLE) => coercion::number(argument),
-                Parameter::Of(SequenceType::DOUBLES) => coercion::numbers(argument),
-                Parameter::Of(SequenceType::BOOLEAN) => coercion::boolean(argument),
-                Parameter::Of(_) => argument,
-            });
-        }
-        Ok(Expr::Call(function, lowered))
-    }
-
-    fn matches(&mut self, name: &Span, arguments: &[XPath]) -> Result<Expr> {
-        check_arity(name, arguments.len(), 2, 2)?;
-        let XPath { form: Form::Literal(text), span } = &arguments[1] else {
-            return Err(meaning("the pattern of `matches` must be a string in quotes", &arguments[1].span));
-        };
-        let pattern =
-            Pattern::xpath(text, "").map_err(|cause| meaning(format!("this pattern is wrong: {cause}"), span))?;
-        Ok(Expr::Matches(Box::new(coercion::string(self.lower(&arguments[0])?)), pattern))
     }
 }
 
-fn binary(operator: &str, left: Expr, right: Expr) -> Expr {
-    let arithmetic = match operator {
-        "intersect" => return Expr::Set(SetOperator::Intersect, vec![left, right]),
-        "except" => return Expr::Set(SetOperator::Except, vec![left, right]),
-        "+" => Operator::Add,
-        "-" => Operator::Subtract,
-        "*" => Operator::Multiply,
-        "div" => Operator::Divide,
-        "mod" => Operator::Modulo,
-        _ => {
-            let comparison = match operator {
-                "=" => Comparison::Equal,
-                "!=" => Comparison::NotEqual,
-                "<" => Comparison::Less,
-                "<=" => Comparison::LessOrEqual,
-                ">" => Comparison::Greater,
-                _ => Comparison::GreaterOrEqual,
-            };
-            return coercion::comparison(comparison, left, right);
-        }
+pub(super) fn required_nodes(expr: Expr, at: &Span) -> Result<Expr> {
+    let own = expr.static_type();
+    let ItemType::Atomic(atomic) = own.item else { return Ok(conversion::node_set(expr)) };
+    Err(not_nodes(atomic, own.occurrence, at))
+}
+
+fn not_nodes(atomic: AtomicType, occurrence: Occurrence, at: &Span) -> Error {
+    let found = match (atomic, occurrence.may_be_many()) {
+        (AtomicType::Boolean, false) => "true or false",
+        (AtomicType::String, false) => "a string",
+        (AtomicType::String, true) => "strings",
+        (_, false) if atomic.is_numeric() => "a number",
+        _ => "other values",
     };
-    Expr::Arithmetic(arithmetic, Box::new(coercion::number(left)), Box::new(coercion::number(right)))
-}
-
-fn check_arity(name: &Span, given: usize, least: usize, most: usize) -> Result<()> {
-    let wanted = match most {
-        _ if (least..=most).contains(&given) => return Ok(()),
-        usize::MAX => format!("at least {least} arguments"),
-        1 if least == 1 => "1 argument".to_owned(),
-        _ if least == most => format!("{least} arguments"),
-        _ => format!("{least} or {most} arguments"),
-    };
-    Err(meaning(format!("`{}` takes {wanted}, not {given}", name.text()), name))
-}
-
-fn ambiguous(written: &Span, names: &[QName]) -> Error {
-    let describe = |name: &QName| match &*name.prefix {
-        "" => name.namespace.to_string(),
-        _ => format!("{} (`{name}`)", name.namespace),
-    };
-    let namespaces: Vec<_> = names.iter().map(describe).collect();
-    meaning(format!("`{}` is in several namespaces: {}", written.text(), namespaces.join(", ")), written)
-        .with_help("give it a prefix; `namespace p = \"URI\"` or --ns p=URI binds one")
-}
-
-pub fn meaning(message: impl Into<String>, span: &Span) -> Error {
-    Error::new(ErrorKind::Meaning, message).at(span.clone())
+    meaning(format!("nodes are needed here, but this gives {found}"), at)
 }

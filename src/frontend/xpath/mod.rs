@@ -1,6 +1,19 @@
-//! XPath: from text to a tree with spans, and from that to the core.
+//! XPath 1.0 and later: from text to a tree with spans, and from that to the core.
 
-pub mod coercion;
-pub mod lower;
+mod context;
+mod embedded;
+mod first;
+mod later;
+mod lower;
+mod names;
+mod now;
+mod parser;
+mod paths;
+mod pattern;
 pub mod scanner;
 pub mod syntax;
+mod variables;
+
+pub use context::{Host, StaticContext, meaning};
+pub use later::conversion::{converted, node_set};
+pub use now::Now;

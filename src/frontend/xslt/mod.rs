@@ -7,14 +7,12 @@ mod versions;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::sources::BlindSpots;
-use self::sources::Sources;
+use self::sources::{BlindSpots, Sources};
 use self::syntax::{Alternative, Processing};
 use super::Spec;
-use super::xpath::lower::{OPERATOR_NAMES, StaticContext};
-use super::xpath::syntax::{Form, Origin, XPath};
-use crate::core::{Axis, Expr, Function, NodeTest, Start, Version};
-use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
+use super::xpath::{Host, StaticContext};
+use crate::core::{Expr, Function, QName, Version};
+use crate::source::{Error, ErrorKind, Result, Span, Stop};
 
 /// One alternative of a `match` attribute.
 pub struct MatchPattern {
@@ -42,20 +40,25 @@ impl Spec {
 }
 
 fn match_pattern(alternative: &Alternative, processing: Processing, blind_spots: &BlindSpots) -> Result<MatchPattern> {
+    // A later processor allows its syntax in modules of 1.0 too, and an imported schema adds types.
+    let is_compatible = processing.is_later && alternative.version == Version::First;
+    let may_be_legal = |error: &Error| match error.kind() {
+        ErrorKind::Limit => false,
+        kind => kind == ErrorKind::Unsupported || is_compatible || processing.has_own_equality || processing.is_ahead,
+    };
     let (exact, necessary, doubt) = match selection(&alternative.text, alternative) {
-        Err(error) if error.kind() == ErrorKind::Limit || !(processing.is_later || is_beyond_us(&alternative.text)) => {
+        Err(error) if may_be_legal(&error) => {
+            let outline = selection(&alternative.without_predicates(), alternative).ok();
+            let doubt = format!("it cannot be read as plain XPath: {}", error.message());
+            (None, outline.map(|outline| blind_spots.loosened(&outline, is_compatible).0), Some(doubt))
+        }
+        Err(error) => {
             let message = format!("this pattern is wrong: {}", error.message());
             return Err(Error::new(error.kind(), message).at(alternative.span.clone()));
         }
-        Err(error) => {
-            let outline = selection(&alternative.without_predicates(), alternative).ok();
-            let doubt = format!("it cannot be read as plain XPath 1.0: {}", error.message());
-            (None, outline.map(|outline| blind_spots.loosened(&outline).0), Some(doubt))
-        }
         Ok(path) => {
-            let (necessary, doubt) = blind_spots.loosened(&path);
-            let is_misread = path.calls(Function::Current) || (processing.is_later && versions::orders_strings(&path));
-            ((!is_misread).then_some(path), Some(necessary), doubt.map(str::to_owned))
+            let (necessary, doubt) = blind_spots.loosened(&path, is_compatible);
+            (Some(path), Some(necessary), doubt.map(str::to_owned))
         }
     };
     let text = alternative.text.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -63,69 +66,34 @@ fn match_pattern(alternative: &Alternative, processing: Processing, blind_spots:
     Ok(MatchPattern { text, span: alternative.span.clone(), exact, necessary, sources, doubt })
 }
 
-fn parse(text: &str) -> Result<XPath> {
-    XPath::parse(&Span::whole(&Source::new("the pattern", text)))
-}
-
-/// Variables, keys and extension functions are legal in XSLT 1.0, and only beyond us.
-fn is_beyond_us(pattern: &str) -> bool {
-    pattern.contains('$') || parse(pattern).is_ok_and(|syntax| calls_unknown_function(&syntax))
-}
-
-fn calls_unknown_function(syntax: &XPath) -> bool {
-    let inner: Vec<&XPath> = match &syntax.form {
-        Form::Call(name, _)
-            if Function::named(name.text(), Version::First).is_none() && !OPERATOR_NAMES.contains(&name.text()) =>
-        {
-            return true;
-        }
-        Form::Call(_, arguments) => arguments.iter().collect(),
-        Form::Chain(first, rest) => rest.iter().map(|(_, operand)| operand).chain([&**first]).collect(),
-        Form::Negate(inner) => vec![inner],
-        Form::Filter(items, predicates) => predicates.iter().chain([&**items]).collect(),
-        Form::Path(origin, steps) => {
-            let first = if let Origin::Nodes(first) = origin { Some(&**first) } else { None };
-            steps.iter().flat_map(|step| &step.predicates).chain(first).collect()
-        }
-        Form::Literal(_) | Form::Number(_) => Vec::new(),
-    };
-    inner.into_iter().any(calls_unknown_function)
-}
-
-/// A relative pattern matches what it selects from any node.
 fn selection(pattern: &str, alternative: &Alternative) -> Result<Expr> {
-    let mut syntax = parse(pattern)?;
-    if matches!(syntax.form, Form::Path(Origin::Context, _)) {
-        syntax = parse(&format!("//{pattern}"))?;
-    }
-    let mut path = StaticContext::new(&alternative.prefixes).nodes(&syntax)?;
-    if !is_absolute(&path) {
-        return Err(Error::new(ErrorKind::Meaning, "it must be a path, or start with `id()` or `key()`"));
-    }
-    if let Some(namespace) = &alternative.default_namespace {
-        qualify(&mut path, namespace);
-    }
-    Ok(path)
-}
-
-fn is_absolute(path: &Expr) -> bool {
-    match path {
-        Expr::Path(Start::Nodes(first), _) => is_absolute(first),
-        Expr::Call(Function::Id, arguments) => matches!(arguments[..], [Expr::Literal(_)]),
-        other => matches!(other, Expr::Path(Start::Root, _)),
-    }
-}
-
-/// Puts element names without a prefix in the namespace.
-fn qualify(expr: &mut Expr, default: &Arc<str>) {
-    if let Expr::Path(_, steps) = expr {
-        for step in steps.iter_mut().filter(|step| !matches!(step.axis, Axis::Attribute | Axis::Namespace)) {
-            if let NodeTest::Name { namespace, .. } = &mut step.test
-                && namespace.is_empty()
-            {
-                *namespace = Arc::clone(default);
-            }
+    let mut scope = StaticContext::new(&alternative.prefixes);
+    scope.version = alternative.version;
+    scope.default_namespace.clone_from(&alternative.default_namespace);
+    scope.host = Some(&Stylesheet);
+    let nodes = scope.embedded(pattern, &alternative.span, |scope, syntax| {
+        // XSLT 1.0 forbids it in patterns, and processors that allow it disagree.
+        if scope.version == Version::First && scope.lower(syntax)?.calls(Function::Current) {
+            return Err(beyond("it calls `current()`".to_owned()));
         }
+        scope.pattern(syntax)
+    })?;
+    if scope.reads_now { Err(beyond("it depends on when it is run".to_owned())) } else { Ok(nodes) }
+}
+
+/// Its variables, keys and functions are legal in patterns, and not read.
+struct Stylesheet;
+
+impl Host for Stylesheet {
+    fn variable(&self, name: &QName, _: &Span) -> Result<Option<Expr>> {
+        Err(beyond(format!("it uses the variable `${name}`")))
     }
-    expr.children_mut().into_iter().for_each(|expr| qualify(expr, default));
+
+    fn call(&self, _: &mut StaticContext, name: &QName, _: Vec<Expr>, _: &Span) -> Result<Option<Expr>> {
+        Err(beyond(format!("it calls `{name}()`")))
+    }
+}
+
+fn beyond(cause: String) -> Error {
+    Error::new(ErrorKind::Unsupported, cause)
 }

@@ -29,8 +29,7 @@ const XSI: &str = "it could match an `xsi` attribute; bind that prefix with --ns
 const NAMESPACES: &str = "it could match where a document declares other namespaces than those that are searched";
 const ENTITIES: &str = "it could match where a document declares unparsed entities of its own";
 const IDS: &str = "what `id()` finds depends on the processor";
-const CURRENT: &str = "it calls `current()`";
-const VERSION: &str = "after XSLT 1.0, numbers, `<` and `>` have other meanings";
+const VERSION: &str = "it is in a module of XSLT 1.0, whose numbers a later processor reads and writes its own way";
 const EQUALITY: &str = "it compares values, and the stylesheet has a collation or a schema for that";
 
 /// A spec that is wide enough for every source document.
@@ -86,14 +85,22 @@ impl BlindSpots {
         }
     }
 
-    /// For a path from the root or from `id()`. Without a doubt, it is equivalent and the spec will do to refute it.
-    pub fn loosened(&self, path: &Expr) -> (Expr, Doubt) {
+    /// Without a doubt, it is equivalent and the spec will do to refute it. `is_compatible` is for a pattern of XSLT 1.0
+    /// that a later processor runs.
+    pub fn loosened(&self, path: &Expr, is_compatible: bool) -> (Expr, Doubt) {
         let (mut kept, steps) = match path {
             Expr::Path(start, steps) => (Expr::Path(start.clone(), Vec::new()), &steps[..]),
             _ => (path.clone(), &[][..]),
         };
         if kept.calls(Function::Id) && !self.knows_ids {
             return (Expr::ROOT, Some(IDS));
+        }
+        // What is not a path is kept or dropped as a whole.
+        let root = Expr::ROOT.with_steps(&[Step::new(Axis::Itself, NodeTest::Node)]);
+        if has_step(&kept, |_, _| true)
+            && let Some(cause) = self.of_condition(&root, &kept.clone().exists(), is_compatible)
+        {
+            return (Expr::ROOT, Some(cause));
         }
         let mut doubt = None;
         for (index, step) in steps.iter().enumerate() {
@@ -112,7 +119,7 @@ impl BlindSpots {
                     whole => std::slice::from_ref(whole),
                 };
                 for condition in conditions {
-                    match self.of_condition(&kept, condition) {
+                    match self.of_condition(&kept, condition, is_compatible) {
                         Some(cause) => (doubt, is_loose) = (doubt.or(Some(cause)), true),
                         None => kept = with_predicate(kept, condition),
                     }
@@ -148,8 +155,8 @@ impl BlindSpots {
     }
 
     /// Whether the condition may hold at these nodes in a source, and fail in the document that is searched for it.
-    fn of_condition(&self, nodes: &Expr, condition: &Expr) -> Doubt {
-        let Processing { is_later, strips_space, has_own_equality } = self.processing;
+    fn of_condition(&self, nodes: &Expr, condition: &Expr, is_compatible: bool) -> Doubt {
+        let Processing { strips_space, has_own_equality, .. } = self.processing;
         let rule = Rule::new("the pattern", RuleKind::Require(with_predicate(nodes.clone(), condition).exists()));
         let sees_white_space = |grammar: &Grammar| Visibility::of_rules(grammar, [&rule]).white_space;
         let reads_default = has_step(condition, |step, _| selects_attribute(step, &self.defaulted))
@@ -157,8 +164,7 @@ impl BlindSpots {
         let reads_namespace = has_step(condition, |step, _| self.is_open(step))
             || (condition.calls(Function::NamespaceUri) && !self.open.is_empty());
         let doubts = [
-            (condition.calls(Function::Current), CURRENT),
-            (is_later && !means_the_same(condition), VERSION),
+            (is_compatible && !means_the_same(condition), VERSION),
             (has_own_equality && reads_values(condition), EQUALITY),
             (sees_white_space(&self.sources.grammar), SPACING),
             (strips_space && sees_white_space(&Grammar::unconstrained()), STRIPPING),

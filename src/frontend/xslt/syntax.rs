@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::core::Version;
 use crate::source::{Error, ErrorKind, Result, Span, Stop};
 use crate::xml::{Element, Resolver, chars};
 
@@ -20,6 +21,7 @@ pub struct Alternative {
     pub prefixes: Vec<(Arc<str>, Arc<str>)>,
     /// The `xpath-default-namespace` in force.
     pub default_namespace: Option<Arc<str>>,
+    pub version: Version,
 }
 
 /// What some module asks of the processor that runs them all.
@@ -27,6 +29,8 @@ pub struct Alternative {
 pub struct Processing {
     /// Whether it is of XSLT 2.0 or later. Such a processor reads numbers its own way in modules of 1.0 too.
     pub is_later: bool,
+    /// Whether it is of a version after 3.0, whose syntax is not known here.
+    pub is_ahead: bool,
     pub strips_space: bool,
     /// Whether a collation or an imported schema decides which values are equal.
     pub has_own_equality: bool,
@@ -34,12 +38,17 @@ pub struct Processing {
 
 impl Processing {
     fn note(&mut self, element: &Element) {
-        let version = element.value("version").filter(|_| &*element.name.local != "output");
-        self.is_later |= version.is_some_and(|version| version.trim().parse().is_ok_and(|number: f64| number >= 2.0));
+        let version = version_of(element).unwrap_or(1.0);
+        self.is_later |= version >= 2.0;
+        self.is_ahead |= version >= 4.0;
         self.strips_space |= &*element.name.local == "strip-space";
         self.has_own_equality |=
             &*element.name.local == "import-schema" || element.value("default-collation").is_some();
     }
+}
+
+fn version_of(element: &Element) -> Option<f64> {
+    element.value("version").filter(|_| &*element.name.local != "output")?.trim().parse().ok()
 }
 
 /// Each file is read once, however often it is named.
@@ -99,6 +108,11 @@ fn alternatives_of(element: &Element, root: &Element) -> Vec<Alternative> {
             },
             prefixes: element.bindings().map(|(prefix, uri)| (Arc::clone(prefix), Arc::clone(uri))).collect(),
             default_namespace: inherited("xpath-default-namespace").map(Arc::from),
+            version: if version_of(element).or(version_of(root)).is_some_and(|it| it >= 2.0) {
+                Version::Later
+            } else {
+                Version::First
+            },
         }
     };
     parts.map(alternative).collect()

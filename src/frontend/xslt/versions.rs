@@ -1,4 +1,4 @@
-//! Which conditions mean the same in XPath 1.0 and in later versions.
+//! Which conditions of an XSLT 1.0 module mean the same when a later processor runs it.
 //!
 //! An error in a pattern is no match. So it is enough that the versions agree wherever the later one has a value.
 
@@ -36,18 +36,6 @@ pub fn reads_values(condition: &Expr) -> bool {
                 expr.operands().iter().any(|operand| !matches!(operand.kind(), ValueKind::Number | ValueKind::Boolean))
             }
         };
-    });
-    found
-}
-
-/// Whether it has a `<` or `>` that compares numbers in XPath 1.0 and strings later.
-pub fn orders_strings(path: &Expr) -> bool {
-    let mut found = false;
-    path.walk(&mut |expr| {
-        if let Expr::Compare(comparison, left, right) = expr {
-            found |=
-                !comparison.is_equality() && [left, right].iter().all(|side| side.source().kind() != ValueKind::Number);
-        }
     });
     found
 }

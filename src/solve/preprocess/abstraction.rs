@@ -6,11 +6,12 @@
 
 use std::sync::Arc;
 
+use super::reduction::reduced;
 use crate::core::{
     Atomic, Cast, Expr, Function, Goal, Problem, Rule, RuleKind, SequenceType, ValueKind, Variable, general_form,
 };
 
-/// Definitions are written out where they are used, at most so many times in one rule.
+/// Definitions, lists and branches are written out at most so many times in one rule.
 const MOST_UNFOLDINGS: usize = 1_000;
 
 pub fn abstracted(problem: &Problem) -> Problem {
@@ -46,7 +47,7 @@ fn abstracted_rule(goal: &Goal) -> Option<Rule> {
     rule.expressions_mut().into_iter().all(|expr| confine(expr, &mut unfoldings)).then_some(rule)
 }
 
-/// Says whether the expression is now in the fragment. Either way it keeps its meaning.
+/// Says whether the expression is now in the fragment. Either way it keeps its value wherever it raises no error.
 fn confine(expr: &mut Expr, unfoldings: &mut usize) -> bool {
     match expr {
         Expr::Opaque(_) => return true,
@@ -59,6 +60,7 @@ fn confine(expr: &mut Expr, unfoldings: &mut usize) -> bool {
             *unfoldings -= 1;
             *expr = body.expr.clone();
         }
+        _ if let Some(reduced) = reduced(expr, unfoldings) => *expr = reduced,
         _ => {
             if is_in_fragment(expr) && expr.children_mut().into_iter().all(|child| confine(child, unfoldings)) {
                 return true;

@@ -11,6 +11,7 @@ mod kinds;
 mod mentions;
 mod predicate;
 mod prune;
+mod reduction;
 mod relevance;
 mod sizes;
 mod sort;

@@ -1,6 +1,7 @@
 //! XPath 1.0's implicit conversions (sections 2.4, 3.4 and 4). This is the one place that decides them.
 
-use crate::core::{Cast, Expr, ValueKind};
+use crate::core::functions::Parameter;
+use crate::core::{AtomicType, Cast, Expr, ItemType, SequenceType, ValueKind};
 use crate::datatypes::Comparison;
 
 pub fn boolean(expr: Expr) -> Expr {
@@ -34,6 +35,17 @@ pub fn strings(expr: Expr) -> Expr {
 
 pub fn numbers(expr: Expr) -> Expr {
     if expr.is_sequence() { expr.cast(Cast::Numbers) } else { number(expr) }
+}
+
+pub fn argument(expr: Expr, parameter: Parameter) -> Expr {
+    match parameter {
+        Parameter::Text | Parameter::AnyText | Parameter::Of(SequenceType::STRING) => string(expr),
+        Parameter::Of(SequenceType::STRINGS) => strings(expr),
+        Parameter::Of(SequenceType::DOUBLES) => numbers(expr),
+        Parameter::Of(SequenceType::BOOLEAN) => boolean(expr),
+        Parameter::Of(wanted) if wanted.item.is_within(ItemType::Atomic(AtomicType::Numeric)) => number(expr),
+        Parameter::Of(_) => expr,
+    }
 }
 
 pub fn predicate(expr: Expr) -> Expr {
