@@ -6,6 +6,7 @@
 mod counting;
 mod documents;
 mod inference;
+mod planted;
 mod proofs;
 mod specs;
 
