@@ -140,7 +140,12 @@ impl<'a> Portfolio<'a> {
     }
 
     pub fn offer_draft(&mut self, draft: Draft) -> Result<bool> {
-        let verdict = (self.judge)(&draft)?;
+        // An attribute that is there only to be selected, such as the location of no schema, is never written.
+        let has_omitted = |id| {
+            let omitted = &self.universe.given.grammar[draft[id].type_id].omissions.attributes;
+            draft[id].attributes.iter().any(|(name, _)| omitted.iter().any(|other| other.same_as(name)))
+        };
+        let verdict = if draft.walk().any(has_omitted) { Err(Vec::new()) } else { (self.judge)(&draft)? };
         let is_witness = verdict.is_ok();
         self.missed = verdict.err().unwrap_or_default();
         if is_witness && self.best_size().is_none_or(|best| draft.size() < best) {

@@ -113,7 +113,7 @@ impl fmt::Display for Relaxation {
             Self::PaddedId => "white space around an ID",
             Self::CommentsAndInstructions => "comments and processing instructions",
             Self::IndirectIds => "the IDs that an `xsi:type`, a list or a union supplies",
-            Self::XsiAttributes => "the `xsi:type` and `xsi:nil` attributes that a rule can see",
+            Self::XsiAttributes => "the attributes such as `xsi:type` that `@*` can select",
             Self::StrictWildcard => "an undeclared element that an `xsi:type` admits under a strict wildcard",
             Self::Abstraction => "joins and keys",
         })

@@ -222,7 +222,7 @@ fn a_named_type_can_supply_an_id() {
 #[test]
 fn xsi_attributes_count_as_attributes() {
     let body = "<xs:element name='top' type='xs:int'/>";
-    xsd(body, "require /top/@*").has(&format!("<top {XS} {XSI} xsi:type='xs:byte'>1</top>"), 1);
+    xsd(body, "require /top/@*").may_have(&format!("<top {XS} {XSI} xsi:type='xs:byte'>1</top>"), 1, "xsi:type");
     xsd(body, "require /top/@*[local-name() = 'type']").may_have(
         &format!("<top {XS} {XSI} xsi:type='xs:int'>1</top>"),
         1,
