@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::analysis::find::{Answer, find};
 use crate::analysis::proof::{Bundle, Question, Verification};
-use crate::analysis::validate::validate;
+use crate::analysis::validate::Checker;
 use crate::core::Version;
 use crate::datatypes::{Pattern, Regex};
 use crate::frontend::{Additions, Purpose, Spec, SpecFile, StaticContext, XPath};
@@ -39,7 +39,7 @@ fn load(text: &str, name: &str, additions: &Additions, purpose: Purpose) -> Resu
 }
 
 fn check_document(spec: &Spec, source: &Arc<Source>) -> Result<()> {
-    let breaches = validate(spec, source, &spec.path, &stop())?;
+    let breaches = Checker::new(spec, &stop()).check(source, &spec.path)?.all();
     breaches.iter().for_each(|breach| _ = (breach.span.to_string(), breach.span.text()));
     Ok(())
 }
@@ -48,8 +48,9 @@ fn check_document(spec: &Spec, source: &Arc<Source>) -> Result<()> {
 fn search(spec: &Spec) -> Result<bool> {
     let settings = Settings { stop: stop(), any_size: true, rounds: Some(1), ..Settings::default() };
     let Answer::Found { document, .. } = find(&spec.problem(<_>::default()), &settings)? else { return Ok(false) };
-    let breaches = validate(spec, &Source::new("witness", &document.text), &spec.path, &stop())?;
-    assert!(breaches.is_empty(), "{}: {}", breaches[0].message, document.text);
+    let breaches = Checker::new(spec, &stop()).check(&Source::new("witness", &document.text), &spec.path)?.all();
+    let error = breaches.iter().find(|breach| breach.severity == crate::core::Severity::Error);
+    assert_eq!(error.map(|breach| &breach.message), None, "{}", document.text);
     Ok(true)
 }
 
@@ -121,10 +122,25 @@ pub fn later_xpath(bytes: &[u8]) {
 pub fn spec(bytes: &[u8]) {
     settle(decode(bytes).and_then(|source| {
         let file = SpecFile::parse(&source, None)?;
-        if file.schema.is_some() || !file.catalogs.is_empty() {
+        if file.schema.is_some() || !file.catalogs.is_empty() || !file.schematrons.is_empty() {
             return Ok(false);
         }
         let spec = load(&source.text, "input.xw", &Additions::default(), Purpose::Search)?;
+        check_document(&spec, &Source::new("faulty.xml", DOCUMENT))?;
+        search(&spec)
+    }));
+}
+
+/// The rule set lies in a folder that does not exist, so it can read no document, and it may link only to itself.
+pub fn schematron(bytes: &[u8]) {
+    fn has_link(element: &xml::Element) -> bool {
+        element.value("href").is_some_and(|href| !href.starts_with('#')) || element.children.iter().any(has_link)
+    }
+    settle(decode(bytes).and_then(|source| {
+        if source.text.contains("<!DOCTYPE") || has_link(&xml::Element::parse(&source)?) {
+            return Ok(false);
+        }
+        let spec = load(&source.text, "no such folder/input.sch", &Additions::default(), Purpose::Search)?;
         check_document(&spec, &Source::new("faulty.xml", DOCUMENT))?;
         search(&spec)
     }));
@@ -157,7 +173,12 @@ pub fn proof(bytes: &[u8]) {
     let mut part = || parts.next().unwrap_or_default();
     let bundle = Bundle { manifest: part(), formula: part(), certificate: part() };
     let load = |stated: &Additions| {
-        load(SCHEMA, "shop.dtd", &Additions { catalogs: Vec::new(), ..stated.clone() }, Purpose::Search)
+        load(
+            SCHEMA,
+            "shop.dtd",
+            &Additions { catalogs: Vec::new(), schematrons: Vec::new(), ..stated.clone() },
+            Purpose::Search,
+        )
     };
     settle(bundle.verify(|origin| load(&origin.additions), &stop()).and_then(|verification| {
         if let Verification::Valid(manifest, _) = verification

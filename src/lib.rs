@@ -34,8 +34,10 @@ pub use analysis::proof::Question;
 pub use analysis::survey::{ItemKind, Status};
 pub use api::{
     Answer, Attempt, Claim, Count, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem, Progress,
-    Proof, Sample, Spec, SpecBuilder, Survey, Targets, Validation, Verdict, Verification, Violation, Wrong, verify,
+    Proof, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification, Violation, Wrong,
+    verify,
 };
+pub use core::Severity;
 pub use frontend::{Additions, Purpose};
 pub use generate::ValueStyle;
 pub use solve::Solver;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::validate::breaches_of;
-use crate::document::{Document, with_doctype};
+use super::validate::Checker;
+use crate::document::with_doctype;
 use crate::frontend::Spec;
 use crate::source::{Error, ErrorKind, Result, Source, Stop};
 use crate::xml::{self, Access};
@@ -46,7 +46,7 @@ impl<'a> Doctype<'a> {
         let source = Source::new("the document", text);
         // The DOCTYPE names only files that were read for the spec.
         let options = xml::Options { access: Access::Any, ..self.spec.reading(&source, &self.spec.path, stop) };
-        let breaches = breaches_of(self.spec, Document::read(&source, options)?, stop)?;
+        let breaches = Checker::new(self.spec, stop).check_read_by(&source, options)?.all();
         Ok(breaches.into_iter().map(|breach| breach.rule).collect())
     }
 }

@@ -1,5 +1,6 @@
 //! The questions that users ask, each put to the engines and judged by the checker.
 
+mod assertions;
 pub mod contains;
 pub mod core;
 pub mod count;
@@ -14,5 +15,6 @@ mod oracle;
 pub mod parallel;
 pub mod proof;
 pub mod survey;
+pub mod svrl;
 mod unbound;
 pub mod validate;

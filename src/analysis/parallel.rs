@@ -1,6 +1,9 @@
 //! Spreads independent work over the machine's cores.
 
+use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -41,6 +44,26 @@ pub fn answer_all_with<Q: Sync, S, A: Send>(
     });
     answers.sort_by_key(|&(index, _)| index);
     answers.into_iter().map(|(_, answer)| answer).collect()
+}
+
+/// Gives `take` each answer as soon as all earlier ones are taken.
+pub fn answer_in_order<Q: Sync, S, A: Send>(
+    questions: &[Q],
+    start: impl Fn() -> S + Sync,
+    answer: impl Fn(&mut S, &Q) -> A + Sync,
+    take: impl FnMut(usize, A) + Send,
+) {
+    let queue = Mutex::new((0, BTreeMap::new(), take));
+    let Ok(()) = try_each(questions.iter().enumerate(), cores(), start, |state, (index, question)| {
+        let own = answer(state, question);
+        let (next, waiting, take) = &mut *queue.lock().unwrap_or_else(PoisonError::into_inner);
+        waiting.insert(index, own);
+        while let Some(due) = waiting.remove(next) {
+            take(*next, due);
+            *next += 1;
+        }
+        Ok::<(), Infallible>(())
+    });
 }
 
 /// Takes the tasks in order until one fails. Every task that is taken is done.

@@ -3,12 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
+use super::assertions::{Firing, firings};
 use super::parallel::{answer_all_with, cores};
 use crate::check::{self, Evaluator, Typing, Validator};
-use crate::core::{Bounds, Goal, Problem};
-use crate::document::{Document, Visibility};
-use crate::frontend::{SCHEMA_NAME, Spec};
+use crate::core::{Bounds, Goal, Problem, Severity};
+use crate::document::{Document, Node, Visibility};
+
+use crate::frontend::{SCHEMA_NAME, Spec, XsiTypes};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
+use crate::xml::{self, Subset};
 
 /// Below this, threads cost more than they save.
 const NODES_FOR_THREADS: usize = 100_000;
@@ -16,62 +21,160 @@ const NODES_FOR_THREADS: usize = 100_000;
 /// Each thread holds the table of its rule, so more would trade memory for little.
 const MOST_THREADS: usize = 4;
 
+#[derive(Clone)]
 pub struct Breach {
     /// The name of the rule, or `SCHEMA_NAME`.
     pub rule: Arc<str>,
+    pub severity: Severity,
     pub message: String,
+    pub diagnostics: Vec<String>,
+    pub node: Node,
     pub span: Span,
     pub other: Option<Span>,
 }
 
-/// The breaches of the schema, then those of each rule. A document that is not well-formed is an error.
-pub fn validate(spec: &Spec, source: &Arc<Source>, path: &Path, stop: &Stop) -> Result<Vec<Breach>> {
-    if !spec.is_own_document(source) {
-        spec.check_describes_others()?;
-    }
-    source.check_label()?;
-    let mut document = Document::read(source, spec.reading(source, path, stop))?;
-    if spec.dtd.is_none()
-        && !spec.is_own_document(source)
-        && let Some(fault) = document.namespace_fault.take()
-    {
-        return Err(fault);
-    }
-    breaches_of(spec, document, stop)
+/// All that validation found in a document.
+pub struct Findings {
+    /// With the schema's defaults.
+    pub document: Arc<Document>,
+    /// Those of the schema, then those of each rule that is no assertion.
+    pub breaches: Vec<Breach>,
+    /// The document as assertions see it.
+    pub written: Arc<Document>,
+    /// The Schematron rules that fired, in order.
+    pub firings: Vec<Firing>,
 }
 
-/// As [`validate`], once the document is read.
-pub fn breaches_of(spec: &Spec, mut document: Document, stop: &Stop) -> Result<Vec<Breach>> {
-    let problem = match check::xsi_types(&document) {
-        Some(used) => spec.problem_allowing(used, stop)?,
-        None => spec.problem(Bounds::default()),
-    };
-    let mut validator = Validator::new(&problem.grammar);
-    let typing = validator.validate(&document, &[], stop)?;
+/// Checks many documents against one spec, and learns its grammar only once.
+pub struct Checker<'a> {
+    spec: &'a Spec,
+    problem: Problem,
+    validator: Validator<'a>,
+    /// For the latest document that had `xsi:type` or `xsi:nil`, and all before it.
+    retyped: Option<(XsiTypes, Problem)>,
+    stop: &'a Stop,
+}
+
+impl Findings {
+    /// The breaches, and then the failures of each assertion.
+    pub fn all(&self) -> Vec<Breach> {
+        let failed = self.firings.iter().flat_map(|firing| &firing.failed).flat_map(|(rule, assertion, failures)| {
+            let name = Arc::<str>::from(rule.name.as_str());
+            failures.iter().map(move |failure| {
+                let node = failure.place();
+                Breach {
+                    rule: Arc::clone(&name),
+                    severity: assertion.severity,
+                    message: failure.message.clone(),
+                    diagnostics: failure.remarks[..assertion.diagnostics.len()].to_vec(),
+                    node,
+                    span: self.written.span(node),
+                    other: None,
+                }
+            })
+        });
+        self.breaches.iter().cloned().chain(failed).collect()
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(spec: &'a Spec, stop: &'a Stop) -> Self {
+        let problem = without_assertions(spec.problem(Bounds::default()));
+        Self { spec, problem, validator: Validator::new(&spec.grammar), retyped: None, stop }
+    }
+
+    /// A document that is not well-formed is an error.
+    pub fn check(&mut self, source: &Arc<Source>, path: &Path) -> Result<Findings> {
+        if !self.spec.is_own_document(source) {
+            self.spec.check_describes_others()?;
+        }
+        source.check_label()?;
+        self.check_read_by(source, self.spec.reading(source, path, self.stop))
+    }
+
+    pub fn check_read_by(&mut self, source: &Arc<Source>, options: xml::Options) -> Result<Findings> {
+        let Self { spec, stop, .. } = *self;
+        let mut document = Document::read(source, options)?;
+        if spec.dtd.is_none()
+            && !spec.is_own_document(source)
+            && let Some(fault) = document.namespace_fault.take()
+        {
+            return Err(fault);
+        }
+        let (breaches, has_gained) = self.breaches(&mut document)?;
+        let document = Arc::new(document);
+        let written = match &spec.bare_dtd {
+            Some(dtd) => Arc::new(Document::read(source, xml::Options { subset: Subset::Replaced(dtd), ..options })?),
+            None if has_gained && !spec.rule_sets.is_empty() => Arc::new(Document::read(source, options)?),
+            None => Arc::clone(&document),
+        };
+        let firings = firings(spec, &written, threads_for(&written), stop)?;
+        Ok(Findings { document, breaches, written, firings })
+    }
+
+    /// Says too whether it has added defaults to the document.
+    fn breaches(&mut self, document: &mut Document) -> Result<(Vec<Breach>, bool)> {
+        let Self { spec, stop, .. } = *self;
+        let Some(used) = check::xsi_types(document).filter(|_| spec.xsd.is_some()) else {
+            return with_defaults(spec, &self.problem, &mut self.validator, document, stop);
+        };
+        // Lowering an XSD takes longer than checking a document, and further variants change no verdict.
+        let (mut all, mut problem) =
+            self.retyped.take().map_or_else(Default::default, |(all, known)| (all, Some(known)));
+        for (element, types) in used {
+            let known: &mut FxHashSet<_> = all.entry(element).or_default();
+            problem = problem.filter(|_| types.is_subset(known));
+            known.extend(types);
+        }
+        let problem = problem.map_or_else(|| spec.problem_allowing(all.clone(), stop).map(without_assertions), Ok)?;
+        let (_, problem) = self.retyped.insert((all, problem));
+        with_defaults(spec, problem, &mut Validator::new(&problem.grammar), document, stop)
+    }
+}
+
+fn without_assertions(mut problem: Problem) -> Problem {
+    problem.goals.retain(|goal| goal.rule.assertion.is_none());
+    problem
+}
+
+fn with_defaults(
+    spec: &Spec,
+    problem: &Problem,
+    validator: &mut Validator,
+    document: &mut Document,
+    stop: &Stop,
+) -> Result<(Vec<Breach>, bool)> {
+    let typing = validator.validate(document, &[], stop)?;
     // The reader supplies a DTD's defaults, except where `rename` makes them depend on the type.
     let missing = if problem.goals.is_empty() {
         Vec::new()
     } else {
-        typing.missing_defaults(&problem.grammar, &Visibility::of(&problem))
+        typing.missing_defaults(&problem.grammar, &Visibility::of(problem))
     };
     if missing.is_empty() {
-        return breaches(spec, &problem, &typing, stop);
+        return Ok((breaches(spec, problem, &typing, stop)?, false));
     }
     drop(typing);
     document.add_attributes(&missing)?;
-    breaches(spec, &problem, &validator.validate(&document, &[], stop)?, stop)
+    Ok((breaches(spec, problem, &validator.validate(document, &[], stop)?, stop)?, true))
 }
 
 fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {
     let (document, schema) = (typing.document, Arc::<str>::from(SCHEMA_NAME));
     let of_error = |fault: &Error| Breach {
         rule: Arc::clone(&schema),
+        severity: Severity::Error,
+        diagnostics: Vec::new(),
+        node: Node::DOCUMENT,
         message: fault.help().map_or_else(|| fault.message().to_owned(), |help| format!("{}; {help}", fault.message())),
         span: fault.span().cloned().unwrap_or_else(|| Span::new(document.source(), 0..0)),
         other: None,
     };
     let of_violation = |rule: &Arc<str>, violation: &check::Violation| Breach {
         rule: Arc::clone(rule),
+        severity: Severity::Error,
+        diagnostics: Vec::new(),
+        node: violation.node,
         message: violation.message.clone(),
         span: document.span(violation.node),
         other: violation.other.map(|node| document.span(node)),
@@ -96,9 +199,13 @@ fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Res
     }
 }
 
-/// The violations of each rule. A large document's rules are shared among threads.
+/// A large document's rules are shared among threads.
+fn threads_for(document: &Document) -> usize {
+    if document.len() >= NODES_FOR_THREADS { cores().min(MOST_THREADS) } else { 1 }
+}
+
+/// The violations of each rule.
 fn check_rules(goals: &[Goal], typing: &Typing, stop: &Stop) -> Result<Vec<Vec<check::Violation>>> {
-    let threads = if typing.document.len() >= NODES_FOR_THREADS { cores().min(MOST_THREADS) } else { 1 };
     let violations = |evaluator: &mut Evaluator, goal: &Goal| check::violations(evaluator, &goal.rule, usize::MAX);
-    answer_all_with(goals, threads, || Evaluator::new(typing, stop), violations)
+    answer_all_with(goals, threads_for(typing.document), || Evaluator::new(typing, stop), violations)
 }

@@ -76,7 +76,7 @@ impl Proof {
         Self::check_folder(folder, replace)?;
         let failed = |fault| Error::io("write a proof to", folder.display(), &fault);
         let (target, mut manifest) = (canonical(folder).map_err(failed)?, self.manifest.clone());
-        for path in manifest.spec.additions.catalogs.iter_mut().chain([&mut manifest.spec.path]) {
+        for path in manifest.spec.additions.paths_mut().chain([&mut manifest.spec.path]) {
             *path = path_from(&target, path)?;
         }
         self.write(&target, &manifest.text()?).map_err(failed)

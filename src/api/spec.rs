@@ -5,6 +5,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
 use super::{Options, on_large_stack};
 use crate::analysis::proof::Origin;
 use crate::core::SchemaLanguage;
@@ -44,7 +46,7 @@ pub struct SpecBuilder {
 }
 
 impl Spec {
-    /// Reads a spec file, a DTD, an XSD, or a document whose DOCTYPE gives the DTD.
+    /// Reads a spec file, a DTD, an XSD, a Schematron schema, or a document whose DOCTYPE gives the DTD.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::builder().load(path)
     }
@@ -59,9 +61,10 @@ impl Spec {
         SpecBuilder::default()
     }
 
-    /// The names of the rules, a schema's identity constraints included.
+    /// The names of the rules, each once. A schema's identity constraints are among them, and so are warnings.
     pub fn rule_names(&self) -> impl Iterator<Item = &str> {
-        self.compiled.rules.iter().map(|rule| rule.name.as_str())
+        let all = self.compiled.rules.iter().chain(self.compiled.advisories());
+        all.map(|rule| rule.name.as_str()).collect::<IndexSet<_>>().into_iter()
     }
 
     /// What is probably a mistake, such as a condition on an element that the schema does not declare.
@@ -159,6 +162,39 @@ impl SpecBuilder {
     /// Adds a rule, written as in a spec file.
     pub fn rule(mut self, rule: impl Into<String>) -> Self {
         self.additions.rules.push(rule.into());
+        self
+    }
+
+    /// Adds a Schematron schema, whose assertions become rules.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec, Verdict};
+    ///
+    /// let builder = Spec::builder().schematron("corpus/shop/shop.sch").phase("prices");
+    /// let spec = builder.skip("round-*").deny_warnings(true).load("corpus/shop/shop.dtd")?;
+    /// assert!(spec.rule_names().eq(["priced", "dear"]));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn schematron(mut self, path: impl Into<PathBuf>) -> Self {
+        self.additions.schematrons.push(path.into());
+        self
+    }
+
+    /// Chooses the phase of the schemas given to [`schematron`](Self::schematron) or, if there are none, of the spec's own.
+    pub fn phase(mut self, name: impl Into<String>) -> Self {
+        self.additions.phase = Some(name.into());
+        self
+    }
+
+    /// Leaves out the rules of any kind whose names match. `*` stands for any text.
+    pub fn skip(mut self, pattern: impl Into<String>) -> Self {
+        self.additions.skip.push(pattern.into());
+        self
+    }
+
+    /// Whether assertions that are warnings count as errors. Off by default.
+    pub fn deny_warnings(mut self, deny: bool) -> Self {
+        self.additions.deny_warnings = deny;
         self
     }
 

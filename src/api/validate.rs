@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Options, Spec, Verdict, on_large_stack};
-use crate::analysis::validate::{Breach, validate};
+use crate::analysis::parallel::answer_in_order;
+use crate::analysis::validate::{Breach, Checker, Findings};
+use crate::core::Severity;
 use crate::frontend::Purpose;
 use crate::source::{Error, ErrorKind, Excerpt, Place, Result, Source, Span};
 
@@ -13,8 +15,9 @@ use crate::source::{Error, ErrorKind, Excerpt, Place, Result, Source, Span};
 const TEXT_NAME: &str = "document";
 
 /// What a document breaks.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Validation {
+    pub(super) findings: Arc<Findings>,
     violations: Vec<Violation>,
     spans: Vec<(Span, Option<Span>)>,
 }
@@ -25,8 +28,13 @@ pub struct Validation {
 pub struct Violation {
     /// The name of the rule, or `schema`.
     pub rule: String,
-    /// What is wrong.
+    /// Whether it makes the document invalid.
+    pub severity: Severity,
+    /// What is wrong. For a Schematron assertion, its own message.
     pub message: String,
+    /// The texts of an assertion's diagnostics.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub diagnostics: Vec<String>,
     /// Where the node at fault stands.
     #[serde(flatten)]
     pub place: Place,
@@ -57,7 +65,7 @@ impl Spec {
         self.validate_source(&Source::read(path.as_ref())?, path.as_ref(), options)
     }
 
-    /// Checks many files, and tells `take` of each in their order. The path `-` is standard input.
+    /// Checks many files on all cores, and tells `take` of each in their order. The path `-` is standard input.
     ///
     /// A file that cannot be checked keeps no other from it: its error goes to `take`. The timeout is for all of
     /// them. The call itself fails only if the spec can describe no other document.
@@ -80,18 +88,23 @@ impl Spec {
     ) -> Result<()> {
         let (spec, stop) = (self.compiled_for(Purpose::Validate)?, options.stop());
         spec.check_describes_others()?;
-        let check = |path: &Path| {
+        let check = |checker: &mut Checker, path: &PathBuf| {
             stop.check()?;
             let is_stdin = path == "-";
             let source =
                 if is_stdin { Source::read_from(std::io::stdin(), 0, "<stdin>".into()) } else { Source::read(path) };
-            validate(spec, &source?, path, &stop).map(Validation::new)
+            checker.check(&source?, path).map(Validation::new)
         };
         on_large_stack(|| {
-            for (index, path) in paths.iter().enumerate() {
-                options.tell_steps(index, paths.len());
-                take(path, check(path));
-            }
+            answer_in_order(
+                paths,
+                || Checker::new(spec, &stop),
+                check,
+                |index, outcome| {
+                    options.tell_steps(index + 1, paths.len());
+                    take(&paths[index], outcome);
+                },
+            );
             Ok(())
         })
     }
@@ -126,22 +139,31 @@ impl Spec {
         let spec = self.compiled_for(Purpose::Validate)?;
         let source = spec.own_document.as_ref().filter(|own| own.text == source.text).unwrap_or(source);
         let path = if spec.is_own_document(source) { &spec.path } else { path };
-        on_large_stack(|| validate(spec, source, path, &options.stop())).map(Validation::new)
+        on_large_stack(|| Checker::new(spec, &options.stop()).check(source, path)).map(Validation::new)
     }
 }
 
 impl Validation {
-    fn new(breaches: Vec<Breach>) -> Self {
+    fn new(findings: Findings) -> Self {
+        let breaches = findings.all();
         let violations = Violation::list(&breaches);
-        Self { violations, spans: breaches.into_iter().map(|breach| (breach.span, breach.other)).collect() }
+        Self {
+            findings: Arc::new(findings),
+            violations,
+            spans: breaches.into_iter().map(|breach| (breach.span, breach.other)).collect(),
+        }
     }
 
-    /// [`Verdict::Valid`] or [`Verdict::Invalid`].
+    /// [`Verdict::Valid`] or [`Verdict::Invalid`]. Warnings do not count.
     pub fn verdict(&self) -> Verdict {
-        if self.violations.is_empty() { Verdict::Valid } else { Verdict::Invalid }
+        if self.violations.iter().all(|violation| violation.severity == Severity::Warning) {
+            Verdict::Valid
+        } else {
+            Verdict::Invalid
+        }
     }
 
-    /// Those of the schema, then those of each rule, in document order.
+    /// Those of the schema, then those of each rule, in document order. Warnings are among them.
     pub fn violations(&self) -> &[Violation] {
         &self.violations
     }
@@ -152,6 +174,12 @@ impl Validation {
     }
 }
 
+impl fmt::Debug for Validation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Validation").field("violations", &self.violations).finish_non_exhaustive()
+    }
+}
+
 impl Violation {
     fn list(breaches: &[Breach]) -> Vec<Self> {
         let spans: Vec<_> =
@@ -159,7 +187,9 @@ impl Violation {
         let mut places = Place::of_all(&spans).into_iter();
         let convert = |breach: &Breach| Self {
             rule: breach.rule.to_string(),
+            severity: breach.severity,
             message: breach.message.clone(),
+            diagnostics: breach.diagnostics.clone(),
             place: places.next().unwrap_or_default(),
             other: breach.other.as_ref().and_then(|_| places.next()),
         };
@@ -169,7 +199,9 @@ impl Violation {
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}: {}", self.place, self.rule, self.message)?;
+        let mark = if self.severity == Severity::Warning { "warning: " } else { "" };
+        write!(f, "{}: {mark}{}: {}", self.place, self.rule, self.message)?;
+        self.diagnostics.iter().try_for_each(|diagnostic| write!(f, " ({diagnostic})"))?;
         self.other.as_ref().map_or(Ok(()), |other| write!(f, " (see line {})", other.line))
     }
 }

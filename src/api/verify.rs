@@ -106,7 +106,7 @@ impl Saved<'_> {
         let formula = formula.map_or(Ok(String::new()), |name| self.read(name))?;
         let load = |origin: &Origin| {
             let mut additions = origin.additions.clone();
-            additions.catalogs.iter_mut().for_each(|catalog| *catalog = self.folder.join(&*catalog));
+            additions.paths_mut().for_each(|path| *path = self.folder.join(&*path));
             let path = self.spec_path(origin);
             Spec::load(&path, &additions, Purpose::Search, stop).map_err(|error| {
                 if path.exists() { error } else { error.with_help("say where the spec is now, with --spec") }

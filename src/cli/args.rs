@@ -12,7 +12,7 @@ use super::session::Session;
 
 #[derive(Args)]
 pub struct SpecArgs {
-    /// A spec file (.xw), a DTD, an XSD, or a document with a DOCTYPE
+    /// A spec file (.xw), a DTD, an XSD, a Schematron schema, or a document with a DOCTYPE
     #[arg(value_name = "SPEC", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
     /// The root element
@@ -27,6 +27,18 @@ pub struct SpecArgs {
     /// A rule, written as in a spec file
     #[arg(long = "rule", id = "added_rules", value_name = "RULE", help_heading = "Spec")]
     rules: Vec<String>,
+    /// A Schematron schema whose assertions must hold
+    #[arg(long = "schematron", value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Spec")]
+    schematrons: Vec<PathBuf>,
+    /// The Schematron phase
+    #[arg(long, value_name = "NAME", help_heading = "Spec")]
+    phase: Option<String>,
+    /// Leave out the rules with such a name; `*` stands for any text
+    #[arg(long, value_name = "PATTERN", help_heading = "Spec")]
+    skip: Vec<String>,
+    /// Count assertions that are warnings as errors
+    #[arg(long, help_heading = "Spec")]
+    deny_warnings: bool,
     /// Bind a prefix for use in XPath
     #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Spec")]
     namespaces: Vec<(String, String)>,
@@ -76,6 +88,9 @@ impl SpecArgs {
         builder = self.now.iter().fold(builder, SpecBuilder::now);
         builder = self.catalogs.iter().fold(builder, SpecBuilder::catalog);
         builder = self.namespaces.iter().fold(builder, |builder, (prefix, uri)| builder.namespace(prefix, uri));
+        builder = self.schematrons.iter().fold(builder, SpecBuilder::schematron);
+        builder = self.phase.iter().fold(builder, SpecBuilder::phase);
+        builder = self.skip.iter().fold(builder, SpecBuilder::skip).deny_warnings(self.deny_warnings);
         builder = self.require.iter().fold(builder, SpecBuilder::require);
         builder = self.forbid.iter().fold(builder, SpecBuilder::forbid);
         let spec = self.rules.iter().fold(builder, SpecBuilder::rule).load(&self.path)?;

@@ -36,6 +36,10 @@ impl Diagnostic {
         Self { help: error.help.clone(), ..self }
     }
 
+    pub fn with_help(self, help: Option<String>) -> Self {
+        Self { help, ..self }
+    }
+
     /// Points at a place. The label may be empty.
     pub fn at(mut self, excerpt: Excerpt, label: &'static str) -> Self {
         self.labels.push((excerpt, label));

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 use indexmap::IndexSet;
 use serde_json::{Value as Json, json};
-use xwitness::{Excerpt, Purpose, Validation, Verdict, Violation};
+use xwitness::{ErrorKind, Excerpt, Purpose, Severity, Svrl, Validation, Verdict, Violation};
 
 use super::args::SpecArgs;
 use super::diagnostic::Diagnostic;
 use super::error::{Error, Result};
 use super::report::{Report, counted};
 use super::session::Session;
+use super::terminal::printable_xml;
 
 /// Violations after these get one line each.
 const SHOWN_IN_FULL: usize = 10;
@@ -25,33 +26,60 @@ pub struct Validate {
     /// The documents; `-` is standard input. With none, SPEC is the document
     #[arg(value_name = "DOC", value_hint = ValueHint::FilePath)]
     documents: Vec<PathBuf>,
+    /// How to write the violations
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// With their source lines, to standard error
+    Text,
+    /// As a Schematron report, to standard output
+    Svrl,
 }
 
 #[derive(Default)]
 struct Tally {
     /// Each document's verdict, or what kept it from one.
     documents: Vec<(String, Result<Verdict>)>,
+    /// Those that are errors.
     violations: usize,
+    warnings: usize,
+    /// Whether they go into a report, and are not shown.
+    is_quiet: bool,
     broken: IndexSet<String>,
     listed: Vec<Violation>,
 }
 
 impl Validate {
     pub fn run(&self, session: &Session) -> Result<Report> {
+        if self.format == Format::Svrl && session.json {
+            return Err(Error::new(
+                ErrorKind::Meaning,
+                "--format svrl and --json both write to standard output; pass one",
+            ));
+        }
         let (spec, options) = (self.spec.load_for(Some(Purpose::Validate), session)?, session.options());
-        let mut tally = Tally::default();
+        let mut svrl = (self.format == Format::Svrl).then(|| spec.svrl()).transpose()?;
+        let mut tally = Tally { is_quiet: svrl.is_some(), ..Tally::default() };
+        let mut take = |path: &Path, outcome: Result<Validation, xwitness::Error>| {
+            let add = |validation| svrl.iter_mut().try_for_each(|svrl| svrl.add(&validation)).map(|()| validation);
+            tally.add(path, outcome.and_then(add).map_err(Error::from), session);
+        };
         if self.documents.is_empty() {
-            tally.add(&self.spec.path, Ok(spec.validate_itself(&options)?), session);
+            take(&self.spec.path, Ok(spec.validate_itself(&options)?));
         } else {
             session.warn(spec.doctype_faults());
             if self.documents.len() > 1 {
                 session.show_bar(self.documents.len() as u64, "documents");
             }
-            spec.validate_files(&self.documents, &options, |path, outcome| {
-                tally.add(path, outcome.map_err(Error::from), session)
-            })?;
+            spec.validate_files(&self.documents, &options, take)?;
         }
-        Ok(tally.report())
+        // A report that left out a document would pass it for valid.
+        let svrl = svrl.filter(|_| tally.documents.iter().all(|(_, outcome)| outcome.is_ok()));
+        let output = svrl.map(Svrl::finish).transpose()?.unwrap_or_default();
+        Ok(Report { output: printable_xml(&output).into_owned(), ..tally.report() })
     }
 }
 
@@ -68,15 +96,23 @@ impl Tally {
 
     fn add_violations(&mut self, validation: &Validation, session: &Session) {
         let all = validation.violations();
-        self.broken.extend(all.chunk_by(|one, other| one.rule == other.rule).map(|run| run[0].rule.clone()));
+        let errors = all.iter().filter(|violation| violation.severity == Severity::Error);
+        for error in errors.clone() {
+            if !self.broken.contains(&error.rule) {
+                self.broken.insert(error.rule.clone());
+            }
+        }
         if session.json {
             self.listed.extend_from_slice(all);
-        } else if !all.is_empty() {
-            let (in_full, brief) = all.split_at(SHOWN_IN_FULL.saturating_sub(self.violations).min(all.len()));
+        } else if !all.is_empty() && !self.is_quiet {
+            let (in_full, brief) =
+                all.split_at(SHOWN_IN_FULL.saturating_sub(self.violations + self.warnings).min(all.len()));
             session.show(&in_full.iter().zip(validation.excerpts()).map(diagnostic).collect::<Vec<_>>());
             session.say(brief);
         }
-        self.violations += all.len();
+        let errors = errors.count();
+        self.violations += errors;
+        self.warnings += all.len() - errors;
     }
 
     /// An error outranks `invalid`, which is certain and so outranks `unknown`.
@@ -86,7 +122,10 @@ impl Tally {
         let errors: Vec<&Error> = failures().filter(|error| error.unknown_reason().is_none()).collect();
         let invalid = self.documents.iter().filter(|(_, outcome)| matches!(outcome, Ok(Verdict::Invalid))).count();
         let among = if all > 1 { format!(" in {invalid} of {all} documents") } else { String::new() };
-        let found = format!("{}{among}; broken: {}", counted(self.violations as u64, "violation"), broken.join(", "));
+        let warned =
+            if self.warnings > 0 { format!("; {}", counted(self.warnings as u64, "warning")) } else { String::new() };
+        let found =
+            format!("{}{among}{warned}; broken: {}", counted(self.violations as u64, "violation"), broken.join(", "));
         let mut report = match (errors.last(), failures().find_map(Error::unknown_reason)) {
             (Some(&error), _) if all == 1 => return Report { error: Some(error.clone()), ..Report::default() },
             (Some(&error), _) => {
@@ -97,7 +136,7 @@ impl Tally {
             _ if invalid > 0 => Report::new(Verdict::Invalid, found),
             (_, Some(reason)) if all == 1 => return Report::unknown(reason),
             (_, Some(reason)) => Report::unknown(reason),
-            _ => Report::new(Verdict::Valid, counted(all as u64, "document")),
+            _ => Report::new(Verdict::Valid, counted(all as u64, "document") + &warned),
         };
         let (is_mixed, mut documents) = (failures().next().is_some(), Vec::new());
         for (file, outcome) in &self.documents {
@@ -117,6 +156,9 @@ impl Tally {
 }
 
 fn diagnostic((violation, (own, other)): (&Violation, (Excerpt, Option<Excerpt>))) -> Diagnostic {
-    let diagnostic = Diagnostic::error(format!("{}: {}", violation.rule, violation.message)).at(own, "");
+    let level: fn(String) -> Diagnostic =
+        if violation.severity == Severity::Error { Diagnostic::error } else { Diagnostic::warning };
+    let help = Some(violation.diagnostics.join(" ")).filter(|help| !help.is_empty());
+    let diagnostic = level(format!("{}: {}", violation.rule, violation.message)).at(own, "").with_help(help);
     other.into_iter().fold(diagnostic, |diagnostic, other| diagnostic.at(other, "the other one"))
 }

@@ -47,11 +47,19 @@ impl Verify {
             _ => format!("the verdict on {path} is {verdict}"),
         };
         // The proof is of the spec with these, so whoever relies on it must see them.
-        let flags = [("--require", &added.require), ("--forbid", &added.forbid), ("--rule", &added.rules)];
+        let flags = [
+            ("--require", &added.require),
+            ("--forbid", &added.forbid),
+            ("--rule", &added.rules),
+            ("--skip", &added.skip),
+        ];
         let flags = flags.into_iter().flat_map(|(flag, texts)| texts.iter().map(move |text| format!("{flag} {text}")));
         let flags = flags
             .chain(added.root.iter().map(|root| format!("--root {root}")))
             .chain(added.namespaces.iter().map(|(prefix, uri)| format!("--ns {prefix}={uri}")))
+            .chain(added.schematrons.iter().map(|path| format!("--schematron {}", path.display())))
+            .chain(added.phase.iter().map(|phase| format!("--phase {phase}")))
+            .chain(added.deny_warnings.then(|| "--deny-warnings".to_owned()))
             .chain(added.catalogs.iter().map(|catalog| format!("--catalog {}", catalog.display())));
         let mut report =
             flags.fold(Report::new(Verdict::Valid, claim), |report, flag| report.with_line(format!("  with {flag}")));

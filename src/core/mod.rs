@@ -1,5 +1,6 @@
 //! What a spec means: a typed grammar, and rules in one typed language of expressions.
 
+mod assertion;
 mod atomic;
 mod axis;
 mod build;
@@ -22,6 +23,7 @@ mod types;
 mod typing;
 mod value;
 
+pub use assertion::{Assertion, Labels, Message, Remark, RuleSet, SchematronPattern, SchematronRule, Severity};
 pub use atomic::{Atomic, AtomicKey, AtomicType, DynamicError, Evaluated, Operator, Text, format_number};
 pub use axis::{Axis, NodeTest};
 pub use draft::{Draft, DraftChild, DraftId};

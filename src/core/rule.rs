@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Expr, TypeId, ValueKind};
+use super::{Assertion, Expr, Severity, TypeId, ValueKind};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct Rule {
     /// For an `xs:keyref` whose key is declared on another element than itself.
     pub key_scope: Option<KeyScope>,
     pub span: Option<Span>,
+    /// For a `Require` that is a Schematron `assert`, or a `Forbid` that is a `report`. Several may share a name.
+    pub assertion: Option<Arc<Assertion>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +66,12 @@ impl Rule {
         debug_assert!(
             !matches!(&kind, RuleKind::Require(test) | RuleKind::Forbid(test) if test.kind() != ValueKind::Boolean)
         );
-        Self { name: name.into(), kind, within: None, typed: false, key_scope: None, span: None }
+        Self { name: name.into(), kind, within: None, typed: false, key_scope: None, span: None, assertion: None }
+    }
+
+    /// Whether breaking it changes no verdict.
+    pub fn is_warning(&self) -> bool {
+        self.assertion.as_ref().is_some_and(|assertion| assertion.severity == Severity::Warning)
     }
 
     pub fn selections(&self) -> Vec<&Selection> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use crate::datatypes::IdRole;
 use crate::source::{Error, Source, Span};
 use crate::xml::{Name, NameId, XML_NAMESPACE, chars, declared_prefix};
 
@@ -51,11 +52,14 @@ pub(super) mod flag {
     pub const DECODED: u32 = 1 << 23;
     /// On an attribute: see `Document::names_entities`.
     pub const NAMES_ENTITIES: u32 = 1 << 22;
+    /// On an attribute: see `Document::id_role`.
+    pub const ID: u32 = 1 << 21;
+    pub const IDREF: u32 = 1 << 20;
     /// On an element: see `Document::has_escaped_text`.
     pub const ESCAPED_TEXT: u32 = 1 << 23;
     /// On an element: see `Document::has_entity_reference`.
     pub const REFERENCE: u32 = 1 << 22;
-    pub const NAME_MASK: u32 = (1 << 22) - 1;
+    pub const NAME_MASK: u32 = (1 << 20) - 1;
 }
 
 impl Record {
@@ -243,6 +247,16 @@ impl Document {
     /// Whether the attribute names unparsed entities, as its declaration asks. The document may declare its own.
     pub fn names_entities(&self, attribute: Node) -> bool {
         self.record(attribute).has(flag::NAMES_ENTITIES)
+    }
+
+    /// What a parser knows of an attribute without validating: `xml:id`, and the types that a DOCTYPE brings.
+    pub fn id_role(&self, node: Node) -> IdRole {
+        match self.record(node) {
+            _ if self.kind(node) != NodeKind::Attribute => IdRole::None,
+            record if record.has(flag::ID) || matches!(self.name_parts(node), (XML_NAMESPACE, _, "id")) => IdRole::Id,
+            record if record.has(flag::IDREF) => IdRole::Refs,
+            _ => IdRole::None,
+        }
     }
 
     /// Where the node stands. One that is not spelled out there has the place of its element.

@@ -112,7 +112,12 @@ impl Sink for Builder<'_> {
         self.depth = self.depth.max(self.level);
         for attribute in tag.attributes {
             let kind = if attribute.is_declaration { NodeKind::Declaration } else { NodeKind::Attribute };
-            let flags = if attribute.names_entities { flag::NAMES_ENTITIES } else { 0 };
+            let flags = [
+                (attribute.names_entities, flag::NAMES_ENTITIES),
+                (attribute.is_id, flag::ID),
+                (attribute.is_idref, flag::IDREF),
+            ];
+            let flags = flags.into_iter().map(|(is_set, flag)| if is_set { flag } else { 0 }).sum();
             self.leaf(kind, attribute.name, tag.value(attribute), flags);
         }
         self.check_size()

@@ -11,6 +11,7 @@ use super::navigator::{Navigator, Test};
 use super::plan::Plan;
 use crate::core::functions::{Context, Declaration, Evaluation, NodeName};
 use crate::core::{Atomic, Axis, Function, Item, NodeList, NodeTest, Text, Value, scalar};
+use crate::datatypes::IdRole;
 use crate::document::{Node, NodeKind};
 use crate::source::limits::{self, Limit};
 use crate::xml::XML_NAMESPACE;
@@ -113,6 +114,10 @@ impl<'a, N: Navigator<'a>> Context<'a> for Evaluator<'a, N> {
 
     fn string_value(&self, node: Node) -> Text<'a> {
         self.string_value(node)
+    }
+
+    fn id_role(&self, node: Node) -> IdRole {
+        self.id_role(node)
     }
 
     fn axis(&self, axis: Axis, node: Node) -> Vec<Node> {

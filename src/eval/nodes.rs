@@ -9,8 +9,10 @@ use super::execute::sort;
 use super::navigator::{Navigator, Test};
 use crate::core::functions::NodeName;
 use crate::core::{Axis, Documents, NodeList, NodeTest, Text, Value};
+use crate::datatypes::IdRole;
 use crate::document::{Document, Node, NodeKind};
 use crate::source::limits;
+use crate::xml::XML_NAMESPACE;
 
 const FIRST_OTHER: u32 = 1 << 31;
 
@@ -73,6 +75,18 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
             return document.kind(node);
         }
         self.tree.kind(node)
+    }
+
+    pub(super) fn id_role(&self, node: Node) -> IdRole {
+        if is_other(node) {
+            let (document, _, node) = self.locate(node);
+            return document.id_role(node);
+        }
+        match self.tree.parsed() {
+            Some(document) => document.id_role(node),
+            None if matches!(self.tree.name(node), (XML_NAMESPACE, _, "id")) => IdRole::Id,
+            None => IdRole::None,
+        }
     }
 
     pub(super) fn name(&self, node: Node) -> NodeName<'a> {

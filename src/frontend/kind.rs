@@ -7,6 +7,7 @@ use quick_xml::NsReader;
 use quick_xml::events::Event;
 use quick_xml::name::ResolveResult;
 
+use super::schematron;
 use crate::source::{Error, ErrorKind, Source, Span};
 use crate::xml::CATALOG_NAMESPACE;
 
@@ -15,6 +16,7 @@ pub enum FileKind {
     Spec,
     Dtd,
     Xsd,
+    Schematron,
     /// Any other XML.
     Document,
     /// A language that we know only by name.
@@ -35,13 +37,13 @@ pub struct Language {
 }
 
 const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
-const USUAL_HELP: &str = "give a DTD, an XSD or a spec file";
+const USUAL_HELP: &str = "give a DTD, an XSD, a Schematron schema or a spec file";
 
 const fn schema(name: &'static str, namespaces: &'static [&'static str], help: &'static str) -> Language {
     Language { name, namespaces, extensions: &[], help, is_schema: true }
 }
 
-static LANGUAGES: [Language; 10] = [
+static LANGUAGES: [Language; 9] = [
     Language {
         extensions: &["rnc"],
         ..schema(
@@ -50,11 +52,6 @@ static LANGUAGES: [Language; 10] = [
             "convert it to an XSD or a DTD, as `trang` does",
         )
     },
-    schema(
-        "a Schematron schema",
-        &["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"],
-        "write its assertions as rules in a spec file",
-    ),
     schema(
         "a WSDL description",
         &["http://schemas.xmlsoap.org/wsdl/", "http://www.w3.org/ns/wsdl"],
@@ -102,6 +99,8 @@ impl FileKind {
             "xw" => Self::Spec,
             "dtd" => Self::Dtd,
             "xsd" => Self::Xsd,
+            "sch" => Self::Schematron,
+            _ if schematron::NAMESPACES.contains(&&*namespace) => Self::Schematron,
             _ if local == "schema" && (namespace == XSD_NAMESPACE || (may_be_xsd && text.contains(XSD_NAMESPACE))) => {
                 Self::Xsd
             }
@@ -124,6 +123,10 @@ impl FileKind {
             Self::Foreign(language) => {
                 (format!("{} is {}, which is not supported as a spec", source.name, language.name), language.help)
             }
+            Self::Schematron => (
+                format!("{} is a Schematron schema, and no DTD or XSD", source.name),
+                "name it with `schematron`, in place of `schema`",
+            ),
             _ => (
                 "this document has no DOCTYPE, so it names no DTD".to_owned(),
                 "give a DTD, an XSD or a spec file first, as in `xwitness validate SCHEMA DOCUMENT`",

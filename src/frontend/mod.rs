@@ -3,6 +3,7 @@
 mod dtd;
 mod kind;
 mod schema;
+mod schematron;
 mod spec;
 mod vocabulary;
 mod xpath;
@@ -13,6 +14,7 @@ pub use spec::Spec;
 pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
 #[cfg(fuzzing)]
 pub use xpath::StaticContext;
+pub use xsd::XsiTypes;
 pub use xslt::MatchPattern;
 #[cfg(fuzzing)]
 pub use {spec::syntax::SpecFile, xpath::syntax::XPath};

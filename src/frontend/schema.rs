@@ -64,6 +64,7 @@ impl SchemaReader<'_> {
             FileKind::Document | FileKind::Foreign(_) => {
                 self.read_doctype(kind, source, path)?.ok_or_else(|| kind.refusal(source))
             }
+            FileKind::Schematron => Err(kind.refusal(source)),
             FileKind::Dtd | FileKind::Spec => {
                 let dtd = Dtd::parse(source, path, self.resolver, Access::Any, self.stop)?;
                 let doctype = Some(format!("SYSTEM \"{}\"", absolute_address(path)));

@@ -46,6 +46,11 @@ pub const OTHER_NODES: Limit = Limit { what: "nodes in the documents that rules 
 
 pub const OPERATOR_CHAIN: Limit = Limit { what: "operators or steps in a row", most: 2_000 };
 
+pub const SCHEMATRON_ELEMENTS: Limit =
+    Limit { what: "elements in a rule set, with its includes and extensions written out", most: 2_000_000 };
+
+pub const LOCAL_VARIABLES: Limit = Limit { what: "variables in one Schematron rule or function", most: 2_000 };
+
 pub const DISTINCT_NAMES: Limit = Limit { what: "different names in a document", most: 1_000_000 };
 
 pub const XSD_TYPES: Limit = Limit { what: "element types made from an XSD", most: 200_000 };

@@ -25,7 +25,7 @@ pub use locate::Locate;
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
 pub use prolog::{Doctype, read, read_doctype};
 pub use resolver::Resolver;
-pub use tree::Element;
+pub use tree::{Attribute, Element};
 
 use rustc_hash::FxHashSet;
 
@@ -72,6 +72,9 @@ pub struct TagAttribute {
     pub is_declaration: bool,
     /// Whether it is declared as ENTITY or ENTITIES, and names only unparsed entities.
     pub names_entities: bool,
+    /// Whether the document has a DOCTYPE, and it is declared as ID; or as IDREF or IDREFS.
+    pub is_id: bool,
+    pub is_idref: bool,
     /// Where its name stands, or else the tag.
     pub offset: usize,
     value: std::ops::Range<usize>,

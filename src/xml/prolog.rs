@@ -31,12 +31,14 @@ pub fn read(source: &Arc<Source>, options: Options, sink: &mut impl Sink) -> Res
     let (mut cursor, mut entities) = open(source, options)?;
     let start = cursor.at;
     let own = doctype(&mut cursor, &mut entities, options)?.map(|doctype| doctype.dtd);
+    let has_doctype = own.is_some();
     let dtd = match (own, options.subset) {
         (Some(own), Subset::Replaced(given)) => combined(own, given),
         (None, Subset::Replaced(given)) => Cow::Borrowed(given),
         (own, _) => Cow::Owned(own.unwrap_or_default()),
     };
     let mut reader = Reader::new(source, &dtd, entities, sink);
+    reader.has_doctype = has_doctype;
     reader.miscellany(&mut Cursor::new(source, start, None))?;
     reader.miscellany(&mut cursor)?;
     reader.root(&mut cursor)?;

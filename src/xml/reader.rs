@@ -20,6 +20,7 @@ pub(super) struct OpenElement {
 pub(super) struct Reader<'a, S> {
     pub document: &'a Arc<Source>,
     pub dtd: &'a Dtd,
+    pub has_doctype: bool,
     pub entities: Entities<'a>,
     pub sink: &'a mut S,
     pub names: Names,
@@ -33,7 +34,18 @@ pub(super) struct Reader<'a, S> {
 impl<'a, S: Sink> Reader<'a, S> {
     pub fn new(document: &'a Arc<Source>, dtd: &'a Dtd, entities: Entities<'a>, sink: &'a mut S) -> Self {
         let (names, open, tag) = (Names::new(), Vec::new(), TagBuffer::default());
-        Self { document, dtd, entities, sink, names, open, tag, reference_offset: None, namespace_fault: None }
+        Self {
+            document,
+            dtd,
+            has_doctype: false,
+            entities,
+            sink,
+            names,
+            open,
+            tag,
+            reference_offset: None,
+            namespace_fault: None,
+        }
     }
 
     pub fn finish(self) -> Summary {

@@ -99,6 +99,11 @@ impl<'a, S: Sink> Reader<'a, S> {
                 self.tag.attributes[index].is_decoded = true;
                 changed = changed.or(declaration.is_external_declaration.then_some(&*declaration.name));
             }
+            if self.has_doctype {
+                self.tag.attributes[index].is_id = declaration.kind == AttributeKind::Id;
+                self.tag.attributes[index].is_idref =
+                    matches!(declaration.kind, AttributeKind::Idref | AttributeKind::Idrefs);
+            }
             let value = self.tag.value(index, &self.document.text);
             self.tag.attributes[index].names_entities = match declaration.kind {
                 AttributeKind::Entity => self.dtd.is_unparsed_entity(value),

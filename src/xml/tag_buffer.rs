@@ -31,8 +31,17 @@ impl TagBuffer<'_> {
 
     pub fn push(&mut self, spelling: usize, offset: usize, value: std::ops::Range<usize>, is_decoded: bool) {
         self.spellings.push(spelling);
-        let (name, is_declaration, names_entities) = (NameId(0), false, false);
-        self.attributes.push(TagAttribute { name, is_declaration, names_entities, offset, value, is_decoded });
+        let (name, [is_declaration, names_entities, is_id, is_idref]) = (NameId(0), [false; 4]);
+        self.attributes.push(TagAttribute {
+            name,
+            is_declaration,
+            names_entities,
+            is_id,
+            is_idref,
+            offset,
+            value,
+            is_decoded,
+        });
     }
 
     pub fn store(&mut self, value: &str) -> std::ops::Range<usize> {

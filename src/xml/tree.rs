@@ -14,8 +14,10 @@ pub struct Element {
     /// Without namespace declarations.
     pub attributes: Vec<Attribute>,
     pub children: Vec<Element>,
-    /// The text directly inside, without the white space that it starts with.
+    /// The text directly inside. Only `parse_mixed` keeps the white space that it starts with.
     pub text: String,
+    /// How much of its parent's text comes before it.
+    pub place_in_text: usize,
     /// The `<` and the name.
     pub span: Span,
     scope: Option<Arc<Bindings>>,
@@ -49,8 +51,16 @@ impl Element {
     }
 
     pub fn parse_with(source: &Arc<Source>, options: Options) -> Result<Self> {
-        let mut builder = Builder { source, open: Vec::new() };
-        let summary = super::read(source, options, &mut builder)?;
+        Self::build(Builder { source, open: Vec::new(), keeps_space: false }, options)
+    }
+
+    /// For a language in which text and elements mix.
+    pub fn parse_mixed(source: &Arc<Source>, options: Options) -> Result<Self> {
+        Self::build(Builder { source, open: Vec::new(), keeps_space: true }, options)
+    }
+
+    fn build(mut builder: Builder, options: Options) -> Result<Self> {
+        let summary = super::read(builder.source, options, &mut builder)?;
         match summary.namespace_fault.into_iter().chain(summary.faults).next() {
             Some(fault) => Err(fault),
             None => Ok(builder.open.pop().expect("a well-formed document has a root")),
@@ -94,6 +104,7 @@ impl Element {
 struct Builder<'a> {
     source: &'a Arc<Source>,
     open: Vec<Element>,
+    keeps_space: bool,
 }
 
 impl Builder<'_> {
@@ -126,7 +137,8 @@ impl Sink for Builder<'_> {
         let outer = self.open.last().and_then(|parent| parent.scope.clone());
         let scope = if bindings.is_empty() { outer } else { Some(Arc::new(Bindings { bindings, outer })) };
         let name = tag.names[tag.name].clone();
-        self.open.push(Element { name, attributes, children: Vec::new(), text: String::new(), span, scope });
+        let (text, place_in_text) = (String::new(), self.open.last().map_or(0, |parent| parent.text.len()));
+        self.open.push(Element { name, attributes, children: Vec::new(), text, place_in_text, span, scope });
         Ok(())
     }
 
@@ -141,7 +153,8 @@ impl Sink for Builder<'_> {
 
     fn text(&mut self, text: &str, _is_escaped: bool) {
         if let Some(element) = self.open.last_mut() {
-            element.text.push_str(if element.text.is_empty() { text.trim_start_matches(chars::SPACE) } else { text });
+            let is_trimmed = element.text.is_empty() && !self.keeps_space;
+            element.text.push_str(if is_trimmed { text.trim_start_matches(chars::SPACE) } else { text });
         }
     }
 }

@@ -12,8 +12,8 @@ fn a_file_that_is_no_schema_is_named_and_passes_nothing() {
     for (text, words) in [
         ("<grammar xmlns='http://relaxng.org/ns/structure/1.0'/>", "RELAX NG"),
         (
-            "<!DOCTYPE s:schema [<!ENTITY e 'x>'>]><s:schema xmlns:s='http://purl.oclc.org/dsdl/schematron'/>",
-            "Schematron",
+            "<!DOCTYPE s:rules [<!ENTITY e 'x>'>]><s:rules xmlns:s='http://purl.oclc.org/dsdl/nvdl/ns/structure/1.0'/>",
+            "NVDL",
         ),
         ("<?xml version='1.0'?><!-- <a> --><definitions xmlns='http://schemas.xmlsoap.org/wsdl/'/>", "WSDL"),
         ("<stylesheet xmlns='http://www.w3.org/1999/XSL/Transform'/>", "XSLT"),

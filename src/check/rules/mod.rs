@@ -8,7 +8,7 @@ mod tuples;
 
 use self::fields::Fields;
 use self::findings::Findings;
-use super::{Evaluator, Violation};
+use super::{Evaluator, Violation, failures};
 use crate::core::{Expr, Rule, RuleKind};
 use crate::document::Node;
 use crate::eval::{Focus, is_other};
@@ -16,6 +16,11 @@ use crate::source::Result;
 
 /// Where the rule is broken, in document order. The search may end once it has found `enough`.
 pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<Vec<Violation>> {
+    if let Some(assertion) = &rule.assertion {
+        let contexts = evaluator.select(rule.within.as_ref().unwrap_or(&Expr::ROOT), Node::DOCUMENT)?;
+        let found = failures(evaluator, (rule, assertion), &contexts, enough)?;
+        return Ok(found.into_iter().map(|failure| Violation::new(failure.place(), failure.message)).collect());
+    }
     let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Findings::default(), enough };
     match evaluator.attempt(|| check(&mut run, rule)) {
         Ok(checked) => checked?,

@@ -164,9 +164,14 @@ impl Run<'_, '_, '_> {
 }
 
 impl<'a> Typing<'a> {
+    /// For a document that is not validated: no element has a type or an ID.
+    pub fn none(grammar: &'a Grammar, document: &'a Document) -> Self {
+        Self { grammar, document, faults: Vec::new(), has_rivals: false, types: Vec::new(), ids: Ids::default() }
+    }
+
     /// `None` for a node that is no element, and for an undeclared one.
     pub fn type_of(&self, element: Node) -> Option<TypeId> {
-        self.types[element.index()].single()
+        self.types.get(element.index())?.single()
     }
 
     /// The element with this ID.

@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 use crate::core::{
     Atomic, AtomicType, Axis, Check, Evaluated, Expr, ItemType, Occurrence, Rewrite, SequenceType, Text, Value, scalar,
 };
+use crate::datatypes::IdRole;
 use crate::document::{Node, NodeKind};
 use crate::source::limits::Limit;
 
@@ -108,6 +109,8 @@ pub trait Context<'a> {
     fn kind(&self, node: Node) -> NodeKind;
     fn name(&self, node: Node) -> NodeName<'a>;
     fn string_value(&self, node: Node) -> Text<'a>;
+    /// As `Document::id_role`.
+    fn id_role(&self, node: Node) -> IdRole;
     /// The nodes on an axis, nearest first.
     fn axis(&self, axis: Axis, node: Node) -> Vec<Node>;
     fn put_in_document_order(&self, nodes: &mut [Node]);

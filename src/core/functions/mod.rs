@@ -19,6 +19,7 @@ mod uris;
 
 pub use declaration::{Context, Declaration, Evaluation, NodeName, Parameter, Rounding, Theory, Version};
 pub use intrinsics::Function;
+pub use nodes::{IS_ID, IS_IDREFS};
 
 const LIBRARY: &[&[Declaration]] = &[
     strings::FUNCTIONS,

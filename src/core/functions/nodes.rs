@@ -6,10 +6,19 @@ use super::declaration::Parameter::{self, Of};
 use super::declaration::{Context, Declaration, Evaluation, Version};
 use super::signature::{OPTIONAL_NODE, general, optional};
 use crate::core::{Atomic, AtomicType, Axis, Evaluated, Item, ItemType, Occurrence, SequenceType as T, Value};
+use crate::datatypes::IdRole;
 use crate::document::{Node, NodeKind};
 
 const NODES: T = T::new(ItemType::NODE, Occurrence::Any);
 const SOME_NODES: Parameter = Of(NODES);
+
+/// The `is-id` and `is-idrefs` of the data model, for a document that is parsed and not validated. No call can spell them.
+pub static IS_ID: Declaration = general("dm:is-id", &[Of(T::NODE)], T::BOOLEAN, |it, context| {
+    Ok(Value::boolean(it[0].nodes().any(|node| context.id_role(node) == IdRole::Id)))
+});
+pub static IS_IDREFS: Declaration = general("dm:is-idrefs", &[Of(T::NODE)], T::BOOLEAN, |it, context| {
+    Ok(Value::boolean(it[0].nodes().any(|node| context.id_role(node) == IdRole::Refs)))
+});
 
 pub const FUNCTIONS: &[Declaration] = &[
     general("root", &[OPTIONAL_NODE], T::new(ItemType::NODE, Occurrence::Optional), |it, context| {

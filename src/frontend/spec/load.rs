@@ -43,6 +43,24 @@ pub struct Additions {
     pub now: Option<String>,
     /// Whether documents may name any file in their DOCTYPE and entities.
     pub allow_external_entities: bool,
+    /// Schematron files.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub schematrons: Vec<PathBuf>,
+    /// The phase of `schematrons` or, if there are none, of the spec's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<String>,
+    /// Patterns for the names of rules to leave out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skip: Vec<String>,
+    /// Whether assertions that are warnings count as errors.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub deny_warnings: bool,
+}
+
+impl Additions {
+    pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        self.catalogs.iter_mut().chain(&mut self.schematrons)
+    }
 }
 
 /// What a spec is compiled for.
@@ -69,6 +87,25 @@ impl Spec {
         purpose: Purpose,
         stop: &Stop,
     ) -> Result<Self> {
+        let mut spec = Self::assemble(source, path, additions, purpose, false, stop)?;
+        // Only the lowered assertions tell whether a search needs the grammar that has every use of `xsi`.
+        if spec.xsd.is_some() && spec.asserts_on_xsi() {
+            spec.suits_any_purpose = false;
+            if purpose == Purpose::Search {
+                return Self::assemble(source, path, additions, purpose, true, stop);
+            }
+        }
+        Ok(spec)
+    }
+
+    fn assemble(
+        source: &Arc<Source>,
+        path: &Path,
+        additions: &Additions,
+        purpose: Purpose,
+        names_xsi: bool,
+        stop: &Stop,
+    ) -> Result<Self> {
         let kind = FileKind::of(path, &source.text);
         let flag = |name, value: &Option<String>| value.as_ref().map(|value| Span::whole(&Source::new(name, value)));
         let version = flag("--xpath", &additions.xpath).as_ref().map(version_named).transpose()?;
@@ -81,7 +118,7 @@ impl Spec {
             (None, Purpose::Validate) => Now::from_clock(),
             (None, Purpose::Search) => Now::default(),
         };
-        let resolver = resolver(&file, path, additions)?;
+        let resolver = Arc::new(resolver(&file, path, additions)?);
         resolver.remember(path);
         let mut prefixes = user_prefixes(&file, additions)?;
         let root = flag("--root", &additions.root).or(file.root.clone());
@@ -93,8 +130,9 @@ impl Spec {
         let (renames, root) = (&file.renames, root.as_ref());
         let spec_text = Some(&source.text).filter(|_| kind == FileKind::Spec);
         let mut texts = additions.require.iter().chain(&additions.forbid).chain(&additions.rules).chain(spec_text);
-        let names_xsi =
-            texts.any(|text| text.contains("xsi:")) || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
+        let names_xsi = names_xsi
+            || texts.any(|text| text.contains("xsi:"))
+            || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
         let reader =
             SchemaReader { names_xsi, root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
         let is_own = kind.is_document() && purpose == Purpose::Validate;
@@ -102,7 +140,7 @@ impl Spec {
             (Some(line), _) => {
                 named_schema(line, path, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
             }
-            (None, FileKind::Spec) => reader.without_schema()?,
+            (None, FileKind::Spec | FileKind::Schematron) => reader.without_schema()?,
             (None, _) if is_own => reader.read_own(kind, source, path)?,
             (None, _) => reader.read(source, path)?,
         };
@@ -119,12 +157,15 @@ impl Spec {
             vocabulary: Default::default(),
             grammar: Arc::new(schema.grammar),
             rules: schema.rules.into_iter().map(Arc::new).collect(),
+            assertions: Vec::new(),
+            rule_sets: Vec::new(),
             warnings,
             prefixes,
             version: file.version,
             now,
             resolver,
             dtd: schema.dtd,
+            bare_dtd: None,
             xsd: schema.xsd,
             doctype: schema.doctype.filter(|_| file.renames.is_empty()),
             own_document: kind.is_document().then(|| Arc::clone(source)),
@@ -133,7 +174,9 @@ impl Spec {
             allow_external_entities: additions.allow_external_entities,
         };
         spec.add_rules(&file, additions, stop)?;
-        if kind == FileKind::Spec && source.text.trim().is_empty() && spec.rules.is_empty() {
+        spec.add_rule_sets(Some(source).filter(|_| kind == FileKind::Schematron), &file, additions, stop)?;
+        if kind == FileKind::Spec && source.text.trim().is_empty() && spec.rules.is_empty() && spec.rule_sets.is_empty()
+        {
             spec.warnings.push(meaning("the spec is empty, so it allows any document", &Span::whole(source)));
         }
         Ok(spec)

@@ -2,6 +2,7 @@
 
 pub mod load;
 mod rule;
+mod rule_sets;
 pub mod syntax;
 
 use std::path::{Path, PathBuf};
@@ -14,15 +15,18 @@ use super::vocabulary::Vocabulary;
 use super::xpath::syntax::XPath;
 use super::xpath::{Now, StaticContext};
 use super::xsd::{Detail, Xsd, XsiTypes};
-use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, TypeId, TypeName, Version};
+use crate::core::{Bounds, Expr, Goal, Grammar, Problem, Rule, RuleSet, TypeId, TypeName, Version};
 use crate::source::{Error, Result, Source, Span, Stop};
 use crate::xml::dtd::Dtd;
 use crate::xml::{self, Access, Resolver, Subset};
 
 pub struct Spec {
     pub grammar: Arc<Grammar>,
-    /// The schema's identity constraints, then the file's rules, then the caller's.
+    /// The schema's identity constraints, then the file's rules, the caller's, and the assertions that are no warnings.
     pub rules: Vec<Arc<Rule>>,
+    /// Those of the rule sets, in their order and with the warnings.
+    pub assertions: Vec<Arc<Rule>>,
+    pub rule_sets: Vec<RuleSet>,
     pub warnings: Vec<Error>,
     /// When validating a document that is its own spec: the faults of its DTD, which make it invalid.
     pub doctype_faults: Vec<Error>,
@@ -33,7 +37,7 @@ pub struct Spec {
     /// Of its own rules, and of queries.
     pub version: Version,
     pub now: Now,
-    pub resolver: Resolver,
+    pub resolver: Arc<Resolver>,
     /// What follows the root's name in a DOCTYPE. Only a DTD without `rename` has one.
     pub doctype: Option<String>,
     pub path: PathBuf,
@@ -41,6 +45,8 @@ pub struct Spec {
     pub own_document: Option<Arc<Source>>,
     /// The DTD by which documents are read.
     pub dtd: Option<Dtd>,
+    /// The one by which they are read for assertions, if there are any.
+    pub bare_dtd: Option<Dtd>,
     pub xsd: Option<Xsd>,
     pub vocabulary: OnceLock<Vocabulary>,
     pub allow_external_entities: bool,
@@ -51,6 +57,11 @@ impl Spec {
     pub fn problem(&self, bounds: Bounds) -> Problem {
         let goals = self.rules.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
         Problem { grammar: Arc::clone(&self.grammar), goals, bounds }
+    }
+
+    /// The assertions that change no verdict, and that written documents avoid where they can.
+    pub fn advisories(&self) -> impl Iterator<Item = &Arc<Rule>> {
+        self.assertions.iter().filter(|rule| rule.is_warning())
     }
 
     /// As `problem` without bounds, to check a document that has `xsi:type` or `xsi:nil` attributes. An XSD's
@@ -66,7 +77,13 @@ impl Spec {
         let roots: FxHashSet<_> = self.grammar.roots.iter().map(|&id| name(&self.grammar, id)).collect();
         grammar.roots = grammar.roots.iter().copied().filter(|&id| roots.contains(&name(&grammar, id))).collect();
         problem.grammar = Arc::new(grammar);
-        problem.goals.iter_mut().zip(rules).for_each(|(goal, rule)| goal.rule = Arc::new(rule));
+        // The constraints come first and in the same order, but for those that are skipped.
+        let mut goals = problem.goals.iter_mut().peekable();
+        for rule in rules {
+            if let Some(goal) = goals.next_if(|goal| goal.rule.typed && goal.rule.name == rule.name) {
+                goal.rule = Arc::new(rule);
+            }
+        }
         Ok(problem)
     }
 
@@ -101,7 +118,7 @@ impl Spec {
             None => (Access::Catalogued, Subset::IfAvailable),
         };
         let access = if self.allow_external_entities { Access::Any } else { access };
-        xml::Options { path, resolver: &self.resolver, access, subset, stop }
+        xml::Options { path, resolver: &*self.resolver, access, subset, stop }
     }
 
     pub fn is_own_document(&self, source: &Arc<Source>) -> bool {

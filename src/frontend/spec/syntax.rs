@@ -8,7 +8,7 @@ use crate::frontend::xpath::scanner::Scanner;
 use crate::frontend::xpath::syntax::XPath;
 use crate::source::{Error, ErrorKind, Result, Source, Span};
 
-const SETTINGS: [&str; 6] = ["schema", "root", "catalog", "namespace", "rename", "xpath"];
+const SETTINGS: [&str; 7] = ["schema", "schematron", "root", "catalog", "namespace", "rename", "xpath"];
 const RULES: [&str; 9] = ["require", "forbid", "unique", "key", "include", "keyref", "card", "functional", "inverse"];
 
 /// A string, and the place of its quotes.
@@ -25,6 +25,8 @@ pub struct SpecFile {
     pub schema: Option<SchemaLine>,
     pub root: Option<Span>,
     pub catalogs: Vec<Quoted>,
+    /// Each with its phase.
+    pub schematrons: Vec<(Quoted, Option<Span>)>,
     pub namespaces: Vec<(Span, Quoted)>,
     /// The declared name, and the written one.
     pub renames: Vec<(Span, Span)>,
@@ -98,6 +100,11 @@ impl SpecFile {
                 self.schema = Some(SchemaLine { is_public, identifier: quoted(scanner)? });
             }
             "root" => self.root = Some(element_name(scanner)?),
+            "schematron" => {
+                let address = quoted(scanner)?;
+                let phase = if scanner.eat_word("phase") { Some(phase_name(scanner)?) } else { None };
+                self.schematrons.push((address, phase));
+            }
             "catalog" => self.catalogs.push(quoted(scanner)?),
             "namespace" => {
                 let mut ahead = scanner.clone();
@@ -191,6 +198,16 @@ fn element_name(scanner: &mut Scanner) -> Result<Span> {
     }
     scanner.take(crate::xml::chars::name_length(scanner.rest()));
     Ok(scanner.since(start))
+}
+
+/// `#` starts a comment, so `#ALL` needs quotes.
+fn phase_name(scanner: &mut Scanner) -> Result<Span> {
+    if scanner.rest().starts_with(crate::xml::chars::is_name_start) {
+        return element_name(scanner);
+    }
+    let Span { source, range } =
+        quoted(scanner).map_err(|_| scanner.expected("the name of a phase, or \"#ALL\" in quotes"))?.span;
+    Ok(Span::new(&source, range.start + 1..range.end - 1))
 }
 
 fn has_name(scanner: &Scanner) -> bool {

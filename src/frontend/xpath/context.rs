@@ -108,11 +108,11 @@ pub fn meaning(message: impl Into<String>, span: &Span) -> Error {
 }
 
 /// The subject comes with its verb.
-pub(super) fn unsupported(subject: &str, span: &Span) -> Error {
+pub fn unsupported(subject: &str, span: &Span) -> Error {
     Error::new(ErrorKind::Unsupported, format!("{subject} not supported")).at(span.clone())
 }
 
-pub(super) fn check_arity(name: &str, given: usize, least: usize, most: usize, at: &Span) -> Result<()> {
+pub fn check_arity(name: &str, given: usize, least: usize, most: usize, at: &Span) -> Result<()> {
     let wanted = match most {
         _ if (least..=most).contains(&given) => return Ok(()),
         usize::MAX => format!("at least {least} arguments"),

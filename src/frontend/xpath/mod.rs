@@ -14,6 +14,6 @@ pub mod scanner;
 pub mod syntax;
 mod variables;
 
-pub use context::{Host, StaticContext, meaning};
+pub use context::{Host, StaticContext, check_arity, meaning, unsupported};
 pub use later::conversion::{converted, node_set};
 pub use now::Now;

@@ -150,6 +150,7 @@ pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
             kind,
             within,
             typed: true,
+            assertion: None,
             key_scope,
             span: Some(constraint.span.clone()),
         }

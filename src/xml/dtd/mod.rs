@@ -115,6 +115,19 @@ pub struct ExternalId {
 }
 
 impl Dtd {
+    /// What a parser needs of it to see a document without defaults. Those that bind prefixes stay.
+    pub fn without_defaults(&self) -> Self {
+        let bare = |attribute: &AttributeDeclaration| match attribute.kind {
+            _ if super::declared_prefix(&attribute.name).is_some() => Some(attribute.clone()),
+            AttributeKind::Cdata => None,
+            _ => Some(AttributeDeclaration { presence: Presence::Implied, ..attribute.clone() }),
+        };
+        let declarations =
+            |(element, all): (&Arc<str>, &Vec<_>)| (Arc::clone(element), all.iter().filter_map(bare).collect());
+        let attributes = self.attributes.iter().map(declarations).collect();
+        Self { attributes, entities: self.entities.clone(), ..Self::default() }
+    }
+
     /// Reads a DTD that stands alone. Its modules are found from `path`.
     pub fn parse(
         source: &Arc<Source>,

@@ -104,7 +104,8 @@ impl StaticContext<'_> {
             parameters.len() + usize::from(function == Function::Lang)
         };
         if standard::has_other_form(name, arguments.len()) {
-            return Err(unsupported(&format!("`{name}` with {} arguments is", arguments.len()), at));
+            let refusal = unsupported(&format!("`{name}` with {} arguments is", arguments.len()), at);
+            return self.hosted(&QName::new("", name, ""), arguments, at)?.ok_or(refusal);
         }
         check_arity(name, arguments.len(), declaration.required, most, at)?;
         if declaration.defaults_to_context && arguments.len() < parameters.len() {
