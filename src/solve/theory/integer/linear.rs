@@ -51,7 +51,8 @@ impl Linear {
 
     pub fn value(&self, point: &[impl Clone + Into<Rational>]) -> Rational {
         self.terms.iter().fold(self.constant.into(), |sum, &(variable, factor)| {
-            Rational::sum_of_products([&sum, &Rational::ONE], [&factor.into(), &point[variable.index()].clone().into()])
+            let value: Rational = point[variable.index()].clone().into();
+            if value.is_zero() { sum } else { &sum + &(&value * &factor.into()) }
         })
     }
 

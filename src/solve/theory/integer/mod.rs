@@ -8,6 +8,7 @@ mod search;
 mod simplex;
 mod smtlib;
 mod system;
+mod terms;
 #[cfg(test)]
 mod tests;
 

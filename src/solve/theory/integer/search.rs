@@ -205,7 +205,7 @@ impl View<'_> {
     /// mixed cut. With it comes the number of columns that can still move it.
     fn lattice_form(&self, row: &Row) -> Option<(usize, Linear)> {
         let free = || row.terms.iter().filter(|term| !self.tableau.is_fixed(term.0));
-        let shrink = |common: Rational, term: &(u32, Rational)| common.gcd(&term.1);
+        let shrink = |common: Rational, term: (u32, Rational)| common.gcd(&term.1);
         let divisors = [
             free().fold(row.divisor.clone(), shrink),
             free().filter(|term| term.0 < self.system.variables).fold(row.divisor.clone(), shrink),
@@ -215,13 +215,13 @@ impl View<'_> {
         let small = |number: Rational| number.to_i64().map(i128::from);
         let mut terms = vec![(Variable(row.basic), small(&row.divisor / &divisor)?)];
         for (column, factor) in free() {
-            let whole = small((&(&(factor + factor) + &divisor) / &(&divisor + &divisor)).floor())?;
+            let whole = small((&(&(&factor + &factor) + &divisor) / &(&divisor + &divisor)).floor())?;
             match column.checked_sub(self.system.variables).and_then(|at| self.system.fact(self.assumed, at as usize)) {
                 _ if whole.unsigned_abs() > LARGEST_SPLIT_FACTOR => return None,
                 Some(Condition::NotNegative(slack)) => {
                     terms.extend(slack.terms.iter().map(|&(variable, factor)| (variable, -whole * factor)));
                 }
-                _ => terms.push((Variable(*column), -whole)),
+                _ => terms.push((Variable(column), -whole)),
             }
         }
         let form = Linear::new(terms, 0);

@@ -10,6 +10,7 @@ use fixedbitset::FixedBitSet;
 use super::certificate::Step;
 use super::linear::{Condition, Linear};
 use super::system::System;
+use super::terms::Terms;
 use crate::datatypes::Rational;
 use crate::solve::effort::{Effort, Halt, Work};
 
@@ -23,9 +24,7 @@ pub struct Row {
     pub basic: u32,
     pub divisor: Rational,
     pub constant: Rational,
-    pub terms: Vec<(u32, Rational)>,
-    /// What its long numbers take, which counts as work and as memory.
-    heap_words: usize,
+    pub terms: Terms,
 }
 
 #[derive(Clone)]
@@ -41,81 +40,54 @@ pub struct Tableau {
 
 impl Row {
     fn of(basic: u32, form: &Linear) -> Self {
-        let terms = form.terms.iter().map(|&(variable, factor)| (variable.0, factor.into())).collect();
-        Self { basic, divisor: Rational::ONE, constant: form.constant.into(), terms, heap_words: 0 }
-    }
-
-    #[inline]
-    fn factor(&self, column: u32) -> Option<&Rational> {
-        self.terms.binary_search_by_key(&column, |term| term.0).ok().map(|at| &self.terms[at].1)
+        let terms = Terms::new(form.terms.iter().map(|&(variable, factor)| (variable.0, factor.into())));
+        Self { basic, divisor: Rational::ONE, constant: form.constant.into(), terms }
     }
 
     pub fn value(&self) -> Rational {
         &self.constant / &self.divisor
     }
 
+    /// What its long numbers add to its work and its memory.
+    fn surcharge(&self) -> usize {
+        self.terms.surcharge() + self.constant.heap_words()
+    }
+
     /// Replaces the other row's basic column by its definition. `None` if it does not occur.
     #[inline]
     fn substituting(&self, other: &Self) -> Option<Self> {
-        self.factor(other.basic).map(|factor| self.adding(factor, other))
+        self.terms.factor(other.basic).map(|factor| self.adding(factor, other))
     }
 
-    fn adding(&self, factor: &Rational, other: &Self) -> Self {
+    fn adding(&self, factor: Rational, other: &Self) -> Self {
         let (own, theirs) = if other.divisor == Rational::ONE {
-            (Rational::ONE, factor.clone())
+            (Rational::ONE, factor)
         } else {
             let common = factor.gcd(&other.divisor);
-            (&other.divisor / &common, factor / &common)
+            (&other.divisor / &common, &factor / &common)
         };
-        let mut terms = Vec::with_capacity(self.terms.len() + other.terms.len());
-        let mut heap_words = 0;
-        let mut push = |column: u32, factor: Rational| {
-            if !factor.is_zero() {
-                heap_words += factor.heap_words();
-                terms.push((column, factor));
-            }
+        let mut row = Self {
+            basic: self.basic,
+            divisor: &own * &self.divisor,
+            constant: Rational::sum_of_products([&own, &self.constant], [&theirs, &other.constant]),
+            terms: self.terms.combined(&own, &theirs, &other.terms, other.basic),
         };
-        let mix = |left, right| Rational::sum_of_products([&own, left], [&theirs, right]);
-        let mut rest = other.terms.iter().peekable();
-        for (column, factor) in self.terms.iter().filter(|term| term.0 != other.basic) {
-            while let Some((earlier, factor)) = rest.next_if(|term| term.0 < *column) {
-                push(*earlier, &theirs * factor);
+        if row.divisor != Rational::ONE {
+            let common = row.terms.cancel(row.divisor.gcd(&row.constant));
+            if common != Rational::ONE {
+                (row.divisor, row.constant) = (&row.divisor / &common, &row.constant / &common);
             }
-            push(
-                *column,
-                rest.next_if(|term| term.0 == *column).map_or_else(|| &own * factor, |term| mix(factor, &term.1)),
-            );
         }
-        rest.for_each(|(column, factor)| push(*column, &theirs * factor));
-        let (mut divisor, mut constant) = (&own * &self.divisor, mix(&self.constant, &other.constant));
-        let mut common = divisor.clone();
-        for number in std::iter::once(&constant).chain(terms.iter().map(|term| &term.1)) {
-            if common == Rational::ONE {
-                break;
-            }
-            common = common.gcd(number);
-        }
-        if common != Rational::ONE {
-            let numbers = terms.iter_mut().map(|term| &mut term.1).chain([&mut divisor, &mut constant]);
-            numbers.for_each(|number| *number = &*number / &common);
-        }
-        Self { basic: self.basic, heap_words: heap_words + constant.heap_words(), divisor, constant, terms }
+        row
     }
 
     /// The column must occur.
     fn solved_for(&self, column: u32) -> Self {
-        let factor = self.factor(column).unwrap_or(&Rational::ONE);
-        let moved = |number: &Rational| if factor.is_negative() { number.clone() } else { -number };
-        let others = self.terms.iter().filter(|term| term.0 != column);
-        let mut terms: Vec<_> = others.map(|(other, factor)| (*other, moved(factor))).collect();
-        terms.insert(terms.partition_point(|term| term.0 < self.basic), (self.basic, -&moved(&self.divisor)));
-        Self {
-            basic: column,
-            divisor: factor.abs(),
-            constant: moved(&self.constant),
-            terms,
-            heap_words: self.heap_words,
-        }
+        let factor = self.terms.factor(column).unwrap_or(Rational::ONE);
+        let negates = !factor.is_negative();
+        let terms = self.terms.exchanged(column, (self.basic, -&self.divisor), negates);
+        let constant = if negates { -&self.constant } else { self.constant.clone() };
+        Self { basic: column, divisor: factor.abs(), constant, terms }
     }
 }
 
@@ -147,10 +119,10 @@ impl Tableau {
         for (variable, _) in &form.terms {
             if let Some(definition) = self.rows.get(self.row_of[variable.index()] as usize) {
                 row = row.substituting(definition).unwrap_or(row);
-                effort.spend(row.terms.len() / 4 + row.heap_words)?;
+                effort.spend(row.terms.len() / 4 + row.surcharge())?;
             }
         }
-        self.entries += row.terms.len() + row.heap_words;
+        self.entries += row.terms.len() + row.surcharge();
         self.rows.push(Rc::new(row));
         effort.spend(4)
     }
@@ -173,15 +145,15 @@ impl Tableau {
             let wanted = row.constant.sign().reverse();
             let helpful =
                 row.terms.iter().filter(|(column, factor)| factor.sign() == wanted && !self.is_fixed(*column));
-            let zero = Rational::ZERO;
-            let priced =
-                helpful.map(|(column, factor)| (*column, self.size.factor(*column).unwrap_or(&zero), factor.abs()));
-            match priced.min_by(|one, other| (one.1 * &other.2).cmp(&(other.1 * &one.2))) {
+            let priced = helpful.map(|(column, factor)| {
+                (column, self.size.terms.factor(column).unwrap_or(Rational::ZERO), factor.abs())
+            });
+            match priced.min_by(|one, other| (&one.1 * &other.2).cmp(&(&other.1 * &one.2))) {
                 Some((column, ..)) => self.pivot(index, column, effort)?,
                 None => {
                     let signed = |number: &Rational| if wanted.is_gt() { -number } else { number.clone() };
-                    let others = row.terms.iter().map(|(column, factor)| (*column, signed(factor)));
-                    return Ok(Some(self.sum(others.chain([(row.basic, -&signed(&row.divisor))]), zero)));
+                    let others = row.terms.iter().map(|(column, factor)| (column, signed(&factor)));
+                    return Ok(Some(self.sum(others.chain([(row.basic, -&signed(&row.divisor))]), Rational::ZERO)));
                 }
             }
         }
@@ -201,9 +173,9 @@ impl Tableau {
         for row in self.rows.iter_mut().chain([&mut self.size]) {
             if let Some(substituted) = row.substituting(&definition) {
                 *row = Rc::new(substituted);
-                effort.spend(2 + row.terms.len() / 3 + row.heap_words)?;
+                effort.spend(2 + row.terms.len() / 3 + row.surcharge())?;
             }
-            self.entries += row.terms.len() + row.heap_words;
+            self.entries += row.terms.len() + row.surcharge();
         }
         if self.entries > MOST_ENTRIES { Err(Halt::Spent) } else { Ok(()) }
     }
@@ -217,7 +189,7 @@ impl Tableau {
     pub fn bound(&self) -> (i64, Step) {
         let Row { divisor, constant, terms, .. } = &*self.size;
         let least = (constant / divisor).ceil().to_i64().unwrap_or(if constant.is_negative() { 0 } else { i64::MAX });
-        (least, self.sum(terms.iter().cloned(), divisor.clone()))
+        (least, self.sum(terms.iter(), divisor.clone()))
     }
 
     pub fn variable_rows(&self) -> impl Iterator<Item = &Row> {
