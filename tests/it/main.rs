@@ -8,6 +8,7 @@ mod counting;
 mod cover;
 mod dtd;
 mod entities;
+mod functions;
 mod fuzz;
 mod generate;
 mod growth;
