@@ -17,7 +17,7 @@ pub enum Operator {
     Modulo,
 }
 
-/// A quotient of decimals has at least so many places.
+/// A quotient of decimals has so many places, and those that the dividend has more than the divisor.
 const QUOTIENT_PLACES: i64 = 18;
 
 /// A multiple of a duration keeps so many places of a second.
@@ -124,22 +124,12 @@ impl Atomic<'_> {
             (_, Operator::IntegerDivide, _) => Atomic::whole(result.trunc()),
             (_, Operator::Divide, _) if result.is_whole() => Atomic::Decimal(result),
             (_, Operator::Divide, _) => {
-                let places = QUOTIENT_PLACES + (self.scale(left) - other.scale(right)).max(0);
-                Atomic::Decimal(result.at_places(places, Rational::round_half_toward_zero))
+                let surplus = left.places().unwrap_or(0).saturating_sub(right.places().unwrap_or(0));
+                Atomic::Decimal(result.at_places(QUOTIENT_PLACES + surplus as i64, Rational::round_half_toward_zero))
             }
             (Self::Integer(..), _, Atomic::Integer(..)) => Atomic::whole(result),
             _ => Atomic::Decimal(result),
         })
-    }
-
-    /// The place of the last digit of its value, as Java counts it: -2 for the decimal 300, and 0 for the integer.
-    fn scale(&self, number: &Rational) -> i64 {
-        match self {
-            Self::Decimal(_) if number.is_whole() && !number.is_zero() => {
-                -(number.to_string().bytes().rev().take_while(|&digit| digit == b'0').count() as i64)
-            }
-            _ => number.places().unwrap_or(0) as i64,
-        }
     }
 
     fn divided_by_zero(&self) -> DynamicError {

@@ -1,6 +1,7 @@
 //! Atomic values from their spellings, and their canonical spellings.
 
 use std::fmt::{Display, LowerExp};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use data_encoding::{BASE64, HEXUPPER_PERMISSIVE};
@@ -108,18 +109,25 @@ fn read_binary(target: AtomicType, bytes: Option<Vec<u8>>) -> Option<Atomic<'sta
 }
 
 /// Rust reads the same numerals, and more spellings of the special values.
-fn read_real<T: std::str::FromStr>(text: &str) -> Option<T> {
+fn read_real<T: FromStr>(text: &str) -> Option<T> {
     let is_numeral = text.ends_with(|last: char| last.is_ascii_digit() || last == '.');
     (is_numeral || matches!(text, "INF" | "+INF" | "-INF" | "NaN")).then(|| text.parse().ok())?
 }
 
-fn real_text<T: Copy + Into<f64> + Display + LowerExp>(number: T, is_moderate: bool) -> Text<'static> {
+fn real_text<T: Copy + Into<f64> + Display + LowerExp + FromStr + PartialEq>(
+    number: T,
+    is_moderate: bool,
+) -> Text<'static> {
     match number.into() {
         f64::INFINITY => "INF".into(),
         f64::NEG_INFINITY => "-INF".into(),
         double if is_moderate || double == 0.0 || double.is_nan() => number.to_string().into(),
         _ => {
-            let scientific = format!("{number:e}");
+            // Of two shortest spellings that are equally near, Rust takes the greater, and Saxon the even one.
+            let shortest = format!("{number:e}");
+            let places = shortest.split_once('.').and_then(|(_, rest)| rest.find('e')).unwrap_or(0);
+            let even = format!("{number:.places$e}");
+            let scientific = if even.parse().is_ok_and(|read: T| read == number) { even } else { shortest };
             scientific.replace('e', if scientific.contains('.') { "E" } else { ".0E" }).into()
         }
     }
