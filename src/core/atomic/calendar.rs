@@ -52,11 +52,15 @@ pub fn project(moment: &Timestamp, target: AtomicType) -> Timestamp {
     Timestamp::at(date, &time, moment.zone)
 }
 
+/// Every duration passes this, so the calendar's arithmetic stays well within 128 bits.
+pub fn whole_length(length: &Rational) -> Evaluated<i128> {
+    let whole = length.trunc().to_i128().filter(|whole| whole.unsigned_abs() < 1 << 96);
+    whole.ok_or_else(|| DynamicError::new("FODT0002", "a duration is too long"))
+}
+
 /// So many months or seconds, as the type has it.
 pub fn duration(own: AtomicType, length: Rational) -> Evaluated<Atomic<'static>> {
-    let Some(whole) = length.trunc().to_i128().filter(|whole| whole.unsigned_abs() < 1 << 96) else {
-        return Err(DynamicError::new("FODT0002", "a duration is too long"));
-    };
+    let whole = whole_length(&length)?;
     let (months, seconds) = if own == AtomicType::YearMonthDuration { (whole, Rational::ZERO) } else { (0, length) };
     Ok(Atomic::Duration(own, Arc::new(Duration { months, seconds })))
 }

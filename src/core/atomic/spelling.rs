@@ -73,7 +73,11 @@ impl<'a> Atomic<'a> {
                 if text.len() as u64 > limits::DECIMAL_DIGITS.most {
                     DynamicError::check(limits::DECIMAL_DIGITS, text.bytes().filter(u8::is_ascii_digit).count())?;
                 }
-                Self::read_exact(text, target)
+                let value = Self::read_exact(text, target);
+                if let Some(Self::Duration(_, duration)) = &value {
+                    calendar::whole_length(&duration.seconds)?;
+                }
+                value
             }
         })
     }

@@ -38,6 +38,7 @@ fn casts_follow_the_table() {
         ("date:2024-02-29", "time", "XPTY0004"),
         ("duration:-P14M3DT25H0.5S", "dayTimeDuration", "dayTimeDuration:-P4DT1H0.5S"),
         ("duration:P3D", "yearMonthDuration", "yearMonthDuration:P0M"),
+        ("string:PT99999999999999999999999999999999999999999999999999S", "duration", "FODT0002"),
         ("string:P1M", "dayTimeDuration", "FORG0001"),
         ("anyURI:1", "integer", "XPTY0004"),
     ] {
