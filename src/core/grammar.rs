@@ -166,6 +166,20 @@ impl Grammar {
         Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)], wildcards: Vec::new() }
     }
 
+    /// Whether an element of the outer types can hold one of the inner types, at any depth.
+    pub fn can_hold(&self, outer: &[TypeId], inner: &[TypeId]) -> bool {
+        let mut is_below = vec![false; self.types.len()];
+        let mut pending = outer.to_vec();
+        while let Some(id) = pending.pop() {
+            if let Some(particle) = self[id].content.particle() {
+                particle.for_each_type(&mut |child| {
+                    pending.extend((!std::mem::replace(&mut is_below[child.index()], true)).then_some(child))
+                });
+            }
+        }
+        inner.iter().any(|id| is_below[id.index()])
+    }
+
     /// Whether a content model's list is that of an `xs:any`, and does not merely have the same types.
     pub fn is_wildcard(&self, listed: &[TypeId]) -> bool {
         self.wildcards.iter().any(|wildcard| std::ptr::eq(&**wildcard, listed))

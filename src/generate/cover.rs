@@ -134,11 +134,14 @@ impl Covering<'_, '_> {
         self.items[first].status = Some(match generator.rule_on(std::slice::from_ref(&item), self.drawer.stop)? {
             Ruling::Impossible(reason) => Status::Impossible(reason),
             Ruling::Unknown(reason) => Status::Unknown(reason),
-            Ruling::Found(tree, _) if !tree.recurrences(NodeId::DOCUMENT).is_empty() => Status::Unknown(
-                "left out, since Xerces refuses an element with a keyref that a wildcard puts inside itself".to_owned(),
-            ),
             Ruling::Found(tree, document) => {
                 repairer.builder.tree = *tree;
+                if !repairer.builder.tree.recurrences(NodeId::DOCUMENT).is_empty() && repairer.has_typed_references() {
+                    let reason =
+                        "left out, since Xerces refuses references where a wildcard puts their scope inside itself";
+                    self.items[first].status = Some(Status::Unknown(reason.to_owned()));
+                    return Ok(());
+                }
                 // A default that only the item can see has to be written out.
                 if item.plant(repairer, &mut Pinned::default(), false)
                     && repairer.settle_all()?

@@ -85,6 +85,11 @@ fn a_wildcard_does_not_put_a_keyref_inside_itself() {
         for document in [written(&folder, "generate"), written(&folder, "cover")].concat() {
             assert_holds(&document, "not(/map//map)");
         }
+        assert!(folder.read("cover/manifest.json").contains("Xerces"));
+        // Without references there is nothing to refuse, so `cover` need leave nothing out.
+        folder.write("free.xsd", xsd.replace("name='road'", "name='road' minOccurs='0'"));
+        folder.run(&["cover", "free.xsd", "--root", "map", "-o", "free"]).says(0, &["0 unknown"]);
+        written(&folder, "free").iter().for_each(|document| assert_holds(document, "not(/map//map and //road)"));
         assert_holds(&run("generate", &["--size", "80", "--require", "//inset/map"]).stdout, "//inset/map");
     }
 }

@@ -7,18 +7,19 @@ use crate::core::{
     Attribute, Axis, Content, ElementType, Expr, Grammar, NodeTest, QName, Start, Step, TypeId, TypeName,
 };
 use crate::datatypes::IdRole;
-use crate::source::{Result, Stop};
+use crate::source::Stop;
 
 pub struct Causes<'a> {
     grammar: &'a Grammar,
     /// By type: its least depth, if content models lead to it from a root.
     depths: Vec<Option<u32>>,
-    models: Models,
+    /// `None` if time ran out. Only the wording of causes depends on them.
+    models: Option<Models>,
 }
 
 impl<'a> Causes<'a> {
-    pub fn new(grammar: &'a Grammar, stop: &Stop) -> Result<Self> {
-        let models = Models::compile(grammar, |id| valueless(&grammar[id]).is_none(), stop)?;
+    pub fn new(grammar: &'a Grammar, stop: &Stop) -> Self {
+        let models = Models::compile(grammar, |id| valueless(&grammar[id]).is_none(), stop).ok();
         let mut causes = Self { grammar, depths: vec![None; grammar.types.len()], models };
         let mut reached: VecDeque<(TypeId, u32)> = grammar.roots.iter().map(|&root| (root, 1)).collect();
         while let Some((id, depth)) = reached.pop_front() {
@@ -27,7 +28,7 @@ impl<'a> Causes<'a> {
                 reached.extend(causes.children(id).into_iter().map(|child| (child, depth + 1)));
             }
         }
-        Ok(causes)
+        causes
     }
 
     fn children(&self, id: TypeId) -> Vec<TypeId> {
@@ -41,7 +42,7 @@ impl<'a> Causes<'a> {
 
     /// Whether it has a finite tree, leaving IDs aside.
     fn is_finite(&self, id: TypeId) -> bool {
-        self.models.least(id) != ENDLESS
+        self.models.as_ref().is_none_or(|models| models.least(id) != ENDLESS)
     }
 
     /// If false, no search is needed to rule the type out.
@@ -69,8 +70,8 @@ impl<'a> Causes<'a> {
             "no content model leads to it from the root".to_owned()
         } else if let Some(cause) = valueless(element) {
             cause
-        } else if !self.models.has_content(id) {
-            match self.models.obstacle(id) {
+        } else if let Some(models) = self.models.as_ref().filter(|models| !models.has_content(id)) {
+            match models.obstacle(id) {
                 Some(child) if child == id => "it must contain itself, without end".to_owned(),
                 Some(child) => format!("it must contain `{}`, which can never be completed", self.grammar[child].label),
                 None => "its content needs an element or a type that the schema does not provide".to_owned(),

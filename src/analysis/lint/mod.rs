@@ -76,7 +76,7 @@ pub fn lint(
     let seeing = patterns::seen_by(problem, patterns);
     let mut lint = Lint {
         prober: Prober::new(problem, settings),
-        causes: Causes::new(&problem.grammar, &settings.stop)?,
+        causes: Causes::new(&problem.grammar, &settings.stop),
         matches: Matches::new(patterns, Examiner::of_validity(&seeing, &settings.stop)),
         judge: Examiner::of_validity(problem, &settings.stop),
         progress: settings.progress.clone(),

@@ -8,9 +8,7 @@ use super::builder::Builder;
 use super::components::{Components, Constraint, ConstraintKind};
 use super::grammar::Lowered;
 use super::node::SchemaNode;
-use crate::core::{
-    Axis, Expr, Grammar, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId,
-};
+use crate::core::{Axis, Expr, KeyScope, NodeTest, Rule, RuleKind, Selection, SetOperator, Start, Step, TypeId};
 use crate::source::Result;
 use crate::xml::chars::{self, split_name};
 
@@ -123,7 +121,7 @@ pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
         let kind = match constraint.kind {
             ConstraintKind::Key => {
                 let mut keyed = selection(constraint);
-                if can_hold(grammar, &types_of[constraint.element], skipped) {
+                if grammar.can_hold(&types_of[constraint.element], skipped) {
                     pass_over(&mut keyed.target, skipped);
                 }
                 RuleKind::Key(keyed)
@@ -135,7 +133,7 @@ pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
                 // A key's table is handed up the tree, to an outer element of the same declaration too.
                 if key.element != constraint.element
                     || (!reaches_down(&key.selector)
-                        && can_hold(grammar, &types_of[key.element], &types_of[key.element]))
+                        && grammar.can_hold(&types_of[key.element], &types_of[key.element]))
                 {
                     keyed.target = starting_at(&at(Axis::DescendantOrSelf, key.element), &key.selector);
                     key_scope =
@@ -188,18 +186,4 @@ fn pass_over(selector: &mut Expr, skipped: &Arc<[TypeId]>) {
         Expr::Set(_, paths) => paths.iter_mut().for_each(|path| pass_over(path, skipped)),
         _ => {}
     }
-}
-
-/// Whether an element of the outer types can hold one of the inner types, at any depth.
-fn can_hold(grammar: &Grammar, outer: &[TypeId], inner: &[TypeId]) -> bool {
-    let mut is_below = vec![false; grammar.types.len()];
-    let mut pending = outer.to_vec();
-    while let Some(id) = pending.pop() {
-        if let Some(particle) = grammar[id].content.particle() {
-            particle.for_each_type(&mut |child| {
-                pending.extend((!std::mem::replace(&mut is_below[child.index()], true)).then_some(child))
-            });
-        }
-    }
-    inner.iter().any(|id| is_below[id.index()])
 }

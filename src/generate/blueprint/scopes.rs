@@ -4,9 +4,7 @@
 
 use std::sync::Arc;
 
-use fixedbitset::FixedBitSet;
-
-use crate::core::{Grammar, NodeTest, Problem, RuleKind, TypeId};
+use crate::core::{NodeTest, Problem, RuleKind, TypeId};
 
 pub struct KeyrefScopes {
     /// The types of each such declaration.
@@ -25,21 +23,11 @@ impl KeyrefScopes {
                 recurring.extend((!recurring.contains(types)).then(|| Arc::clone(types)));
             }
         }
-        recurring.retain(|types| can_hold_itself(grammar, types));
+        recurring.retain(|types| grammar.can_hold(types, types));
         Self { recurring }
     }
 
     pub fn can_recur(&self, id: TypeId) -> bool {
         self.recurring.iter().any(|types| types.contains(&id))
     }
-}
-
-fn can_hold_itself(grammar: &Grammar, types: &[TypeId]) -> bool {
-    let (mut below, mut pending) = (FixedBitSet::with_capacity(grammar.types.len()), types.to_vec());
-    while let Some(id) = pending.pop() {
-        if let Some(model) = grammar[id].content.particle() {
-            model.for_each_type(&mut |child| pending.extend((!below.put(child.index())).then_some(child)));
-        }
-    }
-    types.iter().any(|id| below.contains(id.index()))
 }

@@ -101,6 +101,18 @@ impl Repairer<'_> {
         })
     }
 
+    /// Whether some `xs:keyref` has a value to look up.
+    pub fn has_typed_references(&mut self) -> bool {
+        self.memo = <_>::default();
+        let rules = self.builder.blueprint.problem.goals.iter().map(|goal| &*goal.rule);
+        rules.filter(|rule| rule.typed).any(|rule| {
+            let [from, _] = rule.selections()[..] else { return false };
+            self.contexts(rule)
+                .into_iter()
+                .any(|context| !self.rows(from, context, true, Need::Nothing, &mut 0).is_empty())
+        })
+    }
+
     /// Finds each reference a target. Where they run out, it fills in those that lack fields, then adds more, and
     /// in the end takes out the references that are left.
     fn serve(&mut self, scene: &Scene, rows: &[Row], table: &mut Table, groups: &mut Groups) {
