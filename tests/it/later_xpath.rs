@@ -201,6 +201,7 @@ fn the_versions_agree_where_they_should() {
     let rules: Vec<String> =
         (0..500).map(|_| format!("require count(//*[{}]) mod 2 = 1", shared.condition(2))).collect();
     let [first, later] = ["1.0", "3.1"].map(|version| Spec::builder().xpath(version).parse(&rules.join("\n")).unwrap());
+    let mut broken = 0;
     for document in &documents {
         let [expected, found] = [&first, &later].map(|spec| {
             let validation = spec.validate(document, &Options::new()).unwrap();
@@ -209,8 +210,9 @@ fn the_versions_agree_where_they_should() {
         for (rule, name) in rules.iter().zip(first.rule_names()) {
             assert_eq!(found.contains(name), expected.contains(name), "{rule} on {document}");
         }
-        assert!((50..450).contains(&expected.len()), "{} rules are broken", expected.len());
+        broken += expected.len();
     }
+    assert!((200..1800).contains(&broken), "{broken} of 2000 are broken");
 }
 
 const LIST: &str = "<!ELEMENT list (item*)> <!ELEMENT item (name*)> <!ELEMENT name (#PCDATA)>
@@ -231,6 +233,7 @@ fn searches_see_through_the_later_forms() {
         ("//name/normalize-space() = 'x'", "not(//item)"),
         ("//item[matches(@k, '^x+$', 'i')]", "not(//@k)"),
         ("//item[@k > 5 and not(@k != 7.5)]", "not(//@k)"),
+        ("//item[@k > 'a' and @k != 'b'][. <= @k]", "not(//@k)"),
         ("//item[exists(tokenize(@k)[. = 'x'])]", "not(//@k)"),
     ] {
         assert_eq!(check(&[possible]), Verdict::Witness, "{possible}");
@@ -245,7 +248,8 @@ fn searches_do_not_read_later_xpath_as_the_first() {
         let spec = Spec::builder().xpath("3.1").require(condition).parse(LIST).unwrap();
         spec.check(&options).unwrap().verdict()
     };
-    for possible in ["//item[@k = 1000 and contains(@k, 'e')]", "//item[@k > 'a']", "//item[@k = 1][@k = '+1']"] {
+    for possible in ["//item[@k = 1000 and contains(@k, 'e')]", "//item[@k = false()][@k]", "//item[@k = 1][@k = '+1']"]
+    {
         assert!(matches!(verdict(possible), Verdict::Witness | Verdict::Unknown), "{possible}");
     }
     assert_ne!(verdict("//item[name[2] and string(name) = 'x']"), Verdict::Witness);

@@ -85,7 +85,7 @@ fn later_versions_read_numbers_their_own_way() {
     ];
     let same = ["item[@kind = 'old']", "list[count(item) > 2][not(item)]", "item[@n = 1][list]"];
     assert_dead(LISTS, &[], FIRST, &[], &[&changed[..], &same].concat());
-    assert_dead(LISTS, &[], ("version='2.0'", ""), &changed, &same);
+    assert_dead(LISTS, &[], ("version='2.0'", ""), &[changed[0], changed[2]], &same);
     assert_dead(LISTS, &[], ("version='1.0'", "<x:import href='later.xsl'/>"), &changed[..2], &same);
     assert_dead(
         LISTS,
@@ -105,7 +105,7 @@ fn later_patterns_are_read() {
         "document-node(element(doc))",
         ".[self::attribute(n)]",
         "list[item/@n = current()/item/@m]",
-        "list[current()/@n = 'x']/item",
+        "list[not(current()/@m)]/item",
         "item[map { 1: 2 }]",
         "item[current-date() gt xs:date('2100-01-01')]",
     ];

@@ -9,7 +9,7 @@ use super::{Lint, WAVE};
 use crate::analysis::judge::{Examiner, hints};
 use crate::analysis::parallel::answer_all;
 use crate::analysis::survey::{Item, Status};
-use crate::core::{Draft, Expr, Problem, RuleKind};
+use crate::core::{Cast, Draft, Expr, Problem, RuleKind};
 use crate::document::Node;
 use crate::frontend::MatchPattern;
 use crate::solve::Settings;
@@ -62,28 +62,43 @@ fn key(pattern: &MatchPattern) -> (&Option<Expr>, &Option<Expr>) {
     (&pattern.exact, &pattern.necessary)
 }
 
+/// Whether it has a condition that can raise an error, which the engines know only in part.
+fn may_stay_open(pattern: &MatchPattern) -> bool {
+    pattern.exact.as_ref().is_some_and(|path| path.contains(&|part| matches!(part, Expr::Cast(Cast::FalseOnError, _))))
+}
+
 impl Lint<'_> {
     pub(super) fn survey_patterns(&mut self, patterns: &[MatchPattern]) -> Result<()> {
         let mut distinct: IndexMap<_, (&MatchPattern, Option<Status>)> =
             patterns.iter().map(|it| (key(it), (it, None))).collect();
-        let mut pending = 0..distinct.len();
-        while !pending.is_empty() {
-            self.tell(&format!("patterns: {} left", pending.len()));
-            let open = pending
-                .by_ref()
-                .map(|index| (index, distinct[index].0))
-                .filter(|(_, it)| self.matches.document(it).is_none());
-            let wave: Vec<_> = open.take(WAVE).collect();
-            let answers = answer_all(&wave, |(_, pattern)| probe(&self.prober, pattern))?;
-            for ((index, pattern), probed) in wave.into_iter().zip(answers) {
-                distinct[index].1 = Some(match probed {
-                    Probed::Found(text, draft) => Status::Covered(self.keep(text, &draft)?),
-                    Probed::Impossible(blamed) => {
-                        let of_schema = || pattern.necessary.iter().map(|path| self.causes.of_path(path)).collect();
-                        Status::Impossible(self.prober.reason(&blamed, of_schema))
-                    }
-                    Probed::Unknown(reason) => Status::Unknown(reason),
-                });
+        // A question that the engines leave open takes all its allowance, so the others must not wait behind it.
+        let (hard, plain): (Vec<usize>, Vec<usize>) =
+            (0..distinct.len()).partition(|&index| may_stay_open(distinct[index].0));
+        for (indices, rounds) in
+            [(&plain, self.prober.settings.rounds), (&hard, Some(1)), (&hard, self.prober.settings.rounds)]
+        {
+            let prober =
+                Prober { problem: self.prober.problem, settings: Settings { rounds, ..self.prober.settings.clone() } };
+            let is_open = |&index: &usize| matches!(distinct[index].1, None | Some(Status::Unknown(_)));
+            let mut pending = indices.iter().copied().filter(is_open).collect::<Vec<_>>().into_iter();
+            while pending.len() > 0 {
+                self.tell(&format!("patterns: {} left", pending.len()));
+                let open = pending
+                    .by_ref()
+                    .map(|index| (index, distinct[index].0))
+                    .filter(|(_, it)| self.matches.document(it).is_none());
+                let wave: Vec<_> = open.take(WAVE).collect();
+                let answers = answer_all(&wave, |(_, pattern)| probe(&prober, pattern))?;
+                for ((index, pattern), probed) in wave.into_iter().zip(answers) {
+                    distinct[index].1 = Some(match probed {
+                        Probed::Found(text, draft) => Status::Covered(self.keep(text, &draft)?),
+                        Probed::Impossible(blamed) => {
+                            let of_schema = || pattern.necessary.iter().map(|path| self.causes.of_path(path)).collect();
+                            Status::Impossible(self.prober.reason(&blamed, of_schema))
+                        }
+                        Probed::Unknown(reason) => Status::Unknown(reason),
+                    });
+                }
             }
         }
         for pattern in patterns {

@@ -125,7 +125,7 @@ fn is_in_fragment(expr: &Expr) -> bool {
         },
         Expr::Call(Function::Library(declaration), arguments) => {
             declaration.scalar().is_some()
-                && !declaration.may_raise
+                && !declaration.may_raise_on(arguments)
                 && is_scalar(expr)
                 && arguments.iter().all(is_scalar)
         }

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use crate::core::{AtomicType, Cast, Expr, ItemType, Occurrence, SequenceType, Step, ValueKind};
+use crate::core::{AtomicType, Cast, Expr, Function, ItemType, Occurrence, SequenceType, Step, ValueKind, Version};
 use crate::datatypes::Comparison;
 
 /// Each copy that it makes of a part is taken from `copies`.
@@ -15,6 +15,9 @@ pub fn reduced(expr: &Expr, copies: &mut usize) -> Option<Expr> {
         _ if let Some((nodes, _)) = counted(expr) => Some(nodes.clone()),
         _ if let Some(numerals) = Numerals::of(expr) => {
             copy(3).map(|()| Expr::Or(vec![numerals.holds_as_read(), Expr::And(vec![numerals.has_unread(), open()])]))
+        }
+        Expr::Call(function, sides) if let Some(ordered) = in_string_order(function.name(), sides) => {
+            copy(1).map(|()| ordered)
         }
         Expr::Cast(Cast::FalseOnError, condition) => {
             let mut hazards = Vec::new();
@@ -53,6 +56,25 @@ fn on_strings(
         }
         _ => None,
     }
+}
+
+/// A general comparison of two sides with one string at most, as a function that can be tried on samples.
+fn in_string_order(symbol: &str, sides: &[Expr]) -> Option<Expr> {
+    let (_, word) = [("<", "lt"), ("<=", "le"), (">", "gt"), (">=", "ge")].into_iter().find(|it| it.0 == symbol)?;
+    let (mut conditions, mut strings) = (Vec::new(), Vec::new());
+    for side in sides {
+        strings.push(match side {
+            Expr::Cast(Cast::Atomize, node)
+                if node.kind() == ValueKind::Nodes && !node.static_type().occurrence.may_be_many() =>
+            {
+                conditions.push(Expr::clone(node).exists());
+                Expr::clone(node).cast(Cast::String)
+            }
+            _ => Some(side.clone()).filter(|side| side.kind() == ValueKind::String)?,
+        });
+    }
+    conditions.push(Expr::Call(Function::named(word, Version::Later)?, strings));
+    Some(Expr::And(conditions))
 }
 
 /// A general comparison of nodes with a number. What XPath 1.0 can read as a number has the same value later, so it is
