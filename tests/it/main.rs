@@ -21,6 +21,7 @@ mod outputs;
 mod patterns;
 mod proofs;
 mod rules;
+mod schematron;
 mod searching;
 mod soundness;
 mod spec_files;
