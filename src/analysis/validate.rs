@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::assertions::{Firing, firings};
+use super::assertions::{Firing, Runner};
 use super::parallel::{answer_all_with, cores};
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::core::{Bounds, Goal, Problem, Severity};
@@ -50,6 +50,7 @@ pub struct Checker<'a> {
     spec: &'a Spec,
     problem: Problem,
     validator: Validator<'a>,
+    assertions: Runner<'a>,
     /// For the latest document that had `xsi:type` or `xsi:nil`, and all before it.
     retyped: Option<(XsiTypes, Problem)>,
     stop: &'a Stop,
@@ -80,7 +81,14 @@ impl Findings {
 impl<'a> Checker<'a> {
     pub fn new(spec: &'a Spec, stop: &'a Stop) -> Self {
         let problem = without_assertions(spec.problem(Bounds::default()));
-        Self { spec, problem, validator: Validator::new(&spec.grammar), retyped: None, stop }
+        Self {
+            spec,
+            problem,
+            validator: Validator::new(&spec.grammar),
+            assertions: Runner::new(spec),
+            retyped: None,
+            stop,
+        }
     }
 
     /// A document that is not well-formed is an error.
@@ -108,7 +116,7 @@ impl<'a> Checker<'a> {
             None if has_gained && !spec.rule_sets.is_empty() => Arc::new(Document::read(source, options)?),
             None => Arc::clone(&document),
         };
-        let firings = firings(spec, &written, threads_for(&written), stop)?;
+        let firings = self.assertions.firings(&written, threads_for(&written), stop)?;
         Ok(Findings { document, breaches, written, firings })
     }
 

@@ -30,19 +30,23 @@ impl Failure {
 }
 
 /// Where among the context nodes a rule with this assertion fails. The search ends once it has `enough`.
+/// `kept` holds the test's plan from one document to the next.
 pub fn failures(
     evaluator: &Evaluator,
     (rule, assertion): (&Rule, &Assertion),
+    kept: &mut Option<Plan>,
     contexts: &[Node],
     enough: usize,
 ) -> Result<Vec<Failure>> {
     let (RuleKind::Require(test) | RuleKind::Forbid(test), [_, ..]) = (&rule.kind, contexts) else {
         return Ok(Vec::new());
     };
-    let (plan, wanted) = (evaluator.compile(test), matches!(rule.kind, RuleKind::Require(_)));
+    kept.iter_mut().for_each(|plan| evaluator.adopt(plan));
+    let (plan, wanted) =
+        (kept.get_or_insert_with(|| evaluator.compile(test)), matches!(rule.kind, RuleKind::Require(_)));
     let (wording, mut found) = (OnceCell::new(), Vec::new());
     for &context in contexts {
-        let outcome = evaluator.attempt(|| evaluator.boolean(&plan, Focus::at(context)));
+        let outcome = evaluator.attempt(|| evaluator.boolean(plan, Focus::at(context)));
         if found.len() >= enough || !evaluator.spend(1) {
             break;
         } else if matches!(outcome, Ok(truth) if truth == wanted) {

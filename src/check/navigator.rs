@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::schema::Typing;
 use crate::core::{Axis, Expr, NodeTest, Text};
 use crate::document::{Document, Node, NodeKind};
-use crate::eval::{self, Focus, Navigator, Test};
+use crate::eval::{self, Focus, Memo, Navigator, Test};
 use crate::source::{Error, ErrorKind, Result, Stop};
 use crate::xml::NameId;
 
@@ -28,13 +29,17 @@ pub struct TypedDocument<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(typing: &'a Typing<'a>, stop: &'a Stop) -> Self {
+        Self::with_memo(typing, Rc::default(), stop)
+    }
+
+    pub fn with_memo(typing: &'a Typing<'a>, memo: Rc<Memo>, stop: &'a Stop) -> Self {
         let document = typing.document;
         let mut names: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (name, id) in document.names().iter().zip(0..) {
             names.entry(&*name.local).or_default().push(id);
         }
         let tree = TypedDocument { document, typing, names, scanned: Cell::new(0), by_name: OnceCell::new() };
-        Self::over(tree, <_>::default(), stop)
+        Self::over(tree, memo, stop)
     }
 
     /// The nodes that an expression selects from a node, in document order.

@@ -17,7 +17,7 @@ pub enum Expr {
     Literal(Atomic<'static>),
     /// `.`, where it is not known to be a node.
     ContextItem(SequenceType),
-    /// Evaluated from the left, and no further than is needed.
+    /// Evaluated from the left, and no further than is needed. An operand's error counts only if no other decides.
     Or(Vec<Expr>),
     And(Vec<Expr>),
     Not(Box<Expr>),

@@ -82,7 +82,17 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
     fn callee(&self, definition: &Arc<Definition>) -> Option<Rc<Callee>> {
         let mut callees = self.memo.callees.borrow_mut();
         let body = &definition.body.get()?.expr;
-        let compile = || (Arc::clone(definition), Rc::new(Callee { body: self.compile(body), value: <_>::default() }));
+        let compile = || {
+            let inherited = self.memo.inherited.borrow_mut().remove(&Arc::as_ptr(definition));
+            let body = match inherited.and_then(|(_, callee)| Rc::into_inner(callee)) {
+                Some(Callee { mut body, .. }) => {
+                    self.adopt(&mut body);
+                    body
+                }
+                None => self.compile(body),
+            };
+            (Arc::clone(definition), Rc::new(Callee { body, value: <_>::default() }))
+        };
         Some(Rc::clone(&callees.entry(Arc::as_ptr(definition)).or_insert_with(compile).1))
     }
 

@@ -30,16 +30,27 @@ pub struct Memo {
     raised: RefCell<Option<DynamicError>>,
     /// The timeout, or a limit.
     fatal: RefCell<Option<Error>>,
-    /// Each is kept alive, since it is known by its address.
-    pub(super) callees: RefCell<FxHashMap<*const Definition, (Arc<Definition>, Rc<Callee>)>>,
+    pub(super) callees: RefCell<Callees>,
+    /// Those that were compiled for earlier documents, and not yet used on this one.
+    pub(super) inherited: RefCell<Callees>,
     /// How many calls are under way, and where the stack stood at the first.
     pub(super) calls: Cell<(usize, usize)>,
-    /// The documents that rules have read, each with the number of its first node.
-    pub(super) others: RefCell<Vec<(Arc<Document>, u32)>>,
+    /// Threads share the documents, so counting references to those would make them wait on one another.
+    pub(super) others: RefCell<Vec<Rc<Other>>>,
     /// Values that were kept in an earlier epoch no longer count.
     pub(super) epoch: Cell<u64>,
     /// While it is there, it gathers the nodes whose values are read.
     pub(super) reads: RefCell<Option<Vec<Node>>>,
+}
+
+/// Each definition is kept alive, since it is known by its address.
+type Callees = FxHashMap<*const Definition, (Arc<Definition>, Rc<Callee>)>;
+
+/// A document that a rule has read.
+pub(super) struct Other {
+    pub document: Arc<Document>,
+    /// The number of its first node.
+    pub first: u32,
 }
 
 /// Where an expression is evaluated.
@@ -83,6 +94,13 @@ impl<'f, 'a> Focus<'f, 'a> {
 }
 
 impl Memo {
+    /// For the next parsed document. It takes over the compiled definitions, and nothing else.
+    pub fn successor(&self) -> Self {
+        let mut inherited = self.inherited.take();
+        inherited.extend(self.callees.take());
+        Self { inherited: inherited.into(), ..Self::default() }
+    }
+
     /// For a tree that has changed. Indexes stay, since they follow changes well enough to guide a repair.
     pub fn forget_values(&self) {
         self.epoch.set(self.epoch.get() + 1);

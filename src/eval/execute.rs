@@ -75,8 +75,8 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
     /// For a plan that gives a truth value.
     pub fn boolean(&self, plan: &Plan, focus: Focus<'_, 'a>) -> bool {
         match plan {
-            Plan::Or(items) => items.iter().any(|item| self.boolean(item, focus)),
-            Plan::And(items) => items.iter().all(|item| self.boolean(item, focus)),
+            Plan::Or(items) => self.any_is(true, items, focus),
+            Plan::And(items) => !self.any_is(false, items, focus),
             Plan::Not(inner) => !self.boolean(inner, focus),
             Plan::Exists(items) => match &**items {
                 Plan::Attribute(test) => !self.along_passing(Axis::Attribute, test, focus.node, |_| false),
@@ -98,6 +98,20 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
             Plan::SidewaysJoin(join) => self.is_joined(join, focus),
             _ => matches!(self.value(plan, focus).get(0), Some(Item::Atomic(Atomic::Boolean(true)))),
         }
+    }
+
+    /// An operand that decides outweighs an error in an earlier one, as it does in Saxon.
+    #[inline]
+    fn any_is(&self, truth: bool, items: &[Plan], focus: Focus<'_, 'a>) -> bool {
+        let mut raised = None;
+        for item in items {
+            match self.attempt(|| self.boolean(item, focus)) {
+                Ok(own) if own == truth => return true,
+                Ok(_) => {}
+                Err(error) => raised = raised.or(Some(error)),
+            }
+        }
+        raised.is_some_and(|error| self.noting::<()>(Err(error)).is_some())
     }
 
     /// For a plan that gives a node set. The nodes are sorted.
@@ -143,7 +157,9 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
     fn combine(&self, operator: SetOperator, sets: &[Plan], focus: Focus<'_, 'a>) -> NodeList {
         let mut sets = sets.iter().map(|set| self.nodes(set, focus));
         let mut nodes = sets.next().map(|first| NodeList::from_slice(&first)).unwrap_or_default();
-        for other in sets {
+        while (operator == SetOperator::Union || !nodes.is_empty())
+            && let Some(other) = sets.next()
+        {
             self.spend(nodes.len());
             match operator {
                 SetOperator::Union => nodes.extend_from_slice(&other),

@@ -96,20 +96,25 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
             return self.value(&lookup.scan, focus);
         };
         let index = self.caught_up(lookup, anchor, focus);
-        let found = index.by_key.as_ref().map(|by_key| {
+        let probed = |by_key: &FxHashMap<Box<str>, NodeList>| {
             // With no node to compare it with, the probe raises no error.
             let probe = if by_key.is_empty() { Value::EMPTY } else { self.value(&lookup.probe, focus.on(anchor)) };
             self.strings(&probe).filter_map(|value| by_key.get(&*value)).flatten().copied().collect::<NodeList>()
-        });
+        };
+        let found = index.by_key.as_ref().and_then(|by_key| self.attempt(|| probed(by_key)).ok());
         lookup.index.replace(Some(index));
-        let Some(mut nodes) = found else { return self.value(&lookup.scan, focus) };
-        sort(&mut nodes);
-        nodes.retain(|&mut node| {
-            self.spend(1)
-                && (is_other(node) || !self.tree.is_removed(node))
-                && self.all_hold(&lookup.others, node, focus)
-        });
-        Value::Nodes(nodes)
+        let narrowed = |mut nodes: NodeList| {
+            sort(&mut nodes);
+            nodes.retain(|&mut node| {
+                self.spend(1)
+                    && (is_other(node) || !self.tree.is_removed(node))
+                    && self.all_hold(&lookup.others, node, focus)
+            });
+            Value::Nodes(nodes)
+        };
+        // Only the predicates as they are written tell whether an error counts.
+        let found = found.and_then(|nodes| self.attempt(|| narrowed(nodes)).ok());
+        found.unwrap_or_else(|| self.value(&lookup.scan, focus))
     }
 
     /// Takes the index out of its plan, and brings it up to date.

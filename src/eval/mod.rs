@@ -14,6 +14,7 @@ mod joins;
 mod navigator;
 mod nodes;
 mod plan;
+mod reuse;
 mod steps;
 
 pub use evaluator::{Evaluator, Focus, Memo};

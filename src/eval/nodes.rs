@@ -2,9 +2,10 @@
 //!
 //! The nodes of other documents are numbered after all of the tree's, one document after another.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
-use super::evaluator::Evaluator;
+use super::evaluator::{Evaluator, Other};
 use super::execute::sort;
 use super::navigator::{Navigator, Test};
 use crate::core::functions::NodeName;
@@ -12,7 +13,7 @@ use crate::core::{Axis, Documents, NodeList, NodeTest, Text, Value};
 use crate::datatypes::IdRole;
 use crate::document::{Document, Node, NodeKind};
 use crate::source::limits;
-use crate::xml::XML_NAMESPACE;
+use crate::xml::{NameId, XML_NAMESPACE};
 
 const FIRST_OTHER: u32 = 1 << 31;
 
@@ -23,12 +24,11 @@ pub fn is_other(node: Node) -> bool {
 }
 
 impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
-    /// The document of a node that is not the tree's, the number of its first node, and the node as it knows it.
-    #[cold]
-    fn locate(&self, node: Node) -> (Arc<Document>, u32, Node) {
+    /// The document of a node that is not the tree's, and the node as that knows it.
+    fn locate(&self, node: Node) -> (Rc<Other>, Node) {
         let others = self.memo.others.borrow();
-        let (document, first) = &others[others.partition_point(|other| other.1 as usize <= node.index()) - 1];
-        (Arc::clone(document), *first, node.shifted(first.wrapping_neg()))
+        let other = &others[others.partition_point(|other| other.first as usize <= node.index()) - 1];
+        (Rc::clone(other), node.shifted(other.first.wrapping_neg()))
     }
 
     pub(super) fn documents(&self, source: &Documents, addresses: &Value<'a>) -> Value<'a> {
@@ -45,19 +45,19 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
 
     fn admit(&self, document: Arc<Document>) -> Option<Node> {
         let mut others = self.memo.others.borrow_mut();
-        if let Some((_, first)) = others.iter().find(|other| Arc::ptr_eq(&other.0, &document)) {
-            return Some(Node::DOCUMENT.shifted(*first));
+        if let Some(known) = others.iter().find(|other| Arc::ptr_eq(&other.document, &document)) {
+            return Some(Node::DOCUMENT.shifted(known.first));
         }
-        let first = others.last().map_or(FIRST_OTHER, |(last, first)| first + last.len() as u32);
+        let first = others.last().map_or(FIRST_OTHER, |last| last.first + last.document.len() as u32);
         self.is_within(limits::OTHER_NODES, (first - FIRST_OTHER) as usize + document.len()).then(|| {
-            others.push((document, first));
+            others.push(Rc::new(Other { document, first }));
             Node::DOCUMENT.shifted(first)
         })
     }
 
     #[inline]
     pub(super) fn root_of(&self, node: Node) -> Node {
-        Node::DOCUMENT.shifted(if is_other(node) { self.locate(node).1 } else { 0 })
+        Node::DOCUMENT.shifted(if is_other(node) { self.locate(node).0.first } else { 0 })
     }
 
     pub(super) fn parent(&self, node: Node) -> Option<Node> {
@@ -71,16 +71,16 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
 
     pub(super) fn kind(&self, node: Node) -> NodeKind {
         if is_other(node) {
-            let (document, _, node) = self.locate(node);
-            return document.kind(node);
+            let (other, node) = self.locate(node);
+            return other.document.kind(node);
         }
         self.tree.kind(node)
     }
 
     pub(super) fn id_role(&self, node: Node) -> IdRole {
         if is_other(node) {
-            let (document, _, node) = self.locate(node);
-            return document.id_role(node);
+            let (other, node) = self.locate(node);
+            return other.document.id_role(node);
         }
         match self.tree.parsed() {
             Some(document) => document.id_role(node),
@@ -91,8 +91,8 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
 
     pub(super) fn name(&self, node: Node) -> NodeName<'a> {
         let [namespace, prefix, local] = if is_other(node) {
-            let (document, _, node) = self.locate(node);
-            <[&str; 3]>::from(document.name_parts(node)).map(|part| Text::Shared(part.into()))
+            let (other, node) = self.locate(node);
+            <[&str; 3]>::from(other.document.name_parts(node)).map(|part| Text::Shared(part.into()))
         } else {
             <[&str; 3]>::from(self.tree.name(node)).map(Text::Borrowed)
         };
@@ -102,9 +102,9 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
     #[inline]
     pub fn string_value(&self, node: Node) -> Text<'a> {
         if is_other(node) {
-            let (document, _, node) = self.locate(node);
-            self.spend(document.end(node) - node.index());
-            return Text::Shared(document.string_value(node).into());
+            let (other, node) = self.locate(node);
+            self.spend(other.document.end(node) - node.index());
+            return Text::Shared(other.document.string_value(node).into());
         } else if self.is_halted() {
             return Text::Borrowed("");
         } else if self.tree.parsed().is_none()
@@ -132,9 +132,21 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
         self.tree.along(axis, node, |found| !self.tree.passes(test, found) || visit(found))
     }
 
-    #[cold]
     fn along_other(&self, axis: Axis, test: &Test, node: Node, visit: &mut dyn FnMut(Node) -> bool) -> bool {
-        let (document, first, node) = self.locate(node);
+        let (other, node) = self.locate(node);
+        let (document, first) = (&*other.document, other.first);
+        if let (Axis::Descendant, NodeTest::Name { namespace, local }) = (axis, &test.written) {
+            let mut alike = document
+                .names()
+                .iter()
+                .zip(0..)
+                .filter(|(name, _)| name.local == *local && name.namespace == *namespace);
+            if let (only, None) = (alike.next(), alike.next()) {
+                let mut named = only.into_iter().flat_map(|(_, id)| document.descendants_named(node, NameId(id)));
+                let work = document.names().len() + (document.end(node) - node.index()) / 8;
+                return self.spend(work) && named.all(|found| visit(found.shifted(first)));
+            }
+        }
         document.along(axis, node, |found| {
             let passes = test.accepts(document.kind(found), || document.name_parts(found));
             self.spend(1) && (!passes || visit(found.shifted(first)))

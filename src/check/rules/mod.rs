@@ -18,7 +18,7 @@ use crate::source::Result;
 pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<Vec<Violation>> {
     if let Some(assertion) = &rule.assertion {
         let contexts = evaluator.select(rule.within.as_ref().unwrap_or(&Expr::ROOT), Node::DOCUMENT)?;
-        let found = failures(evaluator, (rule, assertion), &contexts, enough)?;
+        let found = failures(evaluator, (rule, assertion), &mut None, &contexts, enough)?;
         return Ok(found.into_iter().map(|failure| Violation::new(failure.place(), failure.message)).collect());
     }
     let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Findings::default(), enough };

@@ -183,5 +183,5 @@ fn variable(name: &str, id: u32, declared: SequenceType) -> Variable {
 }
 
 fn with(variable: Variable, value: Expr, body: Expr) -> Expr {
-    Expr::Bind(Binder::Let, variable, Box::new(value), Box::new(body))
+    value.bound(Binder::Let, variable, body)
 }

@@ -126,7 +126,8 @@ fn extensions_that_multiply_meet_a_limit() {
     let doubling = |level: u32| {
         format!("<rule abstract='true' id='r{level}'>{}</rule>", format!("<extends rule='r{}'/>", level + 1).repeat(2))
     };
-    let rules = (0..40).map(doubling).collect::<String>() + &format!("<rule abstract='true' id='r40'>{}</rule>", "<p/>".repeat(1000));
+    let rules = (0..40).map(doubling).collect::<String>()
+        + &format!("<rule abstract='true' id='r40'>{}</rule>", "<p/>".repeat(1000));
     let text = schema(&format!("<pattern>{rules}<rule context='r'><extends rule='r0'/></rule></pattern>"));
     assert!(Spec::parse(&text).unwrap_err().message().contains("past the limit"));
 }

@@ -149,3 +149,12 @@ fn a_skipped_key_of_an_xsd_leaves_the_other_rules_alone() {
     let validation = spec.validate(document, &Options::new()).unwrap();
     assert!(validation.violations().iter().map(|found| &found.rule).eq(["own"]));
 }
+
+#[test]
+fn an_operand_that_decides_outweighs_an_error() {
+    let both = "xs:integer(@n) = 1 or @n, xs:integer(@n) = 1 and @none";
+    assert_eq!(value("", both, "<r n='x'/>"), "true false");
+    assert!(value("", "xs:integer(@n) = 1 or @none", "<r n='x'/>").contains("FORG0001"));
+    let joined = "for $k in @n return count(//a[@k = $k and xs:integer(@k) = $k and @j = $k])";
+    assert_eq!(value("", joined, "<r n='x'><a k='x'/></r>"), "0");
+}

@@ -91,3 +91,21 @@ fn many_documents_are_reported_in_their_order() {
     let report = folder.run(&arguments).json();
     assert!(report["violations"].as_array().unwrap().iter().map(|found| found["file"].as_str().unwrap()).eq(&names));
 }
+
+#[test]
+fn no_document_sees_what_was_learnt_of_another() {
+    let rules = "<xsl:key name='k' match='b' use='@k'/><let name='all' value='count(//b)'/>
+        <pattern><rule context='a[@k = following::b/@k]'>
+        <report test=\"count(key('k', @k)) + $all + count(../b[@k]) + count(ancestor::*[@k]) > 3\"/></rule></pattern>";
+    let texts = [
+        "<r><a k='1'/><b k='1'/></r>",
+        "<s k=''><c/><a k='2'/><b k='2'/></s>",
+        "<r><b k='1'/><b k='1'/><a k='1'/></r>",
+    ];
+    let folder = Folder::with(&[("0", texts[0]), ("1", texts[1]), ("2", texts[2])]);
+    let paths: Vec<_> = (0..300).map(|index| folder.path().join((index * index / 7 % 3).to_string())).collect();
+    let check = |path: &std::path::Path, outcome: Result<xwitness::Validation, _>| {
+        assert_eq!(outcome.unwrap().verdict() == Verdict::Invalid, path.ends_with("1"));
+    };
+    Spec::parse(&schema(rules)).unwrap().validate_files(&paths, &Options::new(), check).unwrap();
+}
