@@ -22,11 +22,12 @@ def beside_saxon() -> None:
     """The acceptance script times both programs on the same documents, and checks that they agree."""
     command = [str(SHARED / "acceptance/rulesets"), "validate", "--bin", str(PROGRAM)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode:
-        raise SystemExit(done.stdout + done.stderr)
     found = RESULT.findall(done.stdout)
     rows = [[name, count, milliseconds(float(seconds)), ratio] for name, count, seconds, ratio in found]
     print_table(["Rule set", "Documents", "Time", "Ratio to Saxon (target 0.2)"], rows)
+    if done.returncode:
+        failures = [line for line in done.stdout.splitlines() if not line.startswith("ok")]
+        print("", *failures, done.stderr, sep="\n")
 
 
 def write_invoice(folder: Path, line_name: str, lines: int, path: Path) -> None:

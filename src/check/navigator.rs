@@ -118,6 +118,11 @@ impl<'a> Navigator<'a> for TypedDocument<'a> {
         }
     }
 
+    #[inline]
+    fn lacks(&self, test: &Test) -> bool {
+        test.ids.is_empty() && matches!(test.written, NodeTest::Name { .. }) && test.kind != Some(NodeKind::Namespace)
+    }
+
     fn find_below(
         &self,
         test: &Test,

@@ -1,6 +1,8 @@
 //! Composes expressions and takes them apart.
 
-use super::{Axis, Cast, Expr, Function, Grammar, NodeTest, SetOperator, Start, Step, TypeName, ValueKind};
+use super::{
+    Axis, Binder, Cast, Expr, Function, Grammar, NodeTest, SetOperator, Start, Step, TypeName, ValueKind, Variable,
+};
 
 impl Expr {
     /// `/`
@@ -45,6 +47,22 @@ impl Expr {
             _ => filtered = Self::Filter(Box::new(filtered), predicates.to_vec()),
         }
         filtered
+    }
+
+    /// The same expression, but `current()` in it is this item.
+    pub fn with_current(mut self, item: Self) -> Self {
+        fn replace(expr: &mut Expr, variable: &Variable) {
+            match expr {
+                Expr::Call(Function::Current, _) => *expr = Expr::Variable(variable.clone()),
+                _ => expr.children_mut().into_iter().for_each(|child| replace(child, variable)),
+            }
+        }
+        if !self.calls(Function::Current) {
+            return self;
+        }
+        let variable = Variable { name: "current".into(), id: u32::MAX - 1, declared: item.static_type() };
+        replace(&mut self, &variable);
+        item.bound(Binder::Let, variable, self)
     }
 
     /// Those of its nodes from which each of these selects something.

@@ -1,6 +1,7 @@
 //! A document as XPath sees it: one list of 16-byte records in document order.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -97,6 +98,7 @@ impl Record {
 
 pub struct Document {
     pub(super) source: Arc<Source>,
+    pub(super) path: PathBuf,
     pub(super) records: Vec<Record>,
     /// The values that differ from their spelling.
     pub(super) decoded: String,
@@ -136,6 +138,11 @@ impl Node {
 impl Document {
     pub fn source(&self) -> &Arc<Source> {
         &self.source
+    }
+
+    /// `None` if it is in no file.
+    pub fn uri(&self) -> Option<String> {
+        crate::xml::file_uri(&self.path)
     }
 
     /// The number of records, for tables by `Node::index`.

@@ -25,6 +25,7 @@ impl Document {
         records[0].end = records.len() as u32;
         Ok(Self {
             source: Arc::clone(source),
+            path: options.path.to_owned(),
             records,
             decoded,
             names,

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::evaluator::{Evaluator, Focus};
 use super::execute::sort;
 use super::navigator::{Navigator, Test};
+use super::nodes::is_other;
 use super::plan::Plan;
 use crate::core::functions::{Context, Declaration, Evaluation, NodeName};
 use crate::core::{Atomic, Axis, Function, Item, NodeList, NodeTest, Text, Value, scalar};
@@ -114,6 +115,10 @@ impl<'a, N: Navigator<'a>> Context<'a> for Evaluator<'a, N> {
 
     fn string_value(&self, node: Node) -> Text<'a> {
         self.string_value(node)
+    }
+
+    fn document_uri(&self, node: Node) -> Option<String> {
+        if is_other(node) { self.locate(node).0.document.uri() } else { self.tree.parsed()?.uri() }
     }
 
     fn id_role(&self, node: Node) -> IdRole {

@@ -36,6 +36,11 @@ pub trait Navigator<'a> {
 
     fn passes(&self, test: &Test, node: Node) -> bool;
 
+    /// True only if no node passes.
+    fn lacks(&self, _test: &Test) -> bool {
+        false
+    }
+
     /// As `along` the descendant axis, for the nodes that pass, if the tree has a quicker way to find them. Unless
     /// `in_order`, they may come in any order. Gives the work that it took too.
     fn find_below(

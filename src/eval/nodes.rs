@@ -25,7 +25,7 @@ pub fn is_other(node: Node) -> bool {
 
 impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
     /// The document of a node that is not the tree's, and the node as that knows it.
-    fn locate(&self, node: Node) -> (Rc<Other>, Node) {
+    pub(super) fn locate(&self, node: Node) -> (Rc<Other>, Node) {
         let others = self.memo.others.borrow();
         let other = &others[others.partition_point(|other| other.first as usize <= node.index()) - 1];
         (Rc::clone(other), node.shifted(other.first.wrapping_neg()))

@@ -117,6 +117,8 @@ impl<'a, N: Navigator<'a>> Evaluator<'a, N> {
         if is_other(context) {
             return self
                 .along_passing(step.axis, &step.test, context, |node| !self.holds(step, node, focus) || visit(node));
+        } else if self.tree.lacks(&step.test) {
+            return true;
         } else if let Some((document, nodes)) = self.indexed(step, context, focus) {
             let is_ancestor = |node| step.axis == Axis::Preceding && document.end(node) > context.index();
             let each = |&node: &Node| {

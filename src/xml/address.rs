@@ -38,6 +38,11 @@ pub fn absolute_address(path: &Path) -> String {
     utf8_percent_encode(&path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), NOT_IN_PATH).to_string()
 }
 
+/// `None` if there is no such file.
+pub fn file_uri(path: &Path) -> Option<String> {
+    path.is_file().then(|| format!("file:///{}", absolute_address(path).trim_start_matches('/')))
+}
+
 /// The folder that addresses in a file are relative to.
 pub fn folder_of(file: &Path) -> &Path {
     file.parent().unwrap_or(Path::new(""))

@@ -19,7 +19,7 @@ mod tree;
 use std::path::Path;
 
 pub use access::Access;
-pub use address::absolute_address;
+pub use address::{absolute_address, file_uri};
 pub use catalog::CATALOG_NAMESPACE;
 pub use locate::Locate;
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};

@@ -51,7 +51,7 @@ impl<'a, S: Sink> Reader<'a, S> {
     pub fn finish(self) -> Summary {
         let Self { names, entities, namespace_fault, dtd, .. } = self;
         let unparsed_entities =
-            dtd.entities.keys().filter(|name| dtd.is_unparsed_entity(name)).map(|name| name.to_string()).collect();
+            dtd.entities.values().filter(|entity| entity.is_unparsed()).map(|entity| entity.name.to_string()).collect();
         Summary { names: names.all, faults: entities.faults, namespace_fault, unparsed_entities }
     }
 

@@ -31,6 +31,8 @@ pub struct TypeSets<'g> {
     grammar: &'g Grammar,
     by_local: FxHashMap<&'g str, SmallVec<[TypeId; 2]>>,
     wildcards: Vec<TypeId>,
+    /// For the names that the grammar knows, since a wildcard may have many exceptions.
+    named: FxHashMap<Name, SetId>,
     several: IndexSet<Vec<TypeId>, FxBuildHasher>,
     /// The types that the content models of a set mention.
     mentioned: FxHashMap<SetId, FixedBitSet>,
@@ -39,8 +41,8 @@ pub struct TypeSets<'g> {
 
 impl<'g> TypeSets<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
-        let (by_local, wildcards, several, mentioned, inside) = Default::default();
-        let mut sets = Self { grammar, by_local, wildcards, several, mentioned, inside };
+        let (by_local, wildcards, named, several, mentioned, inside) = Default::default();
+        let mut sets = Self { grammar, by_local, wildcards, named, several, mentioned, inside };
         for id in grammar.type_ids() {
             match &grammar[id].name {
                 TypeName::One(name) => sets.by_local.entry(split_name(&name.local).1).or_default().push(id),
@@ -67,12 +69,18 @@ impl<'g> TypeSets<'g> {
     }
 
     pub fn named(&mut self, name: &Name) -> SetId {
-        let likely = self.by_local.get(split_name(&name.local).1).into_iter().flatten().chain(&self.wildcards);
+        if let Some(&known) = self.named.get(name) {
+            return known;
+        }
+        let alike = self.by_local.get(split_name(&name.local).1);
+        let (is_known, likely) = (alike.is_some(), alike.into_iter().flatten().chain(&self.wildcards));
         let fits = |&id: &TypeId| match &self.grammar[id].name {
             TypeName::One(declared) => is_same(self.grammar, declared, name),
             TypeName::Any(names) => admits(names, name),
         };
-        self.intern(likely.copied().filter(fits).collect())
+        let set = self.intern(likely.copied().filter(fits).collect());
+        self.named.extend(is_known.then(|| (name.clone(), set)));
+        set
     }
 
     pub fn as_root(&mut self, set: SetId) -> SetId {

@@ -109,6 +109,8 @@ pub trait Context<'a> {
     fn kind(&self, node: Node) -> NodeKind;
     fn name(&self, node: Node) -> NodeName<'a>;
     fn string_value(&self, node: Node) -> Text<'a>;
+    /// That of the file that the node is in.
+    fn document_uri(&self, node: Node) -> Option<String>;
     /// As `Document::id_role`.
     fn id_role(&self, node: Node) -> IdRole;
     /// The nodes on an axis, nearest first.

@@ -5,6 +5,7 @@ mod calendar;
 mod declaration;
 mod equality;
 mod intrinsics;
+mod locations;
 mod names;
 mod nodes;
 mod numbers;
@@ -19,6 +20,7 @@ mod uris;
 
 pub use declaration::{Context, Declaration, Evaluation, NodeName, Parameter, Rounding, Theory, Version};
 pub use intrinsics::Function;
+pub use locations::ADDRESSES;
 pub use nodes::{IS_ID, IS_IDREFS};
 
 const LIBRARY: &[&[Declaration]] = &[
@@ -27,6 +29,7 @@ const LIBRARY: &[&[Declaration]] = &[
     aggregates::FUNCTIONS,
     calendar::FUNCTIONS,
     equality::FUNCTIONS,
+    locations::FUNCTIONS,
     names::FUNCTIONS,
     nodes::FUNCTIONS,
     numerics::FUNCTIONS,

@@ -23,6 +23,12 @@ fn escaped<'a>(arguments: &[Atomic], set: &'static AsciiSet) -> Evaluated<Atomic
     Ok(string(utf8_percent_encode(text(&arguments[0]), set).to_string()))
 }
 
+/// As `resolve-uri`, but it escapes what no URI may hold.
+pub fn resolved(relative: &str, base: &str) -> Option<String> {
+    let arguments = [string(utf8_percent_encode(relative, FORBIDDEN).to_string()), string(base.to_owned())];
+    resolve(&arguments).ok().map(|uri| uri.text().to_string())
+}
+
 fn resolve<'a>(arguments: &[Atomic<'a>]) -> Evaluated<Atomic<'a>> {
     let (relative, base) = (text(&arguments[0]), text(&arguments[1]));
     let resolved = match oxiri::Iri::parse(relative) {

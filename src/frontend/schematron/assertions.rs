@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Schematron;
+use super::calls::addresses;
 use super::definitions::{Lowering, defined};
 use super::files::{Kind, Part, Tag};
 use super::outline::{Pattern, title, unknown};
@@ -55,7 +56,7 @@ impl<'a> Lowering<'a> {
         let holder = if pattern.tag.attribute("documents").is_some() { pattern.tag } else { pattern.body };
         let site = |tag| Site { tag, pattern: Some(index) };
         let addresses = self.in_scope(site(holder), |scope| {
-            Ok(scope.optional(holder, "documents")?.map(|own| scope.xpath.strings(own)))
+            Ok(scope.optional(holder, "documents")?.map(|own| addresses(scope.xpath, own, Some(Expr::ROOT))))
         })?;
         let documents = addresses.map(|addresses| self.documents(holder, addresses, false));
         let mut earlier = Vec::new();

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::definitions::Lowering;
 use super::files::{Tag, XSLT_NAMESPACE};
 use super::keys::by_id;
-use crate::core::{Documents, Expr, QName};
+use crate::core::functions::ADDRESSES;
+use crate::core::{Atomic, AtomicType, Documents, Expr, Function, ItemType, QName};
 use crate::frontend::xpath::{StaticContext, check_arity, unsupported};
 use crate::source::{Result, Span};
+use crate::xml::file_uri;
 
 const EXSLT_COMMON: &str = "http://exslt.org/common";
 
@@ -22,6 +24,14 @@ impl<'a> Lowering<'a> {
         at: &Span,
     ) -> Result<Option<Expr>> {
         let (least, most) = match (&*name.namespace, &*name.local) {
+            ("", "static-base-uri") => {
+                check_arity(&name.local, arguments.len(), 0, 0, at)?;
+                return Ok(Some(self.static_base()));
+            }
+            ("", "resolve-uri") => {
+                arguments.push(self.static_base());
+                return scope.call_builtin(&name.local, arguments, at).map(Some);
+            }
             ("", "key") => (2, 3),
             ("", "document" | "id" | "element-with-id" | "idref") => (1, 2),
             ("", "doc" | "doc-available" | "system-property") | (EXSLT_COMMON, "node-set") => (1, 1),
@@ -46,15 +56,29 @@ impl<'a> Lowering<'a> {
                 by_id(&*name.local == "idref", scope.strings(first), arguments.pop())
             }
             "node-set" => first,
+            "document" => self.documents(tag, addresses(scope, first, arguments.pop()), false),
             "doc-available" => self.documents(tag, scope.strings(first), true).exists(),
             _ => self.documents(tag, scope.strings(first), false),
         }))
+    }
+
+    fn static_base(&self) -> Expr {
+        let uri = file_uri(&self.outline.root.file.path).unwrap_or_default();
+        Expr::Literal(Atomic::Textual(AtomicType::AnyUri, uri.into()))
     }
 
     pub fn documents(&self, tag: Tag<'a>, addresses: Expr, is_optional: bool) -> Expr {
         self.reads_documents.set(true);
         let call = self.library.call(&tag.file.path, &tag.span, is_optional);
         Expr::Documents(Documents(Arc::new(call)), Box::new(addresses))
+    }
+}
+
+/// What `document()` reads for these arguments.
+pub fn addresses(scope: &mut StaticContext, items: Expr, base: Option<Expr>) -> Expr {
+    match base {
+        None if matches!(items.static_type().item, ItemType::Atomic(_)) => scope.strings(items),
+        _ => Expr::Call(Function::Library(&ADDRESSES), vec![items, base.unwrap_or(Expr::Sequence(Vec::new()))]),
     }
 }
 

@@ -4,7 +4,7 @@
 //! and the only new elements are those that are spelled out in full.
 
 use super::files::{Kind, Part, Tag};
-use super::keys::{is_textual, with_own_current};
+use super::keys::is_textual;
 use super::literal::{is_literal, parent_of};
 use super::scope::{Role, Scope};
 use crate::core::{Atomic, AtomicType, Axis, Cast, Expr, Function, ItemType, NodeTest, Step, Text, Version};
@@ -189,7 +189,7 @@ impl<'a> Scope<'_, '_, 'a> {
         if body.calls(Function::Current) && matches!(item_type, ItemType::Atomic(_)) && !is_textual(&items) {
             return Err(tag.unsupported("`current()` for a value that is neither a node nor a string"));
         }
-        Ok(Expr::Map(Box::new(items), Box::new(with_own_current(body, item?))))
+        Ok(Expr::Map(Box::new(items), Box::new(body.with_current(item?))))
     }
 }
 

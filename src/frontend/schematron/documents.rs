@@ -68,12 +68,13 @@ impl Library {
     /// Links are followed, so a name cannot disguise its target.
     fn is_at_home(&self, path: &Path) -> bool {
         let folder = self.schematron.parent().unwrap_or(Path::new(""));
-        match (path.canonicalize(), Path::new(".").join(folder).canonicalize()) {
-            (Ok(real), Ok(home)) => real.starts_with(home) && real.is_file(),
+        let Ok(home) = Path::new(".").join(folder).canonicalize() else { return false };
+        let is_below =
+            |below: &Path| below.components().all(|step| matches!(step, Component::Normal(_) | Component::CurDir));
+        match path.canonicalize() {
+            Ok(real) => real.starts_with(home) && real.is_file(),
             // Reading a file that is not there fails, with a better message than ours.
-            _ => path.strip_prefix(folder).is_ok_and(|below| {
-                below.components().all(|step| matches!(step, Component::Normal(_) | Component::CurDir))
-            }),
+            Err(_) => [folder, &home].iter().any(|start| path.strip_prefix(start).is_ok_and(is_below)),
         }
     }
 

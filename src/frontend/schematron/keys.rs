@@ -21,7 +21,6 @@ use crate::xml::Attribute;
 /// Numbers that no variable of the text has. Only their own binders stand between them and their uses.
 const SOUGHT: u32 = 1 << 31;
 const TOP: u32 = SOUGHT + 1;
-const CURRENT: u32 = SOUGHT + 2;
 
 pub struct Keys<'a> {
     declared: FxHashMap<Key, Vec<Declaration<'a>>>,
@@ -112,7 +111,7 @@ impl<'a> Lowering<'a> {
                     false if nodes.ignores_context() => nodes,
                     false => Expr::Map(Box::new(Expr::ROOT), Box::new(nodes)).cast(Cast::Nodes),
                 };
-                Ok((nodes, with_own_current(own, Expr::HERE)))
+                Ok((nodes, own.with_current(Expr::HERE)))
             })
         };
         let lowered = self.nested(&key.is_begun, &name, at, lower)?;
@@ -160,22 +159,6 @@ pub fn is_textual(expr: &Expr) -> bool {
     let item = expr.static_type().item;
     let textual = [ItemType::NODE, ItemType::Atomic(AtomicType::String), ItemType::Atomic(AtomicType::Untyped)];
     textual.into_iter().any(|wide| item.is_within(wide))
-}
-
-/// The same expression, but `current()` in it is this context item.
-pub fn with_own_current(mut expr: Expr, item: Expr) -> Expr {
-    fn replace(expr: &mut Expr, current: &Variable) {
-        match expr {
-            Expr::Call(Function::Current, _) => *expr = Expr::Variable(current.clone()),
-            _ => expr.children_mut().into_iter().for_each(|child| replace(child, current)),
-        }
-    }
-    if !expr.calls(Function::Current) {
-        return expr;
-    }
-    let current = variable("current", CURRENT, item.static_type());
-    replace(&mut expr, &current);
-    with(current, item, expr)
 }
 
 fn variable(name: &str, id: u32, declared: SequenceType) -> Variable {

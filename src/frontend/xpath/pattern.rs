@@ -6,7 +6,7 @@ use super::names::is_document;
 use super::paths::extended;
 use super::syntax::{Form, Origin, XPath};
 use super::variables::move_to_context;
-use crate::core::{Axis, Binder, Cast, Expr, Function, NodeTest, SequenceType, SetOperator, Start, Step, Variable};
+use crate::core::{Axis, Cast, Expr, Function, NodeTest, SetOperator, Start, Step};
 use crate::source::Result;
 
 impl StaticContext<'_> {
@@ -51,7 +51,7 @@ fn matched(mut pattern: Expr) -> Expr {
     for predicate in last_predicates.into_iter().flatten().filter(|predicate| !predicate.is_positional()) {
         move_to_context(predicate, &is_current);
         if predicate.calls(Function::Current) {
-            *predicate = with_current_here(predicate.clone());
+            *predicate = predicate.clone().with_current(Expr::HERE);
         }
     }
     if !pattern.calls(Function::Current) {
@@ -64,19 +64,7 @@ fn matched(mut pattern: Expr) -> Expr {
         _ => every_node(),
     };
     let is_matched = Expr::Set(SetOperator::Intersect, vec![Expr::HERE, anchored(pattern)]).exists();
-    candidates.filtered(&[with_current_here(is_matched)])
-}
-
-fn with_current_here(mut condition: Expr) -> Expr {
-    fn replace(expr: &mut Expr, variable: &Variable) {
-        if is_current(expr) {
-            *expr = Expr::Variable(variable.clone());
-        }
-        expr.children_mut().into_iter().for_each(|child| replace(child, variable));
-    }
-    let variable = Variable { name: "current".into(), id: u32::MAX - 1, declared: SequenceType::NODE };
-    replace(&mut condition, &variable);
-    Expr::HERE.bound(Binder::Let, variable, condition)
+    candidates.filtered(&[is_matched.with_current(Expr::HERE)])
 }
 
 /// What the expression selects from any node of the document.

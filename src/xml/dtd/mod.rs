@@ -114,6 +114,12 @@ pub struct ExternalId {
     pub referrer: Arc<Path>,
 }
 
+impl Entity {
+    pub fn is_unparsed(&self) -> bool {
+        matches!(self.value, EntityValue::Unparsed { .. })
+    }
+}
+
 impl Dtd {
     /// What a parser needs of it to see a document without defaults. Those that bind prefixes stay.
     pub fn without_defaults(&self) -> Self {
@@ -147,7 +153,7 @@ impl Dtd {
     }
 
     pub fn is_unparsed_entity(&self, name: &str) -> bool {
-        self.entities.get(name).is_some_and(|entity| matches!(entity.value, EntityValue::Unparsed { .. }))
+        self.entities.get(name).is_some_and(|entity| entity.is_unparsed())
     }
 
     pub fn attributes_of(&self, element: &str) -> &[AttributeDeclaration] {

@@ -131,3 +131,16 @@ fn extensions_that_multiply_meet_a_limit() {
     let text = schema(&format!("<pattern>{rules}<rule context='r'><extends rule='r0'/></rule></pattern>"));
     assert!(Spec::parse(&text).unwrap_err().message().contains("past the limit"));
 }
+
+#[test]
+fn an_address_in_a_node_starts_from_its_document() {
+    let shown = "document(a/@href), document('l.xml'), document('l.xml', /), doc(resolve-uri(a/@href, base-uri(a))), doc(resolve-uri('l.xml')), ends-with(document-uri(/), '/in/d.xml')";
+    let folder = Folder::with(&[
+        ("r.sch", &schema(&showing(shown))),
+        ("in/d.xml", "<r><a xml:base='a b/' href='l.xml'/></r>"),
+        ("in/a b/l.xml", "<l>based</l>"),
+        ("in/l.xml", "<l>near</l>"),
+        ("l.xml", "<l>home</l>"),
+    ]);
+    folder.run(&["validate", "r.sch", "in/d.xml"]).says(1, &["[based home near based home true]"]);
+}
