@@ -9,7 +9,7 @@ use super::choices::{Choices, Language};
 use super::facts::Fact;
 use super::schema::{ELEMENTS, NAMESPACES, Schema};
 use super::writer;
-use crate::analysis::validate::validate;
+use crate::analysis::validate::Checker;
 use crate::core::{Bounds, Goal, Problem, Rule};
 use crate::document::Document;
 use crate::frontend::{Additions, Purpose, Spec};
@@ -47,7 +47,7 @@ fn read(spec: &Spec, text: &str) -> Option<Document> {
 
 /// The names of the rules that the text breaks. `None` if it is not well-formed.
 fn breaches(spec: &Spec, text: &str) -> Option<FxHashSet<Arc<str>>> {
-    let breaches = validate(spec, &Source::new("document", text), Path::new("d.xml"), &Stop::default()).ok()?;
+    let breaches = Checker::new(spec, &Stop::default()).check(&Source::new("document", text), Path::new("d.xml")).ok()?.all();
     Some(breaches.into_iter().map(|breach| breach.rule).collect())
 }
 
