@@ -7,13 +7,15 @@ mod xml;
 
 mod datatypes;
 
+mod document;
+
 mod core;
+
+mod serialize;
 
 mod frontend;
 
 mod solve;
-
-mod document;
 
 mod eval;
 

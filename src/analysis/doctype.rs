@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::validate::Checker;
-use crate::document::with_doctype;
 use crate::frontend::Spec;
+use crate::serialize::with_doctype;
 use crate::source::{Error, ErrorKind, Result, Source, Stop};
 use crate::xml::{self, Access};
 

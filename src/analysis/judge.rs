@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use crate::check::{Evaluator, Typing, Validator, violations};
 use crate::core::{Draft, Outline, Problem, SchemaLanguage, TypeId};
-use crate::document::{self, Document, Visibility};
+use crate::document::Document;
+use crate::serialize::{self, Visibility};
 use crate::source::{ErrorKind, Result, Source, Stop};
 
 /// A document that passed the checker.
@@ -61,7 +62,7 @@ impl<'a> Examiner<'a> {
     }
 
     pub fn write(&self, tree: &impl Outline) -> Result<String> {
-        document::write(&self.problem.grammar, tree, &self.visibility, self.stop)
+        serialize::write(&self.problem.grammar, tree, &self.visibility, self.stop)
     }
 
     /// Judges text with normalized line ends. `hints` has each element's type in document order, or is empty.

@@ -9,7 +9,8 @@ use super::assertions::{Firing, Runner};
 use super::parallel::{answer_all_with, cores};
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::core::{Bounds, Goal, Problem, Severity};
-use crate::document::{Document, Node, Visibility};
+use crate::document::{Document, Node};
+use crate::serialize::Visibility;
 
 use crate::frontend::{SCHEMA_NAME, Spec, XsiTypes};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};

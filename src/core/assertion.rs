@@ -4,7 +4,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Expr;
-use crate::source::Span;
 
 /// How much a broken rule matters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -22,7 +21,6 @@ pub enum Severity {
 #[derive(Debug)]
 pub struct Assertion {
     pub rule: Arc<SchematronRule>,
-
     pub severity: Severity,
     pub labels: Labels,
     /// As it is written, but with an abstract pattern's parameters filled in.
@@ -62,7 +60,6 @@ pub struct SchematronRule {
     pub labels: Labels,
     /// As it is written, but with an abstract pattern's parameters filled in.
     pub text: String,
-    pub span: Span,
     /// The nodes that its context matches. It raises no error.
     pub context: Expr,
     /// Those of them that no earlier rule of the pattern matches.

@@ -14,10 +14,6 @@ impl Expr {
         Self::Literal(Atomic::String(Text::Shared(text.into())))
     }
 
-    pub fn current() -> Self {
-        Self::Call(Function::Current, Vec::new())
-    }
-
     pub fn cast(self, cast: Cast) -> Self {
         Self::Cast(cast, Box::new(self))
     }

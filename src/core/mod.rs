@@ -2,7 +2,6 @@
 
 mod assertion;
 mod atomic;
-mod axis;
 mod build;
 mod compose;
 pub mod content;
@@ -10,7 +9,7 @@ mod draft;
 mod expr;
 pub mod functions;
 mod grammar;
-mod name;
+mod node_test;
 mod outline;
 mod prefixes;
 mod problem;
@@ -25,7 +24,6 @@ mod value;
 
 pub use assertion::{Assertion, Labels, Message, Remark, RuleSet, SchematronPattern, SchematronRule, Severity};
 pub use atomic::{Atomic, AtomicKey, AtomicType, DynamicError, Evaluated, Operator, Text, format_number};
-pub use axis::{Axis, NodeTest};
 pub use draft::{Draft, DraftChild, DraftId};
 pub(crate) use expr::general_form;
 pub use expr::{Binder, Body, Cast, Definition, DocumentSource, Documents, Expr, SetOperator, Start, Step, Variable};
@@ -34,10 +32,13 @@ pub use grammar::{
     Attribute, AttributeWildcard, Content, ElementType, Grammar, NamespaceDeclaration, Omissions, Particle,
     SchemaLanguage, TypeId, TypeName,
 };
-pub use name::{NameSet, Namespaces, QName};
+pub use node_test::NodeTest;
 pub use outline::{Outline, Piece};
 pub use problem::{Bounds, Goal, Problem};
 pub use rule::{KeyScope, Rule, RuleKind, Selection};
 pub use string_test::{Check, Number, Rewrite, Test};
 pub use types::{ItemType, Occurrence, SequenceType, ValueKind};
 pub use value::{Item, NodeList, Value};
+
+pub use crate::document::Axis;
+pub use crate::xml::{NameSet, Namespaces, QName};

@@ -6,8 +6,51 @@ use rustc_hash::FxHashSet;
 
 use super::arena::XML_DECLARATION;
 use super::{Document, Node, NodeKind};
-use crate::core::Axis;
 use crate::xml::NameId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Axis {
+    Child,
+    Descendant,
+    DescendantOrSelf,
+    Parent,
+    Ancestor,
+    AncestorOrSelf,
+    FollowingSibling,
+    PrecedingSibling,
+    Following,
+    Preceding,
+    Attribute,
+    Namespace,
+    Itself,
+}
+
+impl Axis {
+    pub const NAMES: [(&str, Self); 13] = [
+        ("child", Self::Child),
+        ("descendant", Self::Descendant),
+        ("descendant-or-self", Self::DescendantOrSelf),
+        ("parent", Self::Parent),
+        ("ancestor", Self::Ancestor),
+        ("ancestor-or-self", Self::AncestorOrSelf),
+        ("following-sibling", Self::FollowingSibling),
+        ("preceding-sibling", Self::PrecedingSibling),
+        ("following", Self::Following),
+        ("preceding", Self::Preceding),
+        ("attribute", Self::Attribute),
+        ("namespace", Self::Namespace),
+        ("self", Self::Itself),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES.iter().find(|&&(_, axis)| axis == self).map_or("", |&(name, _)| name)
+    }
+
+    /// Whether positions count against document order.
+    pub fn is_reverse(self) -> bool {
+        matches!(self, Self::Parent | Self::Ancestor | Self::AncestorOrSelf | Self::PrecedingSibling | Self::Preceding)
+    }
+}
 
 impl Document {
     #[inline]

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::arena::{Record, flag};
 use super::{Document, Node, NodeKind};
-use crate::core::QName;
 use crate::source::{Result, Source, Stop, limits};
+use crate::xml::QName;
 use crate::xml::{self, Access, Name, NameId, Resolver, Sink, Subset, Tag};
 
 const NO_NAME: NameId = NameId(0);

@@ -66,7 +66,7 @@ impl Item {
             Self::Child(id, child) => (id, Some(Expr::Path(Start::Context, vec![typed(Axis::Child, child)]).exists())),
             Self::Attribute(id, slot) => (id, Some(Expr::Path(Start::Context, holder(id, slot)).exists())),
             Self::Value(id, slot, value) => {
-                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::string(&value.to_string()));
+                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::string(value));
                 (id, Some(path.cast(Cast::Strings).compared(Comparison::Equal, value)))
             }
         };

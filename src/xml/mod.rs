@@ -10,6 +10,7 @@ mod entities;
 mod locate;
 mod names;
 mod prolog;
+mod qname;
 mod reader;
 mod resolver;
 mod tag;
@@ -24,6 +25,7 @@ pub use catalog::CATALOG_NAMESPACE;
 pub use locate::Locate;
 pub use names::{Name, NameId, Names, XML_NAMESPACE, XSI_NAMESPACE, declared_prefix};
 pub use prolog::{Doctype, read, read_doctype};
+pub use qname::{NameSet, Namespaces, QName};
 pub use resolver::Resolver;
 pub use tree::{Attribute, Element};
 

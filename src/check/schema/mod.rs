@@ -21,7 +21,8 @@ pub use self::values::{typed_at, xsi_types};
 use super::Violation;
 use crate::core::{Grammar, QName, SchemaLanguage, TypeId};
 use crate::datatypes::Domain;
-use crate::document::{Document, Node, Visibility};
+use crate::document::{Document, Node};
+use crate::serialize::Visibility;
 use crate::source::{Result, Stop};
 use crate::xml::NameId;
 

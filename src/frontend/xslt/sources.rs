@@ -14,8 +14,8 @@ use crate::core::{
     TypeName, ValueKind,
 };
 use crate::datatypes::{Comparison, Domain, IdRole};
-use crate::document::Visibility;
 use crate::frontend::Spec;
+use crate::serialize::Visibility;
 use crate::xml::dtd::AttributeKind;
 use crate::xml::{XML_NAMESPACE, XSI_NAMESPACE};
 

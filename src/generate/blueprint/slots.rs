@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::mentions::Mentions;
 use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeName};
 use crate::datatypes::{Domain, IdRole, number_to_string};
-use crate::document::Visibility;
 use crate::generate::values::Source;
+use crate::serialize::Visibility;
 
 pub type SlotId = u32;
 

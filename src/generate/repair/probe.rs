@@ -22,11 +22,13 @@ pub struct Focus {
     pub current: NodeId,
 }
 
+/// That of an expression, or that of some steps with their number.
+type Address = (usize, Option<usize>);
+
 /// What is kept between probes. It may be out of date until it is told to forget.
 #[derive(Default)]
 pub struct Memo {
-    /// By the address of an expression, or by the address and number of some steps.
-    plans: RefCell<FxHashMap<(usize, Option<usize>), Rc<Plan>>>,
+    plans: RefCell<FxHashMap<Address, Rc<Plan>>>,
     places: RefCell<Vec<u32>>,
     values: Rc<eval::Memo>,
 }

@@ -47,7 +47,8 @@ fn read(spec: &Spec, text: &str) -> Option<Document> {
 
 /// The names of the rules that the text breaks. `None` if it is not well-formed.
 fn breaches(spec: &Spec, text: &str) -> Option<FxHashSet<Arc<str>>> {
-    let breaches = Checker::new(spec, &Stop::default()).check(&Source::new("document", text), Path::new("d.xml")).ok()?.all();
+    let breaches =
+        Checker::new(spec, &Stop::default()).check(&Source::new("document", text), Path::new("d.xml")).ok()?.all();
     Some(breaches.into_iter().map(|breach| breach.rule).collect())
 }
 

@@ -6,7 +6,7 @@ use quick_xml::escape::partial_escape;
 use rustc_hash::FxHashMap;
 
 use super::Visibility;
-use super::scope::Scope;
+use super::bindings::Bindings;
 use crate::core::{Attribute, Content, ElementType, Grammar, Outline, Piece, QName, SchemaLanguage, TypeId, TypeName};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 use crate::xml::chars;
@@ -20,7 +20,7 @@ const ELEMENTS_BETWEEN_POLLS: u64 = 4096;
 
 /// Adds namespace declarations, the defaults that rules can see, and indentation that they cannot.
 pub fn write(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility, stop: &Stop) -> Result<String> {
-    let scope = Scope::new(grammar, tree, visibility);
+    let scope = Bindings::new(grammar, tree, visibility);
     let mut writer =
         Writer { grammar, visibility, scope, text: DECLARATION.to_owned(), defaults: FxHashMap::default() };
     let mut top = Open { children: tree.pieces(None), name: 0..0, mark: 0, indents: true };
@@ -80,7 +80,7 @@ struct Open<Children> {
 struct Writer<'a> {
     grammar: &'a Grammar,
     visibility: &'a Visibility,
-    scope: Scope,
+    scope: Bindings,
     text: String,
     /// The visible attributes with defaults, by type.
     defaults: FxHashMap<TypeId, Vec<&'a Attribute>>,
@@ -133,7 +133,7 @@ impl<'a> Writer<'a> {
         write_name(&mut self.text, name, self.scope.bind(name, !has_bare_name, mark));
         let written_name = start..self.text.len();
         let mut declarations_written = mark;
-        let mut write_declarations = |text: &mut String, scope: &Scope| {
+        let mut write_declarations = |text: &mut String, scope: &Bindings| {
             for (prefix, namespace) in scope.since(declarations_written) {
                 text.extend([" xmlns", if prefix.is_empty() { "" } else { ":" }, prefix]);
                 write_value(text, namespace);

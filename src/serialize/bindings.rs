@@ -12,7 +12,7 @@ use crate::xml::{XML_NAMESPACE, XSI_NAMESPACE};
 type Binding = (Arc<str>, Arc<str>);
 
 /// The bindings in force while a draft is written.
-pub struct Scope {
+pub struct Bindings {
     /// For each prefix, its namespaces from the outermost to the innermost.
     bound: FxHashMap<Arc<str>, Vec<Arc<str>>>,
     declared: Vec<Binding>,
@@ -25,7 +25,7 @@ pub struct Scope {
     pub avoids_default: bool,
 }
 
-impl Scope {
+impl Bindings {
     pub fn new(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility) -> Self {
         let under_dtd = grammar.language == SchemaLanguage::Dtd;
         let mut used: Vec<Binding> = Vec::new();
