@@ -81,7 +81,10 @@ impl Generator {
             let original = repairer.builder.tree.clone();
             repairer.resample();
             if !repairer.settle_all()? || (start == Start::Sized && !goal.is_met_by(repairer.builder.tree.size)) {
-                return Ok(Some(original).filter(|_| start == Start::Sized));
+                let recurs = |tree: &Tree| !tree.recurrences(NodeId::DOCUMENT).is_empty();
+                return Ok(
+                    Some(original).filter(|tree| start == Start::Sized && (!recurs(tree) || recurs(&self.fallback)))
+                );
             }
         } else if start == Start::Careful && !repairer.settle_all()? {
             return Ok(None);

@@ -127,7 +127,10 @@ pub fn rule_on_doubtful(problem: &Problem, pattern: &MatchPattern, settings: &Se
 }
 
 fn probe(prober: &Prober, pattern: &MatchPattern) -> Result<Probed> {
-    let exactly = pattern.exact.as_ref().map(|path| prober.reach(path)).transpose()?;
+    // With a doubt only a witness counts, and there may be none to find.
+    let rounds = prober.settings.rounds.map(|rounds| rounds - u32::from(pattern.doubt.is_some()));
+    let seeker = Prober { settings: Settings { rounds, ..prober.settings.clone() }, ..*prober };
+    let exactly = pattern.exact.as_ref().map(|path| seeker.reach(path)).transpose()?;
     if let Some(probed) = exactly.filter(|probed| pattern.doubt.is_none() || matches!(probed, Probed::Found(..))) {
         return Ok(probed);
     }

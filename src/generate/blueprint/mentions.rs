@@ -52,7 +52,12 @@ impl Mentions {
         let mut mentions = Self::default();
         for rule in problem.goals.iter().map(|goal| &goal.rule) {
             let context = rule.within.as_ref().and_then(|within| last_name(within, None));
+            let named = mentions.elements.len();
             rule.expressions().into_iter().for_each(|expr| mentions.visit(expr, context));
+            // An unchecked element has no type, so with such a name it could only break an identity constraint.
+            if rule.typed {
+                mentions.elements.truncate(named);
+            }
             if let RuleKind::Include(from, _) | RuleKind::Keyref(from, _) = &rule.kind {
                 for field in &from.fields {
                     mentions.note(field, last_name(&from.target, context), |mention| mention.is_referring = true);
