@@ -1,4 +1,4 @@
-"""Checks that negative verdicts have proofs that `verify` accepts, and that z3 agrees with the counting engine.
+"""Checks that negative verdicts have proofs that `verify` accepts, and that z3 agrees with the engines for arithmetic.
 
 It runs on random specs, and on the acceptance suites if ../shared is there.
 """
@@ -7,6 +7,7 @@ import argparse
 import json
 import random
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ from typing import Any
 
 from .bench.measure import PROJECT, SHARED, Case, suite_cases
 
-SUITES = ["rules", "all-sizes", "basics", "queries", "values", "xsd"]
+SUITES = ["rules", "all-sizes", "basics", "queries", "values", "xsd", "arithmetic", "business-rules"]
 NEGATIVE = ["inconsistent", "none-within-bounds", "holds", "holds-within-bounds"]
 STORED = PROJECT / "tests/proofs"
 Z3_SECONDS = 20
@@ -66,6 +67,9 @@ def cases(scratch: Path, seeds: range) -> Iterator[Case]:
         for name, text in zip(["s.dtd", "spec.xw"], random_spec(random.Random(seed)), strict=True):
             (folder / name).write_text(text)
         yield Case(folder.name, folder, {})
+    billing = scratch / "billing"
+    shutil.copytree(PROJECT / "corpus/billing", billing)
+    yield Case("billing", billing, {"run": "check billing.xw --xpath 3.1 --require '//line[xs:decimal(amount) > xs:decimal(../total)]'"})
     for suite in SUITES if SHARED.is_dir() else []:
         yield from suite_cases(suite, scratch)
 
@@ -73,7 +77,9 @@ def cases(scratch: Path, seeds: range) -> Iterator[Case]:
 def z3(script: str, most: int | None) -> str:
     bound = "" if most is None else f"(assert (<= size {most}))"
     script = script.replace("(check-sat)", bound + "(check-sat)")
-    done = subprocess.run(["z3", "-in", f"-T:{Z3_SECONDS}"], input=script, capture_output=True, text=True, check=False)
+    # Its default simplex stalls on whole numbers beside the tiny errors of doubles.
+    command = ["z3", "-in", f"-T:{Z3_SECONDS}", *(["smt.arith.solver=2"] if "QF_LIRA" in script else [])]
+    done = subprocess.run(command, input=script, capture_output=True, text=True, check=False)
     return done.stdout.strip()
 
 
@@ -94,6 +100,8 @@ def examine(program: Path, case: Case, tally: Counter[str]) -> Iterator[str]:
         tally[f"proofs by {method}"] += 1
         if method == "counting":
             questions.append((answer.get("bounds", {}).get("elements"), "unsat"))
+        elif method == "instances":
+            questions.append((None, "unsat"))
     elif "elements" not in answer:
         yield f"no verdict: {answer}"
     elif not case.headers or case.folder.parent.name in ("rules", "all-sizes"):
@@ -106,7 +114,8 @@ def examine(program: Path, case: Case, tally: Counter[str]) -> Iterator[str]:
         questions.append((answer["elements"] - 1, "unsat"))
     for most, expected in questions:
         found = z3(script, most)
-        tally["z3 agrees" if found == expected else f"z3 says {found}"] += 1
+        logic = "values" if "QF_LIRA" in script else "counts"
+        tally[f"z3 agrees on {logic}" if found == expected else f"z3 says {found}"] += 1
         if found not in (expected, "timeout", "unknown"):
             yield f"z3 says {found} for a size of at most {most}, where the verdict is {answer['verdict']}"
 
@@ -138,7 +147,7 @@ def main() -> int:
                 tally["faults"] += 1
                 print(f"{case.name}: {fault}", flush=True)
     print(", ".join(f"{what}: {count}" for what, count in sorted(tally.items())))
-    return int(tally["faults"] > 0 or tally["z3 agrees"] == 0)
+    return int(tally["faults"] > 0 or tally["z3 agrees on counts"] == 0 or tally["z3 agrees on values"] == 0)
 
 
 if __name__ == "__main__":

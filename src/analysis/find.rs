@@ -6,9 +6,13 @@ use std::sync::Arc;
 
 use super::judge::{Checked, Examiner};
 use super::unbound::{namespace_fault, without_unbound_names};
-use crate::core::{Bounds, Draft, Problem};
+use super::workbench::Workbench;
+use crate::core::{Bounds, Draft, Goal, Problem};
 use crate::solve::{self, Outcome, Refutation, Settings, Unknown};
 use crate::source::{Error, ErrorKind, Result};
+
+/// With more rules than this, the engines beside the grounded one are asked only when it has found nothing.
+pub const FEW_RULES: usize = 60;
 
 #[derive(Debug)]
 pub enum Answer {
@@ -42,6 +46,70 @@ pub fn find(problem: &Problem, settings: &Settings) -> Result<Answer> {
 
 /// For a question whose document is only evidence. Under a DTD, it may have unbound prefixes.
 pub fn find_valid(problem: &Problem, settings: &Settings) -> Result<Answer> {
+    if settings.only.is_some() || !Workbench::is_first_choice(problem) {
+        return by_portfolio(problem, settings);
+    }
+    // A few rules that conflict should not have to wait until grounding has tried everything.
+    if problem.goals.len() <= FEW_RULES && settings.rounds.is_none_or(|rounds| rounds > 1) {
+        let briefly = Settings { rounds: Some(1), ..settings.clone() };
+        if let Some(found) = by_grounding(problem, &briefly)? {
+            return improve(found, problem, settings);
+        } else if let Some(refusal) = refute(problem, &briefly)? {
+            return Ok(refusal);
+        }
+    }
+    match by_grounding(problem, settings)? {
+        Some(found) => improve(found, problem, settings),
+        None => by_portfolio(problem, settings),
+    }
+}
+
+/// The negative answer to a problem, if the engines that can give one do.
+pub fn refute(problem: &Problem, settings: &Settings) -> Result<Option<Answer>> {
+    let answer = by_portfolio(problem, &Settings { any_size: true, ..settings.clone() })?;
+    Ok(Some(answer).filter(|answer| match answer {
+        Answer::Impossible(_) => true,
+        Answer::NoneWithin(bounds, _) => *bounds == problem.bounds,
+        Answer::Found { .. } | Answer::Unknown(_) => false,
+    }))
+}
+
+fn by_grounding(problem: &Problem, settings: &Settings) -> Result<Option<Answer>> {
+    let found = Workbench::new(problem, settings).and_then(|bench| {
+        let Some(bench) = bench else { return Ok(None) };
+        let draft = bench.draft();
+        let document = bench.worker(&settings.stop).finish(&draft)?;
+        Ok(document.map(|document| Answer::Found { document, draft, smallest: false }))
+    });
+    found.or_else(
+        |error| if matches!(error.kind(), ErrorKind::Stopped | ErrorKind::Limit) { Ok(None) } else { Err(error) },
+    )
+}
+
+/// Lets the other engines find a smaller document that avoids all warnings, or show that there is no smaller one.
+fn improve(found: Answer, problem: &Problem, settings: &Settings) -> Result<Answer> {
+    let Answer::Found { document, draft, .. } = found else { return Ok(found) };
+    let bounds = Bounds { elements: Some(document.elements - 1), ..problem.bounds };
+    if settings.any_size || problem.goals.len() > FEW_RULES || document.elements == 1 {
+        return Ok(Answer::Found { smallest: document.elements == 1, document, draft });
+    }
+    let briefly = Settings { rounds: Some(1), ..settings.clone() };
+    let advised = problem.advisories.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
+    let avoids_warnings = |draft: &Draft| {
+        let warnings = Problem { goals: advised, ..problem.clone() };
+        Examiner::of_validity(&warnings, &settings.stop).judge(draft).is_ok_and(|judged| judged.is_ok())
+    };
+    let smaller = by_portfolio(&Problem { bounds, ..problem.clone() }, &briefly)?;
+    let smallest = match &smaller {
+        Answer::Found { draft, .. } if avoids_warnings(draft) => return Ok(smaller),
+        Answer::Impossible(_) => true,
+        Answer::NoneWithin(within, _) => *within == bounds,
+        Answer::Found { .. } | Answer::Unknown(_) => false,
+    };
+    Ok(Answer::Found { document, draft, smallest })
+}
+
+fn by_portfolio(problem: &Problem, settings: &Settings) -> Result<Answer> {
     let examiner = RefCell::new(Examiner::of_validity(problem, &settings.stop));
     // The engines keep the first witness of a size, and so does this.
     let by_size: RefCell<BTreeMap<u64, Checked>> = RefCell::default();

@@ -1,11 +1,13 @@
 //! Judges a draft as a parser will see it: written, read again, and checked against the whole problem.
 
 use std::fmt;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::check::{Evaluator, Typing, Validator, violations};
-use crate::core::{Draft, Outline, Problem, SchemaLanguage, TypeId};
-use crate::document::Document;
+use crate::check::{Evaluator, Typing, Validator, failures, violations};
+use crate::core::{Draft, Expr, Outline, Problem, SchemaLanguage, TypeId};
+use crate::document::{Document, Node};
+use crate::eval::{Memo, Plan};
 use crate::serialize::{self, Visibility};
 use crate::source::{ErrorKind, Result, Source, Stop};
 
@@ -34,6 +36,8 @@ pub struct Miss {
     pub rule: String,
     /// How it breaks the rule, in words. `None` if it should have and does not.
     pub violation: Option<String>,
+    /// Whether an assertion is broken by a dynamic error.
+    pub has_raised: bool,
 }
 
 /// Judges many drafts for one problem, and learns the grammar only once.
@@ -44,12 +48,23 @@ pub struct Examiner<'a> {
     stop: &'a Stop,
     /// Whether a document must obey Namespaces in XML, which validity under a DTD does not ask.
     must_load: bool,
+    /// By goal, the compiled tests of assertions.
+    plans: Vec<Option<Plan>>,
+    memo: Rc<Memo>,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(problem: &'a Problem, stop: &'a Stop) -> Self {
         let validator = Validator::new(&problem.grammar);
-        Self { problem, visibility: Visibility::of(problem), validator, stop, must_load: true }
+        Self {
+            problem,
+            visibility: Visibility::of(problem),
+            validator,
+            stop,
+            must_load: true,
+            plans: problem.goals.iter().map(|_| None).collect(),
+            memo: Rc::default(),
+        }
     }
 
     /// For documents that are only evidence and are never written: under a DTD, their prefixes may be unbound.
@@ -59,6 +74,16 @@ impl<'a> Examiner<'a> {
 
     pub fn judge(&mut self, draft: &Draft) -> Result<Result<Checked, Rejection>> {
         self.judge_text(self.write(draft)?, &hints(draft))
+    }
+
+    /// As `judge`, with indentation although a rule may see it. `None` if `judge` indents too.
+    pub fn judge_indented(&mut self, draft: &Draft) -> Result<Option<Result<Checked, Rejection>>> {
+        if !std::mem::replace(&mut self.visibility.white_space, false) {
+            return Ok(None);
+        }
+        let judged = self.judge(draft);
+        self.visibility.white_space = true;
+        judged.map(Some)
     }
 
     pub fn write(&self, tree: &impl Outline) -> Result<String> {
@@ -102,13 +127,24 @@ impl<'a> Examiner<'a> {
         let schema: Vec<_> = of_reader.chain(typing.faults.iter().map(|fault| fault.message.clone())).collect();
         let is_out_of_bounds = bounds.elements.is_some_and(|most| document.element_count() > most)
             || bounds.depth.is_some_and(|most| document.depth() > most);
-        let evaluator = Evaluator::new(&typing, self.stop);
-        let mut missed = Vec::new();
-        for (index, goal) in goals.iter().enumerate() {
-            let violation =
-                violations(&evaluator, &goal.rule, 1)?.into_iter().next().map(|violation| violation.message);
+        self.memo = Rc::new(self.memo.successor());
+        let evaluator = Evaluator::with_memo(&typing, Rc::clone(&self.memo), self.stop);
+        let root = Expr::ROOT;
+        let (mut missed, mut contexts) = (Vec::new(), (None, Vec::new()));
+        for (index, (goal, plan)) in goals.iter().zip(&mut self.plans).enumerate() {
+            let (violation, has_raised) = if let Some(assertion) = &goal.rule.assertion {
+                let within = goal.rule.within.as_ref().unwrap_or(&root);
+                if contexts.0 != Some(within) {
+                    contexts = (Some(within), evaluator.select(within, Node::DOCUMENT)?);
+                }
+                let found = failures(&evaluator, (&goal.rule, assertion), plan, &contexts.1, usize::MAX)?;
+                let has_raised = found.iter().any(|failure| failure.has_raised);
+                (found.into_iter().next().map(|failure| failure.message), has_raised)
+            } else {
+                (violations(&evaluator, &goal.rule, 1)?.into_iter().next().map(|violation| violation.message), false)
+            };
             if violation.is_some() == goal.holds {
-                missed.push(Miss { goal: index, rule: goal.rule.name.clone(), violation });
+                missed.push(Miss { goal: index, rule: goal.rule.name.clone(), violation, has_raised });
             }
         }
         let is_rejected = !schema.is_empty() || is_out_of_bounds || !missed.is_empty();

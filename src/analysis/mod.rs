@@ -18,3 +18,4 @@ pub mod survey;
 pub mod svrl;
 mod unbound;
 pub mod validate;
+pub mod workbench;

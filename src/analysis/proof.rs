@@ -151,6 +151,7 @@ impl Manifest {
             Method::Counting(_) => (Some("system.json"), "certificate.json"),
             Method::Automaton => (None, "states.json"),
             Method::Inference => (None, "derivation.json"),
+            Method::Instances { .. } => (Some("constraints.json"), "lemmas.json"),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! What is known of each part of a spec: the document that uses it, or why none does.
 
+use crate::core::SchematronRule;
 use crate::frontend::MatchPattern;
 use crate::source::Span;
+use crate::xml::chars::tokens;
 
 #[derive(Default)]
 pub struct Survey {
@@ -38,6 +40,8 @@ pub enum ItemKind {
     Pattern,
     /// A rule.
     Rule,
+    /// The context of a Schematron rule.
+    Context,
 }
 
 /// Whether any document uses a part.
@@ -60,8 +64,15 @@ impl Item {
             ItemKind::Value => format!("value {element} {name}"),
             ItemKind::Child => format!("child {element}/{name}"),
             ItemKind::Pattern => format!("pattern {name}"),
+            ItemKind::Context => format!("context {name}"),
             ItemKind::Rule => format!("rule {name}"),
         }
+    }
+
+    /// Its status is still to be set.
+    pub fn of_context(rule: &SchematronRule) -> Self {
+        let (name, span) = (tokens(&rule.text).collect::<Vec<_>>().join(" "), Some(rule.span.clone()));
+        Self { kind: ItemKind::Context, element: String::new(), name, span, status: Status::Unknown(String::new()) }
     }
 
     pub fn of_pattern(pattern: &MatchPattern, status: Status) -> Self {

@@ -81,7 +81,7 @@ impl Findings {
 
 impl<'a> Checker<'a> {
     pub fn new(spec: &'a Spec, stop: &'a Stop) -> Self {
-        let problem = without_assertions(spec.problem(Bounds::default()));
+        let problem = spec.problem(Bounds::default()).without_assertions();
         Self {
             spec,
             problem,
@@ -135,15 +135,11 @@ impl<'a> Checker<'a> {
             problem = problem.filter(|_| types.is_subset(known));
             known.extend(types);
         }
-        let problem = problem.map_or_else(|| spec.problem_allowing(all.clone(), stop).map(without_assertions), Ok)?;
+        let problem =
+            problem.map_or_else(|| spec.problem_allowing(all.clone(), stop).map(Problem::without_assertions), Ok)?;
         let (_, problem) = self.retyped.insert((all, problem));
         with_defaults(spec, problem, &mut Validator::new(&problem.grammar), document, stop)
     }
-}
-
-fn without_assertions(mut problem: Problem) -> Problem {
-    problem.goals.retain(|goal| goal.rule.assertion.is_none());
-    problem
 }
 
 fn with_defaults(

@@ -8,6 +8,7 @@ use super::{Generator, Options, Spec, Survey, on_large_stack};
 use crate::analysis::doctype::finish;
 use crate::analysis::lint::rule_on_doubtful;
 use crate::analysis::survey::{Item, Status};
+use crate::core::SchematronRule;
 use crate::frontend::MatchPattern;
 use crate::generate::{CoverRequest, Target};
 use crate::source::{Place, Result, Stop};
@@ -70,16 +71,32 @@ impl Generator {
         let target = |(pattern, label): &(&MatchPattern, String)| {
             Some(Target { label: label.clone(), condition: pattern.exact.clone()?.exists() })
         };
-        let targets: Vec<Target> = named.iter().filter_map(target).collect();
-        let request = CoverRequest { seed, values: self.request.values, with_schema, targets: &targets };
+        let rules: Vec<_> = self.spec.rule_sets.iter().flat_map(|set| &set.rules).filter(|_| with_schema).collect();
+        let contexts: Vec<Item> = rules.iter().map(|rule| Item::of_context(rule)).collect();
+        let fires = |(rule, item): (&&Arc<SchematronRule>, &Item)| Target {
+            label: item.label(),
+            condition: rule.within.clone().exists(),
+        };
+        let targets: Vec<Target> =
+            rules.iter().zip(&contexts).map(fires).chain(named.iter().filter_map(target)).collect();
+        let request =
+            CoverRequest { seed, values: self.request.values, with_schema, targets: &targets, shard: self.shard };
         let tell = |settled, all| self.options.tell_steps(settled, all);
         let mut coverage = self.compiled.drawer(&settings.stop).cover(request, &tell)?;
-        let mut of_targets = coverage.entries.split_off(coverage.entries.len() - targets.len()).into_iter();
-        let of_schema = coverage.entries.iter();
+        let first_target = coverage.entries.len() - targets.len();
+        let mut of_targets = (first_target..).zip(coverage.entries.split_off(first_target));
+        let of_schema = coverage.entries.iter().enumerate().filter(|(index, _)| self.shard.has(*index));
         let mut items: Vec<_> =
-            of_schema.filter_map(|entry| Some((entry.label.clone(), self.compiled.survey_item(entry)?))).collect();
+            of_schema.filter_map(|(_, entry)| Some((entry.label.clone(), self.compiled.survey_item(entry)?))).collect();
+        for (item, (index, entry)) in contexts.into_iter().zip(of_targets.by_ref()) {
+            items.extend(self.shard.has(index).then_some((entry.label, Item { status: entry.status, ..item })));
+        }
         for (pattern, label) in named {
-            let status = match pattern.exact.as_ref().and_then(|_| of_targets.next()).map(|entry| entry.status) {
+            let own = pattern.exact.as_ref().and_then(|_| of_targets.next());
+            if !self.shard.has(own.as_ref().map_or(0, |own| own.0)) {
+                continue;
+            }
+            let status = match own.map(|(_, entry)| entry.status) {
                 Some(status) if pattern.doubt.is_none() || matches!(status, Status::Covered(_)) => status,
                 _ => rule_on_doubtful(&problem, pattern, &settings)?,
             };

@@ -7,8 +7,9 @@ use arbitrary::Unstructured;
 
 use super::{Answer, Options, Spec, on_large_stack};
 use crate::analysis::proof::Question;
+use crate::datatypes::plausible::Dice;
 use crate::frontend;
-use crate::generate::{self, Dice, Drawer, File, Request, Syntax, ValueStyle};
+use crate::generate::{self, Drawer, File, Request, Shard, Syntax, ValueStyle};
 use crate::source::{Error, ErrorKind, Result};
 
 /// Draws documents that satisfy a spec. Each has passed the checker. Clones are cheap, and threads can share it.
@@ -31,6 +32,7 @@ pub struct Generator {
     pub(super) spec: Arc<frontend::Spec>,
     pub(super) options: Options,
     pub(super) request: Request,
+    pub(super) shard: Shard,
     varies_syntax: bool,
     varies_encoding: bool,
 }
@@ -49,6 +51,7 @@ impl Spec {
                 spec: Arc::clone(spec),
                 options: options.clone(),
                 request: Request::default(),
+                shard: Shard::default(),
                 varies_syntax: false,
                 varies_encoding: false,
             })),
@@ -83,6 +86,12 @@ impl Generator {
     /// them, since it gives bytes.
     pub fn vary_encoding(self, varies_encoding: bool) -> Self {
         Self { varies_encoding, ..self }
+    }
+
+    /// Leaves [`violate`](Self::violate) and [`cover`](Self::cover) only every `count`th fault, rule or item, starting
+    /// with number `which`. The shards from 1 to `count` together do all the work.
+    pub fn shard(self, which: u64, count: u64) -> Self {
+        Self { shard: Shard::new(which, count), ..self }
     }
 
     /// The first of [`documents`](Self::documents) for this seed.

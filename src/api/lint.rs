@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use super::{Options, Spec, Survey, Verdict, on_large_stack};
-use crate::analysis::lint::{FindingKind, Linted, Remark, lint};
+use crate::analysis::lint::{FindingKind, Linted, Remark, lint, lint_assertions};
 use crate::core::Bounds;
 use crate::frontend::{self, Purpose};
 use crate::generate::{CoverRequest, Generator};
@@ -32,6 +32,9 @@ pub struct Finding {
     pub message: String,
     /// Why the claim is true, or why it was not decided.
     pub reason: String,
+    /// For [`FindingKind::RaisingRule`], a document on which the rule raises the error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub document: Option<String>,
     /// Where the part is declared.
     #[serde(flatten)]
     pub place: Option<Place>,
@@ -70,6 +73,7 @@ impl Spec {
 /// A covering set of documents shows most of a schema to be alive far sooner than searches would.
 fn examine(spec: &frontend::Spec, stylesheets: &[PathBuf], bounds: Bounds, settings: &Settings) -> Result<Linted> {
     let (patterns, problem) = (spec.match_patterns(stylesheets, &settings.stop)?, spec.problem(bounds));
+    let (of_assertions, problem) = (lint_assertions(&problem, settings)?, problem.without_assertions());
     let covering = Generator::new(&problem, settings).and_then(|generator| {
         let Ok(generator) = generator else { return Ok(Vec::new()) };
         let request = CoverRequest { with_schema: true, ..CoverRequest::default() };
@@ -80,7 +84,7 @@ fn examine(spec: &frontend::Spec, stylesheets: &[PathBuf], bounds: Bounds, setti
         ErrorKind::Stopped | ErrorKind::Limit => Ok(Vec::new()),
         _ => Err(error),
     })?;
-    lint(&problem, &patterns, examples, settings)
+    lint(&problem, &patterns, examples, of_assertions, settings)
 }
 
 impl Lint {
@@ -124,6 +128,7 @@ impl Finding {
             subject: remark.subject.clone(),
             message: remark.claim(),
             reason: remark.reason.clone(),
+            document: remark.document.clone(),
             place: remark.span.as_ref().and_then(|_| places.next()),
         };
         remarks.iter().map(convert).collect()

@@ -1,9 +1,13 @@
 //! Documents with exactly one thing wrong.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use indexmap::IndexMap;
+
 use super::{Generator, on_large_stack};
 use crate::analysis::doctype::finish;
 use crate::generate::{Breach, Drawer, Fault};
-use crate::source::{ErrorKind, Result, Stop};
+use crate::source::{ErrorKind, Place, Result, Stop};
 
 /// An attempt at a document with exactly one thing wrong.
 #[derive(Clone, Debug)]
@@ -13,6 +17,10 @@ pub struct Attempt {
     pub wrong: Wrong,
     /// What came of it.
     pub outcome: NearMiss,
+    /// Where the rule is stated.
+    pub place: Option<Place>,
+    /// An assertion's message, with `...` for what it takes from a document. Its test, if it has no message.
+    pub message: Option<String>,
 }
 
 /// What is to be wrong with a document.
@@ -43,6 +51,16 @@ pub enum NearMiss {
         /// What is wrong, in words.
         how: String,
     },
+    /// No document was found that fails the assertion alone, and this one fails it with as few others as were found.
+    #[non_exhaustive]
+    Together {
+        /// Its text.
+        document: String,
+        /// The assertion's message.
+        how: String,
+        /// The other rules that it breaks.
+        also: Vec<String>,
+    },
     /// The rule cannot be broken alone.
     #[non_exhaustive]
     Implied {
@@ -59,7 +77,7 @@ pub enum NearMiss {
 
 impl Generator {
     /// Tries each kind of fault against the schema in up to `per_fault` places, and then breaks each rule alone. If
-    /// time runs out, what is still open is unknown.
+    /// time runs out, what is still open is unknown. An assertion may have two attempts: `Implied`, and `Together`.
     ///
     /// ```
     /// use xwitness::{NearMiss, Options, Spec};
@@ -74,7 +92,7 @@ impl Generator {
         on_large_stack(|| {
             let (mut attempts, doctype) = (self.attempts(seed, per_fault)?, self.syntax()?.doctype);
             for attempt in &mut attempts {
-                if let NearMiss::Found { document, .. } = &mut attempt.outcome {
+                if let NearMiss::Found { document, .. } | NearMiss::Together { document, .. } = &mut attempt.outcome {
                     *document = finish(std::mem::take(document), doctype, &Stop::default())?;
                 }
             }
@@ -84,26 +102,51 @@ impl Generator {
 
     /// What is quick comes first, since one hard rule can take all the time.
     fn attempts(&self, seed: u64, per_fault: usize) -> Result<Vec<Attempt>> {
-        let (stop, rules) = (self.options.stop(), &self.spec.rules);
-        let faults = if per_fault > 0 { &Fault::ALL[..] } else { &[] };
-        let tell = |done| self.options.tell_steps(done, faults.len() + rules.len());
+        let stop = self.options.stop();
+        let rules: Vec<_> = self.spec.rules.iter().chain(self.spec.advisories()).collect();
+        let mut by_name: IndexMap<&str, Vec<usize>> = IndexMap::new();
+        rules.iter().enumerate().for_each(|(goal, rule)| by_name.entry(&rule.name).or_default().push(goal));
+        let names: Vec<_> = by_name.into_iter().enumerate().filter(|(index, _)| self.shard.has(*index)).collect();
+        let goals: Vec<usize> = names.iter().flat_map(|(_, (_, goals))| goals).copied().collect();
+        let faults = Fault::ALL.into_iter().enumerate().filter(|(index, _)| per_fault > 0 && self.shard.has(*index));
+        let faults: Vec<Fault> = faults.map(|(_, fault)| fault).collect();
+        let done = AtomicUsize::new(0);
+        let step = || self.options.tell_steps(done.fetch_add(1, Ordering::Relaxed) + 1, faults.len() + goals.len());
         let (mut drawer, mut attempts) = (self.compiled.drawer(&stop), Vec::new());
-        for (index, &fault) in faults.iter().enumerate() {
-            let outcomes = with_fault(&mut drawer, fault, per_fault, seed)?;
-            attempts.extend(outcomes.into_iter().map(|outcome| Attempt { wrong: Wrong::Fault(fault.name()), outcome }));
-            tell(index + 1);
+        for &fault in &faults {
+            let attempt = |outcome| Attempt { wrong: Wrong::Fault(fault.name()), outcome, place: None, message: None };
+            attempts.extend(with_fault(&mut drawer, fault, per_fault, seed)?.into_iter().map(attempt));
+            step();
         }
-        let quickly = |goal| drawer.break_rule(goal, seed, false).inspect(|_| tell(faults.len() + goal + 1));
-        for (index, breach) in (0..rules.len()).map(quickly).collect::<Result<Vec<_>>>()?.into_iter().enumerate() {
-            let breach = if let Breach::Unknown(_) = breach { drawer.break_rule(index, seed, true)? } else { breach };
-            let outcome = match breach {
-                Breach::Found { text, how } => NearMiss::Found { document: text, how },
-                Breach::Implied { by, is_bounded } => NearMiss::Implied { by, is_bounded },
-                Breach::Unknown(reason) => NearMiss::Unknown(reason),
-            };
-            attempts.push(Attempt { wrong: Wrong::Rule { index, name: rules[index].name.clone() }, outcome });
+        let breaches = match self.compiled.break_assertions(&goals, &stop, step)? {
+            Some(breaches) => breaches,
+            None => drawer.break_rules(&goals, seed, step)?.into_iter().map(|breach| vec![breach]).collect(),
+        };
+        let spans: Vec<_> = names.iter().filter_map(|(_, (_, goals))| rules[goals[0]].span.as_ref()).collect();
+        let (mut breaches, mut places) = (breaches.into_iter(), Place::of_all(&spans).into_iter());
+        for (index, (name, goals)) in names {
+            let (rule, wrong) = (rules[goals[0]], Wrong::Rule { index, name: name.to_owned() });
+            let place = rule.span.as_ref().and_then(|_| places.next());
+            let message = rule.assertion.as_ref().map(|assertion| assertion.summary());
+            attempts.extend(Breach::join(breaches.by_ref().take(goals.len()).collect(), name).into_iter().map(
+                |breach| Attempt {
+                    wrong: wrong.clone(),
+                    outcome: near_miss(breach),
+                    place: place.clone(),
+                    message: message.clone(),
+                },
+            ));
         }
         Ok(attempts)
+    }
+}
+
+fn near_miss(breach: Breach) -> NearMiss {
+    match breach {
+        Breach::Found { text, how } => NearMiss::Found { document: text, how },
+        Breach::Together { text, how, also } => NearMiss::Together { document: text, how, also },
+        Breach::Implied { by, is_bounded } => NearMiss::Implied { by, is_bounded },
+        Breach::Unknown(reason) => NearMiss::Unknown(reason),
     }
 }
 

@@ -40,6 +40,14 @@ pub struct DrawArgs {
     shard: (u64, u64),
 }
 
+/// Shards can write to one folder, each with a manifest of its own.
+#[derive(Args)]
+pub struct ShardArgs {
+    /// Do only every Nth piece of the work, starting with the Kth
+    #[arg(long, value_name = "K/N", default_value = "1/1", value_parser = shard, help_heading = "Documents")]
+    shard: (u64, u64),
+}
+
 #[derive(Args)]
 pub struct WriteArgs {
     /// Overwrite files that are there already
@@ -62,6 +70,17 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
     parts
         .filter(|&(which, all)| (1..=all).contains(&which))
         .ok_or_else(|| "expected K/N with K from 1 to N, such as 2/8".to_owned())
+}
+
+impl ShardArgs {
+    pub fn shape(&self, generator: Generator) -> Generator {
+        generator.shard(self.shard.0, self.shard.1)
+    }
+
+    /// What sets the names of its files apart.
+    pub fn mark(&self) -> String {
+        if let (which, all @ 2..) = self.shard { format!("-{which}-of-{all}") } else { String::new() }
+    }
 }
 
 impl WriteArgs {

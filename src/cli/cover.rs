@@ -7,9 +7,9 @@ use serde_json::{Value as Json, json};
 use xwitness::{Item, Status, Survey, Verdict};
 
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::{VarietyArgs, WriteArgs};
+use super::batch::{ShardArgs, VarietyArgs, WriteArgs};
 use super::error::Result;
-use super::folder::{Folder, MANIFEST};
+use super::folder::Folder;
 use super::html;
 use super::output::Existing;
 use super::report::{Report, counted};
@@ -38,29 +38,28 @@ pub struct Cover {
     #[command(flatten)]
     variety: VarietyArgs,
     #[command(flatten)]
+    shard: ShardArgs,
+    #[command(flatten)]
     search: SearchArgs,
-}
-
-fn file_name(index: usize) -> String {
-    format!("cover-{:04}.xml", index + 1)
 }
 
 impl Cover {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let folder = Folder::new(&self.output, self.write.force, &session.outputs)?;
+        let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
+        let file_name = |index: usize| format!("cover{}-{:04}.xml", self.shard.mark(), index + 1);
         let (spec, options) = (self.spec.load(session)?, self.search.options(session));
         let targets = spec.targets(&self.xslt, &options)?.patterns_only(self.patterns_only);
         session.outputs.protect(spec.files());
-        session.outputs.check(self.report.iter().chain([&folder.file(MANIFEST)]))?;
-        folder.check_free(|name| name == MANIFEST)?;
+        session.outputs.check(self.report.iter().chain([&folder.file(&folder.manifest)]))?;
+        folder.check_free(|name| name == folder.manifest)?;
         self.report.iter().try_for_each(|path| html::check_free(path))?;
         let generator = match self.write.generator(&spec, options, session)? {
-            Ok(generator) => generator.values(self.variety.values),
+            Ok(generator) => self.shard.shape(generator).values(self.variety.values),
             Err(refusal) => return Ok(refusal),
         };
         session.show_bar(0, "items");
         let survey = generator.cover(self.variety.seed, &targets)?;
-        let (manifest, report) = describe(&survey);
+        let (manifest, report) = describe(&survey, file_name);
         let files: Vec<_> = (0..).map(file_name).zip(survey.documents()).collect();
         folder.write_all("cover", &files, manifest)?;
         if let Some(path) = &self.report {
@@ -72,7 +71,7 @@ impl Cover {
 }
 
 /// The manifest's keys, and the report.
-fn describe(survey: &Survey) -> (Json, Report) {
+fn describe(survey: &Survey, file_name: impl Fn(usize) -> String) -> (Json, Report) {
     let mut covers = vec![Vec::new(); survey.documents().len()];
     let (mut impossible, mut unknown) = (Vec::new(), Vec::new());
     for Item { label, status, .. } in survey.items() {

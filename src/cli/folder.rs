@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 use xwitness::ErrorKind;
 
+use super::batch::ShardArgs;
 use super::destination::{Destination, names_a_file};
 use super::error::{Error, Result};
 use super::output::{Existing, Outputs};
 use super::report::Report;
 
-pub const MANIFEST: &str = "manifest.json";
 const MANIFEST_VERSION: u32 = 1;
 
 pub struct Folder<'a> {
     path: &'a Path,
+    /// The name of its manifest.
+    pub manifest: String,
     existing: Existing,
     outputs: &'a Outputs,
 }
@@ -36,7 +38,11 @@ impl<'a> Folder<'a> {
         if names_a_file(path) || path.is_file() {
             return Err(no_folder("-o", path));
         }
-        Ok(Self { path, existing: Existing::of(force), outputs })
+        Ok(Self { path, manifest: "manifest.json".to_owned(), existing: Existing::of(force), outputs })
+    }
+
+    pub fn for_shard(self, shard: &ShardArgs) -> Self {
+        Self { manifest: format!("manifest{}.json", shard.mark()), ..self }
     }
 
     pub fn file(&self, name: &str) -> PathBuf {
@@ -69,13 +75,13 @@ impl<'a> Folder<'a> {
 
     /// Writes the files, and last a manifest with these keys.
     pub fn write_all(&self, command: &str, files: &[(String, impl AsRef<[u8]>)], keys: Json) -> Result<()> {
-        let paths = files.iter().map(|(name, _)| name.as_str()).chain([MANIFEST]).map(|name| self.file(name));
+        let paths = files.iter().map(|(name, _)| name.as_str()).chain([&*self.manifest]).map(|name| self.file(name));
         self.check_replaceable(paths.filter(|path| path.exists()).collect())?;
         files.iter().try_for_each(|(name, contents)| self.write(name, contents.as_ref()))?;
         let mut manifest = json!({"version": MANIFEST_VERSION, "command": command});
         if let (Some(all), Json::Object(keys)) = (manifest.as_object_mut(), keys) {
             all.extend(keys);
         }
-        self.write(MANIFEST, format!("{manifest:#}\n").as_bytes())
+        self.write(&self.manifest, format!("{manifest:#}\n").as_bytes())
     }
 }

@@ -17,7 +17,7 @@ use super::args::{SearchArgs, SpecArgs, seconds};
 use super::batch::{DrawArgs, WriteArgs};
 use super::consumer::{Consumer, Failure};
 use super::error::{Error, Result};
-use super::folder::{Folder, MANIFEST};
+use super::folder::Folder;
 use super::report::{Report, counted};
 use super::session::Session;
 
@@ -71,7 +71,7 @@ impl Fuzz {
     pub fn run(&self, session: &Session) -> Result<Report> {
         let (folder, spec) = (Folder::new(&self.output, self.write.force, &session.outputs)?, self.spec.load(session)?);
         session.outputs.protect(&self.command);
-        folder.check_free(|name| name.starts_with("finding-") || name == "original" || name == MANIFEST)?;
+        folder.check_free(|name| name.starts_with("finding-") || name == "original" || name == folder.manifest)?;
         let generator = match self.write.generator(&spec, self.draw.options(self.search.options(session)), session)? {
             Ok(generator) => self.draw.shape(generator),
             Err(refusal) => return Ok(refusal),

@@ -8,13 +8,14 @@ use xwitness::{Finding, FindingKind, Lint};
 
 const NOT_IN_PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
-const RULES: [(FindingKind, &str); 6] = [
+const RULES: [(FindingKind, &str); 7] = [
     (FindingKind::Inconsistent, "No document satisfies the spec"),
     (FindingKind::DeadElement, "No valid document can hold this element"),
     (FindingKind::DeadAttribute, "No valid document can hold this attribute"),
     (FindingKind::IdleRule, "This rule has nothing to apply to"),
     (FindingKind::ImpliedRule, "The schema and the other rules imply this rule"),
     (FindingKind::DeadPattern, "This pattern matches nothing in any valid document"),
+    (FindingKind::RaisingRule, "This assertion raises an error on some document that the schema accepts"),
 ];
 
 /// What has no file of its own is placed at `spec`.

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueHint};
 use serde_json::{Value as Json, json};
 use xwitness::{Attempt, NearMiss, Verdict, Wrong};
 
 use super::args::{SearchArgs, SpecArgs};
-use super::batch::WriteArgs;
+use super::batch::{ShardArgs, WriteArgs};
 use super::error::Result;
-use super::folder::{Folder, MANIFEST};
+use super::folder::Folder;
+use super::html;
+use super::output::Existing;
 use super::report::{Report, counted};
 use super::session::Session;
 
@@ -25,6 +27,9 @@ pub struct Violate {
     /// The folder for the documents and manifest.json
     #[arg(short, long, value_name = "DIR", help_heading = "Output")]
     output: PathBuf,
+    /// Write a page that lists each rule with its outcome, and its document with the offending node marked
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath, help_heading = "Output")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     write: WriteArgs,
     /// For each kind of fault against the schema, make it in up to N places
@@ -34,6 +39,8 @@ pub struct Violate {
     #[arg(long, value_name = "S", default_value = "0", help_heading = "Documents")]
     seed: u64,
     #[command(flatten)]
+    shard: ShardArgs,
+    #[command(flatten)]
     search: SearchArgs,
 }
 
@@ -41,6 +48,7 @@ pub struct Violate {
 struct Results {
     files: Vec<(String, String)>,
     documents: Vec<Json>,
+    together: Vec<Json>,
     implied: Vec<Json>,
     inapplicable: Vec<&'static str>,
     unknown: Vec<Json>,
@@ -49,36 +57,53 @@ struct Results {
 
 impl Violate {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        let (folder, spec) = (Folder::new(&self.output, self.write.force, &session.outputs)?, self.spec.load(session)?);
-        folder.check_free(|name| name == MANIFEST)?;
+        let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
+        let spec = self.spec.load(session)?;
+        session.outputs.check(self.report.iter().chain([&folder.file(&folder.manifest)]))?;
+        folder.check_free(|name| name == folder.manifest)?;
+        self.report.iter().try_for_each(|path| html::check_free(path))?;
         let generator = match self.write.generator(&spec, self.search.options(session), session)? {
-            Ok(generator) => generator,
+            Ok(generator) => self.shard.shape(generator),
             Err(refusal) => return Ok(refusal),
         };
         session.show_bar(0, "faults and rules");
-        let mut results = Results::default();
-        for same in generator.violate(self.seed, self.per_fault)?.chunk_by(|one, other| one.wrong == other.wrong) {
+        let (mut results, mut filed) = (Results::default(), Vec::new());
+        let attempts = generator.violate(self.seed, self.per_fault)?;
+        for same in attempts.chunk_by(|one, other| one.wrong == other.wrong) {
             for (Attempt { wrong, outcome, .. }, number) in same.iter().zip(1..) {
+                let before = results.files.len();
                 match wrong {
                     Wrong::Fault(name) => results.add_fault(name, number, outcome),
                     Wrong::Rule { index, name, .. } => results.add_rule(*index, name, outcome),
                     _ => {}
                 }
+                filed.push(results.files.get(before).map(|file| file.0.clone()));
             }
         }
-        let Results { files, documents, implied, inapplicable, unknown, lines } = results;
-        let summary = format!("{} with one thing wrong in each", counted(files.len() as u64, "document"));
+        let Results { files, documents, together, implied, inapplicable, unknown, lines } = results;
+        let summary = format!("{} with one thing wrong in each", counted(documents.len() as u64, "document"));
+        let summary = match together.len() {
+            0 => summary,
+            more => format!("{summary}, and {more} with several"),
+        };
         let report = match unknown.first() {
             Some(first) if files.is_empty() => Report::unknown(first["reason"].as_str().unwrap_or_default()),
             _ => Report::new(Verdict::Witness, summary),
         };
         let report = Report {
             lines,
-            ..report.with("documents", files.len()).with("implied", &implied).with("unknown", &unknown)
+            ..report
+                .with("documents", documents.len())
+                .with("together", &together)
+                .with("implied", &implied)
+                .with("unknown", &unknown)
         };
-        let keys =
-            json!({"documents": documents, "implied": implied, "inapplicable": inapplicable, "unknown": unknown});
+        let keys = json!({"documents": documents, "together": together, "implied": implied, "inapplicable": inapplicable, "unknown": unknown});
         folder.write_all("violate", &files, keys)?;
+        if let Some(path) = &self.report {
+            let page = html::near_misses(&self.spec.path, &spec, attempts.iter().zip(filed));
+            session.outputs.write(path, page.as_bytes(), Existing::Replace)?;
+        }
         Ok(folder.mention_in(report))
     }
 }
@@ -100,14 +125,17 @@ impl Results {
     }
 
     fn add_rule(&mut self, index: usize, name: &str, outcome: &NearMiss) {
+        let words: Vec<&str> =
+            name.split(|character: char| !character.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let stem: String = words.join("-").chars().take(LONGEST_STEM).collect();
+        let file = format!("rule-{}-{stem}.xml", index + 1);
         match outcome {
+            NearMiss::Together { document, how, also, .. } => {
+                let file = format!("together/{file}");
+                self.together.push(json!({"file": file, "breaks": name, "also": also, "how": how}));
+                self.files.push((file, document.clone()));
+            }
             NearMiss::Found { document, how, .. } => {
-                let words: Vec<&str> = name
-                    .split(|character: char| !character.is_ascii_alphanumeric())
-                    .filter(|word| !word.is_empty())
-                    .collect();
-                let stem: String = words.join("-").chars().take(LONGEST_STEM).collect();
-                let file = format!("rule-{}-{stem}.xml", index + 1);
                 self.documents.push(json!({"file": file, "breaks": name, "how": how}));
                 self.files.push((file, document.clone()));
             }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Expr;
+use crate::source::Span;
+use crate::xml::chars::tokens;
 
 /// How much a broken rule matters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
@@ -60,6 +62,7 @@ pub struct SchematronRule {
     pub labels: Labels,
     /// As it is written, but with an abstract pattern's parameters filled in.
     pub text: String,
+    pub span: Span,
     /// The nodes that its context matches. It raises no error.
     pub context: Expr,
     /// Those of them that no earlier rule of the pattern matches.
@@ -82,6 +85,16 @@ pub struct RuleSet {
     pub patterns: Vec<Arc<SchematronPattern>>,
     /// In the order of `patterns`.
     pub rules: Vec<Arc<SchematronRule>>,
+}
+
+impl Assertion {
+    /// Its message on one line, with `...` for what is computed. Its test, if it has no message.
+    pub fn summary(&self) -> String {
+        let parts =
+            self.message.iter().map(|part| part.constant_string().map_or("...".to_owned(), |text| text.to_string()));
+        let message: String = parts.collect();
+        tokens(if message.trim().is_empty() { &self.test } else { &message }).collect::<Vec<_>>().join(" ")
+    }
 }
 
 impl fmt::Display for Severity {

@@ -8,6 +8,8 @@ use super::{Grammar, Rule};
 pub struct Problem {
     pub grammar: Arc<Grammar>,
     pub goals: Vec<Goal>,
+    /// Warnings, which a document avoids where it can. No verdict depends on them.
+    pub advisories: Vec<Arc<Rule>>,
     pub bounds: Bounds,
 }
 
@@ -26,10 +28,15 @@ pub struct Bounds {
 }
 
 impl Problem {
-    /// The same problem with only the goals at these indices.
+    pub fn without_assertions(mut self) -> Self {
+        self.goals.retain(|goal| goal.rule.assertion.is_none());
+        Self { advisories: Vec::new(), ..self }
+    }
+
+    /// The same problem with only the goals at these indices, and no advisories.
     pub fn restricted_to(&self, kept: &[usize]) -> Self {
         let goals = kept.iter().map(|&index| self.goals[index].clone()).collect();
-        Self { grammar: Arc::clone(&self.grammar), goals, bounds: self.bounds }
+        Self { grammar: Arc::clone(&self.grammar), goals, advisories: Vec::new(), bounds: self.bounds }
     }
 }
 

@@ -6,6 +6,7 @@ mod dtd;
 mod language;
 mod number;
 mod pattern;
+pub mod plausible;
 mod rational;
 pub mod xsd;
 

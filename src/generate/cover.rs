@@ -9,16 +9,19 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::blueprint::Blueprint;
-use super::dice::Dice;
 use super::drawer::Drawer;
 use super::inventory::{Entry, inventory, left_out, ruled_out};
 use super::item::{Item, Pinned, Ruling};
 use super::repair::Repairer;
+use super::shard::Shard;
 use super::tree::{Kind, NodeId, Tree};
 use super::values::ValueStyle;
 use crate::analysis::judge::Checked;
+use crate::analysis::parallel::{answer_all_with, cores};
 use crate::analysis::survey::Status;
+use crate::analysis::workbench::{Tour, Worker};
 use crate::core::{Expr, TypeId};
+use crate::datatypes::plausible::dice::Dice;
 use crate::document::Node;
 use crate::source::{ErrorKind, Result};
 
@@ -29,6 +32,10 @@ const MOST_MISFITS: usize = 300;
 const MOST_BATCHES: usize = 6;
 /// An item that repairs have taken out so often waits until it is the first.
 const MOST_LOSSES: u8 = 2;
+/// Under a rule set, a document tries so many items.
+const ITEMS_ON_TOUR: usize = 16;
+/// So many tours set out together, whatever the number of cores.
+const TOURS_AT_ONCE: usize = 8;
 /// Just enough for some text and a few attributes.
 pub(super) const RICHNESS: f64 = 0.12;
 
@@ -51,6 +58,8 @@ pub struct CoverRequest<'a> {
     /// Whether to cover the schema's own items.
     pub with_schema: bool,
     pub targets: &'a [Target],
+    /// The items of other shards stay unknown.
+    pub shard: Shard,
 }
 
 #[derive(Default)]
@@ -81,22 +90,35 @@ impl Drawer<'_> {
             true => Blueprint::of_all_valid(&generator.blueprint.problem, stop)?,
             false => Arc::clone(&generator.blueprint),
         };
-        let progress = |item| {
+        let progress = |index, item| {
+            if !request.shard.has(index) {
+                return Progress { status: Some(Status::Unknown("it is another shard's".to_owned())), losses: 0 };
+            }
             let impossible = ruled_out(&valid, item).filter(|_| is_certain).map(Status::Impossible);
             Progress {
                 status: impossible.or_else(|| left_out(&generator.blueprint, item).map(Status::Unknown)),
                 losses: 0,
             }
         };
-        let items = listed.iter().map(|(item, _)| (item.clone(), progress(item))).collect();
-        let mut covering = Covering { drawer: self, items, documents: Vec::new() };
+        let items = listed.iter().enumerate().map(|(index, (item, _))| (item.clone(), progress(index, item)));
+        // Two targets may be one item, which is then open if either is.
+        let mut merged = IndexMap::<Item, Progress, FxBuildHasher>::default();
+        for (item, own) in items {
+            let is_open = own.status.is_none();
+            merged.entry(item).or_insert(own).status.take_if(|_| is_open);
+        }
+        let mut covering = Covering { drawer: self, items: merged, documents: Vec::new() };
         let mut cause = String::new();
-        for first in 0..covering.items.len() {
-            if covering.items[first].status.is_none() {
-                report(
-                    covering.items.values().filter(|progress| progress.status.is_some()).count(),
-                    covering.items.len(),
-                );
+        let mut order: Vec<usize> = (0..covering.items.len()).collect();
+        // Under a rule set each item is slow, and its own contexts matter most.
+        order.sort_by_key(|&index| generator.workbench.is_some() && covering.items.keys()[index].owner().is_some());
+        match covering.take_tours(&order, report) {
+            Err(error) if error.kind() == ErrorKind::Stopped => cause = error.message().to_owned(),
+            outcome => outcome?,
+        }
+        for first in order {
+            if cause.is_empty() && covering.items[first].status.is_none() {
+                covering.tell(report);
                 let mut repairer =
                     generator.repairer(request.values, Dice::new(request.seed, first as u64), DOCUMENT_SIZE, stop);
                 repairer.builder.richness = RICHNESS;
@@ -104,9 +126,6 @@ impl Drawer<'_> {
                     Err(error) if error.kind() == ErrorKind::Stopped => cause = error.message().to_owned(),
                     outcome => outcome?,
                 }
-            }
-            if !cause.is_empty() {
-                break;
             }
         }
         let entry = |(item, label): (Item, String)| {
@@ -128,7 +147,10 @@ impl Covering<'_, '_> {
         if let Some(status) = self.inherited(&item) {
             self.items[first].status = Some(status);
             return Ok(());
-        } else if generator.show(repairer, std::slice::from_ref(&item))? && self.fill_and_keep(first, repairer)? {
+        } else if generator.workbench.is_none()
+            && generator.show(repairer, std::slice::from_ref(&item))?
+            && self.fill_and_keep(first, repairer)?
+        {
             return Ok(());
         }
         self.items[first].status = Some(match generator.rule_on(std::slice::from_ref(&item), self.drawer.stop)? {
@@ -154,6 +176,40 @@ impl Covering<'_, '_> {
             }
         });
         Ok(())
+    }
+
+    fn tell(&self, report: &dyn Fn(usize, usize)) {
+        report(self.items.values().filter(|progress| progress.status.is_some()).count(), self.items.len());
+    }
+
+    /// Under a rule set: gives each item one tour that it leads, unless an earlier tour has taken it along.
+    fn take_tours(&mut self, order: &[usize], report: &dyn Fn(usize, usize)) -> Result<()> {
+        let (generator, stop) = (self.drawer.generator, self.drawer.stop);
+        let Some(bench) = &generator.workbench else { return Ok(()) };
+        let mut waiting = order.to_vec();
+        loop {
+            self.tell(report);
+            waiting.retain(|&index| self.items[index].status.is_none());
+            let parties: Vec<&[usize]> = waiting
+                .chunks(ITEMS_ON_TOUR.min(waiting.len().div_ceil(TOURS_AT_ONCE)).max(1))
+                .take(TOURS_AT_ONCE)
+                .collect();
+            let conditions =
+                |party: &&[usize]| party.iter().map(|&own| self.item(own).condition(&generator.blueprint)).collect();
+            let conditions: Vec<Vec<Expr>> = parties.iter().map(conditions).collect();
+            let tour = |worker: &mut Worker, conditions: &Vec<Expr>| Tour::new(worker).gather(conditions);
+            let drafts = answer_all_with(&conditions, cores(), || bench.worker(stop), tour)?;
+            let leaders: Vec<usize> = parties.iter().map(|party| party[0]).collect();
+            for (&leader, draft) in leaders.iter().zip(drafts) {
+                if let Some(tree) = draft.and_then(|draft| Tree::adopt(&generator.blueprint, &draft)) {
+                    self.keep(leader, &tree)?;
+                }
+            }
+            waiting.retain(|index| !leaders.contains(index));
+            if leaders.is_empty() {
+                return Ok(());
+            }
+        }
     }
 
     /// What is part of something impossible is impossible too.
@@ -275,7 +331,7 @@ impl Covering<'_, '_> {
                 Ok(())
             })?;
         }
-        if !covered.contains(&first) {
+        if !covered.contains(&first) && (self.items[first].status.is_none() || covered.is_empty()) {
             return Ok(false);
         }
         covered.into_iter().for_each(|index| self.items[index].status = Some(Status::Covered(self.documents.len())));

@@ -1,12 +1,13 @@
 //! Draws documents from a generator. Each depends only on the problem, the request and its dice.
 
-use super::dice::Dice;
 use super::generator::Generator;
 use super::sizing::{Goal, Start};
 use super::tree::Tree;
 use super::values::ValueStyle;
-use crate::analysis::judge::{Checked, Examiner, Rejection};
+use crate::analysis::judge::{Checked, Examiner, Rejection, hints};
+use crate::analysis::workbench::Worker;
 use crate::core::TypeId;
+use crate::datatypes::plausible::dice::Dice;
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Without a size, a document has this many elements more than a small one.
@@ -33,6 +34,7 @@ pub struct Drawn {
 pub struct Drawer<'a> {
     pub generator: &'a Generator,
     pub examiner: Examiner<'a>,
+    pub(super) worker: Option<Worker<'a>>,
     pub stop: &'a Stop,
     /// Otherwise a tree is dropped before its text is checked, so that the two are never in memory at once.
     pub keeps_trees: bool,
@@ -40,7 +42,13 @@ pub struct Drawer<'a> {
 
 impl Generator {
     pub fn drawer<'a>(&'a self, stop: &'a Stop) -> Drawer<'a> {
-        Drawer { generator: self, examiner: Examiner::new(&self.blueprint.problem, stop), stop, keeps_trees: false }
+        Drawer {
+            generator: self,
+            examiner: Examiner::new(&self.blueprint.problem, stop),
+            worker: self.workbench.as_ref().map(|bench| bench.worker(stop)),
+            stop,
+            keeps_trees: false,
+        }
     }
 }
 
@@ -49,11 +57,23 @@ impl Drawer<'_> {
     pub fn draw(&mut self, request: Request, mut dice: Dice) -> Result<Drawn> {
         let generator = self.generator;
         request.size.map_or(Ok(()), |size| limits::OUTPUT_ELEMENTS.check(size.min(generator.blueprint.most())))?;
+        if let Some(worker) = &self.worker
+            && let Some(drawn) = self.wander(worker, request.size, &mut dice)?
+        {
+            return Ok(drawn);
+        }
         let usual = generator.fallback.size + dice.between(USUAL_GROWTH.0, USUAL_GROWTH.1) as u64;
         let mut goal = Goal::new(&generator.blueprint, request.size.unwrap_or(usual), request.size.is_some());
         let mut repairer = generator.repairer(request.values, dice, goal.size, self.stop);
         let (mut nearest, mut rejection): (Vec<Tree>, _) = (Vec::new(), None);
         for start in STARTS {
+            if matches!((start, generator.is_beyond_repair), (Start::Careful, true) | (Start::Resampled, false))
+                && let Some(bench) = generator.spare_workbench(self.stop)?
+                && let Some(drawn) = self.wander(&bench.worker(self.stop), request.size, &mut repairer.builder.dice)?
+                && goal.is_met_by(drawn.document.elements)
+            {
+                return Ok(drawn);
+            }
             match start {
                 Start::Careful => goal = generator.reconsider(goal, self.stop)?,
                 Start::Resampled if !nearest.is_empty() && generator.is_out_of_reach(goal, self.stop)? => break,
@@ -81,6 +101,12 @@ impl Drawer<'_> {
             ErrorKind::Internal,
             format!("the checker refused a witness: {}", rejection.unwrap_or_default()),
         ))
+    }
+
+    fn wander(&self, worker: &Worker, size: Option<u64>, dice: &mut Dice) -> Result<Option<Drawn>> {
+        let draft = worker.draw(size, dice)?;
+        let tree = self.keeps_trees.then(|| Tree::adopt(&self.generator.blueprint, &draft)).flatten();
+        Ok(worker.finish(&draft)?.map(|document| Drawn { document, hints: hints(&draft), tree, rejection: None }))
     }
 
     fn finish(&mut self, tree: Tree) -> Result<Result<Drawn, String>> {

@@ -2,13 +2,15 @@
 
 use super::blueprint::{Blueprint, Slot, SlotId, is_avoided};
 use super::cover::RICHNESS;
-use super::dice::Dice;
 use super::drawer::Drawer;
 use super::inventory::shown;
 use super::item::{Item, Ruling};
+use super::tree::Tree;
 use super::values::ValueStyle;
 use crate::analysis::judge::hints;
+use crate::analysis::workbench::Tour;
 use crate::core::{Draft, DraftChild, DraftId, QName, TypeId, TypeName};
+use crate::datatypes::plausible::dice::Dice;
 use crate::datatypes::{Domain, IdRole};
 use crate::source::Result;
 use crate::xml::XSI_NAMESPACE;
@@ -136,12 +138,21 @@ impl Drawer<'_> {
         let mut dice = Dice::new(seed, fault as u64);
         let mut places = fault.places(&generator.blueprint, &mut dice);
         dice.shuffle(&mut places);
+        // A rule set forbids most places, but not those of its first document.
+        if self.worker.is_some() {
+            places.sort_by_key(|place| generator.fallback.by_type[place.owner.index()].is_empty());
+        }
         let mut repairer = generator.repairer(ValueStyle::Plausible, dice, 0, stop);
         repairer.builder.richness = RICHNESS;
         let (mut made, mut used, mut solver_calls) = (Vec::new(), Vec::new(), 0);
         for place in places.iter().take(count.saturating_mul(PLACES).max(4 * PLACES)) {
             if made.len() == count || used.contains(&(place.owner, place.slot)) {
                 continue;
+            } else if let Some(worker) = &self.worker {
+                let conditions: Vec<_> = place.items.iter().map(|item| item.condition(&generator.blueprint)).collect();
+                let host = Tour::new(worker).host(&conditions)?;
+                let Some(tree) = host.and_then(|draft| Tree::adopt(&generator.blueprint, &draft)) else { continue };
+                repairer.builder.tree = tree;
             } else if !generator.show(&mut repairer, &place.items)? {
                 solver_calls += 1;
                 let may_ask = made.is_empty() && solver_calls <= SOLVER_CALLS;

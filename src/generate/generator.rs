@@ -1,19 +1,20 @@
 //! A problem that is known to have documents, with what the solver has found for it so far.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
 use super::blueprint::Blueprint;
 use super::derive::Builder;
-use super::dice::Dice;
 use super::repair::{Agenda, Repairer};
 use super::tree::Tree;
 use super::values::ValueStyle;
 use crate::analysis::find::{Answer, find};
 use crate::analysis::judge::Examiner;
-use crate::core::Problem;
-use crate::solve::{Settings, Unknown};
+use crate::analysis::workbench::Workbench;
+use crate::core::{Cast, Expr, Problem, Rule};
+use crate::datatypes::plausible::dice::Dice;
+use crate::solve::{Settings, Unknown, computes};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Repairs leave documents that need more elements than this to the solver.
@@ -26,10 +27,23 @@ pub(super) const HELPING_ROUNDS: u32 = 2;
 /// What the solver has said of each size: a tree, or whether it proved that there is none.
 type Sized = FxHashMap<u64, Arc<Result<Tree, bool>>>;
 
+/// Counts alone are better left to repairs and to the counting engine.
+fn computes_with_values(rule: &Rule) -> bool {
+    let reads_value =
+        |part: &Expr| matches!(part, Expr::Cast(Cast::Number | Cast::Numbers | Cast::String | Cast::Atomize, _));
+    computes(rule) && rule.expressions().iter().any(|expr| expr.contains(&reads_value))
+}
+
 pub struct Generator {
     pub(super) blueprint: Arc<Blueprint>,
     pub(super) agenda: Agenda,
     pub(super) settings: Settings,
+    /// For a rule set, if the grounded engine has found a document. It then takes the place of growth and repair.
+    pub(super) workbench: Option<Workbench>,
+    /// For other rules that compute, a workbench to turn to when repairs fail. It is set up when they first do.
+    spare: OnceLock<Option<Workbench>>,
+    /// Whether repairs found not even a small document.
+    pub(super) is_beyond_repair: bool,
     /// A tree that passed the checker.
     pub(super) fallback: Tree,
     /// The solver's smallest witness, and whether it is the smallest. It is asked for only when repairs fail.
@@ -41,7 +55,13 @@ impl Generator {
     /// The inner error is the solver's answer when it has no document to show.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Result<Self, Answer>> {
         let mut generator = Self::unproven(problem, settings, &settings.stop)?;
-        if let Some(tree) = generator.probe(&settings.stop)? {
+        if Workbench::is_first_choice(problem)
+            && let Some(bench) = Workbench::new(problem, settings)?
+            && let Some(tree) = Tree::adopt(&generator.blueprint, &bench.draft())
+            && generator.drawer(&settings.stop).judge(&tree)?.is_ok()
+        {
+            return Ok(Ok(Self { fallback: tree, workbench: Some(bench), ..generator }));
+        } else if let Some(tree) = generator.probe(&settings.stop)? {
             return Ok(Ok(Self { fallback: tree, ..generator }));
         }
         let answer = find(problem, settings)?;
@@ -51,7 +71,7 @@ impl Generator {
         generator.fallback = Tree::adopt(&generator.blueprint, draft)
             .ok_or_else(|| Error::new(ErrorKind::Internal, "a witness does not fit its types"))?;
         generator.witness = Mutex::new(Some(Arc::new((generator.fallback.clone(), *smallest))));
-        Ok(Ok(generator))
+        Ok(Ok(Self { is_beyond_repair: true, ..generator }))
     }
 
     /// One that has no document to fall back on.
@@ -60,7 +80,27 @@ impl Generator {
         let (agenda, fallback) = (Agenda::new(&blueprint), Tree::new(&blueprint));
         // The clock that counts is that of each draw.
         let settings = Settings { stop: Stop::default(), progress: None, ..settings.clone() };
-        Ok(Self { blueprint, agenda, settings, fallback, witness: Mutex::default(), sized: Mutex::default() })
+        Ok(Self {
+            blueprint,
+            agenda,
+            settings,
+            workbench: None,
+            spare: OnceLock::new(),
+            is_beyond_repair: false,
+            fallback,
+            witness: Mutex::default(),
+            sized: Mutex::default(),
+        })
+    }
+
+    pub(super) fn spare_workbench(&self, stop: &Stop) -> Result<Option<&Workbench>> {
+        let problem = &self.blueprint.problem;
+        if self.spare.get().is_none() && problem.goals.iter().any(|goal| computes_with_values(&goal.rule)) {
+            let settings = Settings { stop: stop.clone(), rounds: Some(HELPING_ROUNDS), ..self.settings.clone() };
+            let bench = Workbench::new(problem, &settings)?;
+            self.spare.get_or_init(|| bench);
+        }
+        Ok(self.spare.get().and_then(Option::as_ref))
     }
 
     /// Tries for a small document without the solver.

@@ -9,11 +9,11 @@ use super::generator::{Generator, HELPING_ROUNDS};
 use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
 use crate::analysis::core::core;
-use crate::analysis::find::Answer;
+use crate::analysis::find::{Answer, FEW_RULES, refute};
 use crate::analysis::judge::Checked;
 use crate::core::{Axis, Cast, Expr, Goal, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeId};
 use crate::datatypes::Comparison;
-use crate::solve::Settings;
+use crate::solve::{Settings, conflicting_instances};
 use crate::source::{Result, Stop};
 
 /// The elements that are tried as hosts before a new one is made.
@@ -41,6 +41,14 @@ pub enum Ruling {
 
 /// The values that stand for an item, and so must not be used for another.
 pub type Pinned = FxHashSet<NodeId>;
+
+impl Ruling {
+    fn ruled_out(names: &[String], is_bounded: bool) -> Self {
+        let within = if is_bounded { " within the bounds" } else { "" };
+        let culprit = if names.is_empty() { "the schema".to_owned() } else { names.join(", ") };
+        Self::Impossible(format!("ruled out{within} by {culprit}"))
+    }
+}
 
 impl Item {
     /// The type of the element that it is, or is part of.
@@ -134,11 +142,12 @@ impl Generator {
             rule: Arc::new(Rule::new("the item", RuleKind::Require(item.condition(&self.blueprint)))),
             holds: true,
         }));
+        if self.workbench.is_some() {
+            return self.rule_under_assertions(&problem, stop);
+        }
         let answer = self.ask(&problem, HELPING_ROUNDS + 1, stop)?;
         if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.blueprint.problem.goals.len(), stop)? {
-            let within = if is_bounded { " within the bounds" } else { "" };
-            let culprit = if names.is_empty() { "the schema".to_owned() } else { names.join(", ") };
-            return Ok(Ruling::Impossible(format!("ruled out{within} by {culprit}")));
+            return Ok(Ruling::ruled_out(&names, is_bounded));
         }
         Ok(match answer {
             Answer::Found { draft, document, .. } if let Some(tree) = Tree::adopt(&self.blueprint, &draft) => {
@@ -146,6 +155,22 @@ impl Generator {
             }
             other => Ruling::Unknown(why_unknown(other)),
         })
+    }
+
+    /// The search for a document is over by now, so this only seeks a proof. With many rules, it seeks a quick one.
+    fn rule_under_assertions(&self, problem: &Problem, stop: &Stop) -> Result<Ruling> {
+        let settings = Settings { stop: stop.clone(), rounds: Some(1), ..self.settings.clone() };
+        let rules = self.blueprint.problem.goals.len();
+        let blamed = if rules <= FEW_RULES {
+            refute(problem, &settings)?.map(|answer| self.blame(problem, &answer, rules, stop)).transpose()?.flatten()
+        } else {
+            let items = problem.restricted_to(&Vec::from_iter(rules..problem.goals.len()));
+            conflicting_instances(&items, &settings)?.map(|_| (Vec::new(), false))
+        };
+        stop.check()?;
+        let unknown =
+            || Ruling::Unknown("no document was found that has it, and no proof that there is none".to_owned());
+        Ok(blamed.map_or_else(unknown, |(names, is_bounded)| Ruling::ruled_out(&names, is_bounded)))
     }
 
     /// If the answer is a refusal that covers the problem's own bounds: the rules in its core, among the first

@@ -2,8 +2,6 @@
 //!
 //! Growth and repair may miss documents, so every negative verdict here is the solver's.
 
-mod dice;
-
 mod blueprint;
 mod values;
 
@@ -23,17 +21,20 @@ mod sizing;
 mod inventory;
 mod item;
 
+mod assertions;
 mod cover;
 mod faults;
+mod shard;
 mod shrink;
 mod violate;
 
 pub use cover::{CoverRequest, Target};
-pub use dice::Dice;
+
 pub use drawer::{Drawer, Request};
 pub use faults::Fault;
 pub use generator::Generator;
 pub use respell::{File, Syntax};
+pub use shard::Shard;
 pub use sizing::is_near;
 pub use values::ValueStyle;
 pub use violate::Breach;

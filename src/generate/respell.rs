@@ -6,12 +6,12 @@ use std::fmt::Write;
 
 use quick_xml::escape::unescape;
 
-use super::dice::Dice;
 use super::drawer::{Drawer, Request};
 use super::tree::Tree;
 use crate::analysis::doctype::{Doctype, finish};
 use crate::analysis::judge::Checked;
 use crate::core::{SchemaLanguage, TypeId};
+use crate::datatypes::plausible::dice::Dice;
 use crate::source::{Result, Source};
 use crate::xml::chars::is_blank;
 

@@ -6,12 +6,12 @@
 use rustc_hash::FxHashSet;
 
 use super::derive::Builder;
-use super::dice::Dice;
 use super::drawer::Drawer;
 use super::repair::Repairer;
 use super::respell::{File, Syntax};
 use super::tree::{Kind, NodeId, Tree, hash_text};
 use super::values::ValueStyle;
+use crate::datatypes::plausible::dice::Dice;
 use crate::source::{ErrorKind, Result};
 
 /// An element is replaced with no more than so many of its descendants in turn.

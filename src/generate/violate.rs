@@ -1,6 +1,5 @@
 //! For each rule, finds a valid document that breaks it and no other.
 
-use super::dice::Dice;
 use super::drawer::Drawer;
 use super::generator::{Generator, HELPING_ROUNDS};
 use super::item::why_unknown;
@@ -8,6 +7,7 @@ use super::values::ValueStyle;
 use crate::analysis::find::Answer;
 use crate::analysis::judge::hints;
 use crate::core::{Problem, TypeId};
+use crate::datatypes::plausible::dice::Dice;
 use crate::source::{ErrorKind, Result};
 
 /// The solver's allowance, once growth has failed too.
@@ -21,6 +21,12 @@ pub enum Breach {
         text: String,
         how: String,
     },
+    /// The same, for a document that breaks the rules with these names too.
+    Together {
+        text: String,
+        how: String,
+        also: Vec<String>,
+    },
     /// With the rules that imply it, and whether that was shown only within the bounds.
     Implied {
         by: Vec<String>,
@@ -29,12 +35,52 @@ pub enum Breach {
     Unknown(String),
 }
 
+impl Breach {
+    /// What is known of a name, from what is known of each rule that has it.
+    pub fn join(each: Vec<Vec<Self>>, name: &str) -> Vec<Self> {
+        let rules = each.len();
+        let (mut proofs, mut by, mut is_bounded, mut rest) = (0, Vec::new(), false, Vec::new());
+        for breach in each.into_iter().flatten() {
+            match breach {
+                Self::Found { .. } => return vec![breach],
+                // Rules of one name could still be broken with each other.
+                Self::Implied { by: own, .. } if own.iter().any(|other| other == name) => {}
+                Self::Implied { by: own, is_bounded: within } => {
+                    (proofs, is_bounded) = (proofs + 1, is_bounded || within);
+                    by.extend(own.into_iter().filter(|other| !by.contains(other)).collect::<Vec<_>>());
+                }
+                Self::Together { .. } | Self::Unknown(_) => rest.push(breach),
+            }
+        }
+        let best = rest.into_iter().min_by_key(|breach| match breach {
+            Self::Together { also, .. } => also.len(),
+            _ => usize::MAX,
+        });
+        let all: Vec<_> =
+            (proofs == rules).then_some(Self::Implied { by, is_bounded }).into_iter().chain(best).collect();
+        if all.is_empty() { vec![Self::Unknown("it follows from a rule of the same name".to_owned())] } else { all }
+    }
+}
+
 impl Drawer<'_> {
+    /// Tries each goal quickly, and only then thoroughly. `tell` is called after each quick try.
+    pub fn break_rules(&mut self, goals: &[usize], seed: u64, tell: impl Fn()) -> Result<Vec<Breach>> {
+        let quick: Vec<_> =
+            goals.iter().map(|&goal| self.break_rule(goal, seed, false).inspect(|_| tell())).collect::<Result<_>>()?;
+        let settle = |(goal, breach)| {
+            if let Breach::Unknown(_) = breach { self.break_rule(goal, seed, true) } else { Ok(breach) }
+        };
+        goals.iter().copied().zip(quick).map(settle).collect()
+    }
+
     /// `goal` is the rule's index. A thorough search is for a rule that a quick one left unknown, as it does if time
     /// runs out.
-    pub fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
+    fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
         let mut problem = self.generator.blueprint.problem.clone();
-        problem.goals[goal].holds = false;
+        let Some(own) = problem.goals.get_mut(goal) else {
+            return Ok(Breach::Unknown("no document was found that a warning could be sought from".to_owned()));
+        };
+        own.holds = false;
         self.search(&problem, goal, seed, is_thorough).or_else(|error| match error.kind() {
             ErrorKind::Stopped => Ok(Breach::Unknown(error.message().to_owned())),
             _ => Err(error),

@@ -29,9 +29,16 @@ impl Visibility {
         Self::of_rules(&problem.grammar, problem.goals.iter().map(|goal| &*goal.rule))
     }
 
-    pub fn of_rules<'a>(grammar: &Grammar, rules: impl IntoIterator<Item = &'a Rule>) -> Self {
-        let mut survey = Survey { grammar, seen: Self::default(), current: true, definitions: <_>::default() };
-        rules.into_iter().for_each(|rule| survey.rule(rule));
+    pub fn of_rules<'a, 'g>(grammar: &'g Grammar, rules: impl IntoIterator<Item = &'a Rule>) -> Self {
+        let parents = grammar.types.iter().filter(|element| element.content.particle().is_some());
+        let local = |name: &'g TypeName| if let TypeName::One(name) = name { Some(&*name.local) } else { None };
+        let parents = parents.map(|element| local(&element.name)).collect();
+        let mut survey = Survey { parents, seen: Self::default(), current: true, definitions: <_>::default() };
+        let (assertions, others): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.assertion.is_some());
+        assertions.into_iter().for_each(|rule| survey.rule(rule));
+        // An assertion sees an attribute only where it is written.
+        (survey.seen.all_attributes, survey.seen.attributes, survey.definitions) = Default::default();
+        others.into_iter().for_each(|rule| survey.rule(rule));
         survey.seen
     }
 
@@ -45,7 +52,8 @@ impl Visibility {
 
 /// Throughout, a node set is "branching" if it may hold a node with element children.
 struct Survey<'a> {
-    grammar: &'a Grammar,
+    /// The local names of the elements that may have children. `None` stands for a wildcard.
+    parents: FxHashSet<Option<&'a str>>,
     seen: Visibility,
     /// Whether `current()` is branching.
     current: bool,
@@ -166,10 +174,7 @@ impl Survey<'_> {
                 self.seen.white_space |= !is_passed_through && (context || !stays_inside);
                 step.test == NodeTest::Node
             }
-            (_, NodeTest::Name { local, .. }) => self.grammar.types.iter().any(|element| {
-                element.content.particle().is_some()
-                    && !matches!(&element.name, TypeName::One(name) if name.local != *local)
-            }),
+            (_, NodeTest::Name { local, .. }) => self.parents.contains(&None) || self.parents.contains(&Some(local)),
             (_, NodeTest::Comment | NodeTest::Instruction(_)) => false,
             (_, NodeTest::Any | NodeTest::Namespace(_) | NodeTest::Types(_)) => true,
         };

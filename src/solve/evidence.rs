@@ -5,18 +5,21 @@
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::cnf::check_lrat;
 use super::effort::Effort;
 use super::engine::automaton;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
+use super::engine::instantiation;
 use super::engine::parikh::{self, Encoding};
 use super::fidelity::{Complete, Fidelity};
 use super::outcome::Refutation;
 use super::preprocess::{NEVER, Universe};
 use super::settings::Settings;
 use super::theory::integer::{self, Search, System};
+use super::theory::linear::{self, Constraints};
 use crate::core::{Bounds, Problem};
-use crate::source::{Error, ErrorKind, Result, Stop, limits};
+use crate::source::{Error, ErrorKind, Result, Stop};
 
 /// Raised whenever a release encodes some problem differently, or numbers its states or given claims differently.
 pub const ENCODING_VERSION: u32 = 2;
@@ -28,6 +31,7 @@ pub enum Method {
     Counting(parikh::ParikhPlan),
     Automaton,
     Inference,
+    Instances { level: u32 },
 }
 
 #[derive(Clone, Debug)]
@@ -112,6 +116,13 @@ impl Evidence {
                 json(&automaton::Certificate::new(&universe, plan.clone(), most, effort)?)?,
             ),
             Refutation::Inference(derivation) => (Method::Inference, String::new(), json(derivation)?),
+            &Refutation::Instances(level) => {
+                let lost = || Error::new(ErrorKind::Internal, "a refutation was not found again");
+                let formula = instantiation::Encoding::new(problem, level, effort)?.ok_or_else(lost)?.into_formula();
+                let constraints = json(&formula.constraints())?;
+                let certificate = formula.certificate(settings.solver, effort)?.ok_or_else(lost)?;
+                (Method::Instances { level }, constraints, json(&certificate)?)
+            }
         };
         Ok(Self { method, formula, certificate })
     }
@@ -124,6 +135,7 @@ impl Evidence {
             Method::Counting(plan) => self.check_counts(plan, &universe, claim, effort),
             Method::Automaton => self.check_states(&universe, claim, effort),
             Method::Inference => self.check_derivation(&universe, effort),
+            Method::Instances { level } => self.check_instances(level, &universe, effort),
         };
         match checked {
             // The evidence asks for a frame or a system that this problem does not have.
@@ -139,17 +151,7 @@ impl Evidence {
         let stored = clauses(&self.formula).and_then(|stored| {
             let depth = universe.problem.bounds.depth.filter(|_| !matches!(frame, CompleteFrame::Focus { .. }));
             covers(lower, depth, universe.given, claim)?;
-            // The checker keeps a table as long as the greatest variable.
-            let largest = limits::CNF_LITERALS.most.max(self.certificate.len() as u64);
-            let is_small =
-                |word: &str| word.parse::<i64>().is_ok_and(|number| number.unsigned_abs() <= largest) || word == "d";
-            let is_tame = self.certificate.split_ascii_whitespace().all(is_small)
-                && stored.iter().flatten().all(|literal| u64::from(literal.unsigned_abs()) <= largest);
-            require(is_tame, Fault::Unsound, "the LRAT proof or its formula is damaged")?;
-            let checked = ordeal_lrat::check(&stored, &self.certificate);
-            checked
-                .map(|()| stored)
-                .map_err(|fault| Fault::Unsound(format!("the LRAT proof does not refute the formula: {fault}")))
+            check_lrat(&stored, &self.certificate).map(|()| stored).map_err(Fault::Unsound)
         });
         let stored = match stored {
             Ok(stored) => stored,
@@ -200,6 +202,22 @@ impl Evidence {
             )
         });
         Ok(conclude(checked, &Refutation::Automaton(certificate.plan).fidelity(universe)))
+    }
+
+    fn check_instances(&self, level: u32, universe: &Universe, effort: &mut Effort) -> Checked {
+        let stored = parse::<Constraints>(&self.formula, "formula")
+            .and_then(|stored| Ok((stored, parse::<linear::Certificate>(&self.certificate, "certificate")?)));
+        let (constraints, certificate) = match stored {
+            Ok(stored) => stored,
+            Err(fault) => return Ok(Err(fault)),
+        };
+        if let Err(reason) = certificate.check(&constraints, effort)? {
+            return Ok(Err(Fault::Unsound(format!("the certificate does not refute the formula: {reason}"))));
+        }
+        let encoding = instantiation::Encoding::new(universe.given, level, effort)?;
+        let is_same = encoding.is_some_and(|encoding| encoding.into_formula().constraints() == constraints);
+        let checked = require(is_same, Fault::Foreign, "the formula is not that of this spec");
+        Ok(conclude(checked, &Refutation::Instances(level).fidelity(universe)))
     }
 
     fn check_derivation(&self, universe: &Universe, effort: &mut Effort) -> Checked {

@@ -2,11 +2,12 @@
 
 use super::effort::Effort;
 use super::engine::inference::{Line, kinds_at};
+use super::engine::instantiation::{self, Instances};
 use super::engine::parikh::{Argument, Encoding};
 use super::outcome::Refutation;
-use super::theory::integer::Search;
-
 use super::preprocess::{Form, KindId, NEVER, Universe};
+use super::settings::Settings;
+use super::theory::integer::Search;
 use crate::core::content::Models;
 use crate::core::{Bounds, Expr, Problem, RuleKind, Start, TypeId};
 use crate::source::{Result, Stop};
@@ -14,6 +15,7 @@ use crate::source::{Result, Stop};
 pub enum Explanation {
     Counting(Box<Argument>),
     Inference(Vec<Line>),
+    Instances(Instances),
     /// Types from a root downwards. Each needs the next, and the last needs one of them again or can hold nothing.
     Endless(Vec<TypeId>),
     /// A goal asks for nodes at this path, where the schema has none.
@@ -89,7 +91,7 @@ impl Explanation {
         refutation: &Refutation,
         blamed: &[usize],
         claim: Bounds,
-        stop: &Stop,
+        Settings { stop, solver, .. }: &Settings,
     ) -> Result<Self> {
         let effort = &mut Effort::unlimited(stop);
         Ok(match refutation {
@@ -98,6 +100,10 @@ impl Explanation {
             Refutation::Inference(derivation) => {
                 Self::Inference(derivation.lines(&Universe::new(problem, stop)?, effort)?.unwrap_or_default())
             }
+            Refutation::Instances(level) => match instantiation::Encoding::new(problem, *level, effort)? {
+                Some(encoding) => Self::Instances(encoding.argument(*solver, effort)?),
+                None => Self::Exhaustion,
+            },
             Refutation::Count(plan) => {
                 let (universe, mut search) = (Universe::new(problem, stop)?, Search::default());
                 let encoding = Encoding::new(&universe, *plan, effort)?;

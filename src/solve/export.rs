@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::effort::Effort;
 use super::engine::bounded::CompleteFrame;
+use super::engine::instantiation;
 use super::engine::parikh::{Encoding, ParikhPlan};
 use super::fidelity::Fidelity;
 use super::outcome::Refutation;
@@ -32,8 +33,16 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
     Ok(text)
 }
 
-/// The counting engine's integer system, within the problem's bounds. Its comment lines say what it covers.
+/// The arithmetic on named nodes, if that gave the refutation. Otherwise the counting engine's integer system, within
+/// the problem's bounds. Its comment lines say what it covers.
 pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -> Result<String> {
+    if let Some(&Refutation::Instances(level)) = refutation
+        && let Some(encoding) = instantiation::Encoding::new(problem, level, &mut Effort::unlimited(stop))?
+    {
+        let notes = "; xwitness: the values of a few nodes in a document of any size\n\
+                     ; a solution need not stand for a document\n";
+        return Ok(notes.to_owned() + &encoding.into_formula().constraints().smtlib());
+    }
     let universe = Universe::new(problem, stop)?;
     let plan = match refutation {
         Some(Refutation::Count(plan)) => *plan,

@@ -19,7 +19,9 @@ mod theory;
 mod tree;
 mod unknown;
 
+pub use engine::grounded::{Atlas, Demand, Found, Judgement, Question, Redraw, Sketch};
 pub use engine::inference::{Claim, Line, Move};
+pub use engine::instantiation::{Instances, NamedNode, Purpose, Source, computes, conflicting_instances, may_raise};
 pub use engine::parikh::{Argument, Reason, Relation, endless_ray};
 pub use evidence::{ENCODING_VERSION, Evidence, Fault, Method};
 pub use explanation::Explanation;

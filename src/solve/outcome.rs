@@ -6,7 +6,7 @@ use super::effort::Effort;
 use super::engine::automaton::AutomatonPlan;
 use super::engine::bounded::CompleteFrame;
 use super::engine::inference::Derivation;
-use super::engine::parikh;
+use super::engine::{instantiation, parikh};
 use super::fidelity::{Complete, Fidelity, Relaxation};
 use super::preprocess::Universe;
 use super::settings::Settings;
@@ -44,6 +44,8 @@ pub enum Refutation {
     /// The integer system of this plan has no solution, or none that is small enough.
     Count(parikh::ParikhPlan),
     Inference(Derivation),
+    /// The rules conflict on the nodes that can be named in so many generations.
+    Instances(u32),
 }
 
 impl Refutation {
@@ -53,11 +55,13 @@ impl Refutation {
 
     /// Of all the steps that led to it.
     pub(super) fn fidelity(&self, universe: &Universe) -> Fidelity {
-        // These three leave constraints out, and add none.
+        // All but SAT leave constraints out, and add none.
         let abstraction = Fidelity::Relaxed(Relaxation::Abstraction);
         match self {
             Self::Automaton(plan) => universe.fidelity_for(&plan.goals).then(abstraction),
             Self::Count(_) | Self::Inference(_) => universe.fidelity().then(abstraction),
+            // It reads the problem as it is given.
+            Self::Instances(_) => abstraction,
             Self::Sat { frame, .. } => frame.fidelity(universe),
         }
     }
@@ -68,6 +72,12 @@ impl Refutation {
         let blamed = match self {
             Self::Automaton(plan) => Ok((plan.goals.clone(), false)),
             Self::Count(_) => Ok(all()),
+            Self::Instances(level) => {
+                let effort = &mut Effort::unlimited(&settings.stop);
+                let blamed = instantiation::Encoding::new(problem, *level, effort)
+                    .and_then(|encoding| encoding.map(|own| own.conflict(settings.solver, effort)).transpose());
+                blamed.map(|blamed| blamed.flatten().map_or_else(all, |blamed| (blamed, false))).map_err(Into::into)
+            }
             Self::Inference(derivation) => Universe::new(problem, &settings.stop).and_then(|universe| {
                 let lines = derivation.lines(&universe, &mut Effort::unlimited(&settings.stop))?.unwrap_or_default();
                 let used = BTreeSet::from_iter(lines.iter().filter_map(|line| line.goal).chain([derivation.goal]));
@@ -85,7 +95,7 @@ impl Refutation {
         match self {
             Self::Automaton(plan) => plan.depth.is_some(),
             Self::Count(plan) => plan.depth.is_some(),
-            Self::Inference(_) => false,
+            Self::Inference(_) | Self::Instances(_) => false,
             Self::Sat { assumes_depth_bound, .. } => *assumes_depth_bound,
         }
     }

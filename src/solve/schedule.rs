@@ -8,7 +8,9 @@
 use super::effort::{Effort, Halt};
 use super::engine::automaton::{AutomatonEngine, AutomatonPlan};
 use super::engine::bounded::{BoundedEngine, FiniteEngine, FocusEngine, SeededEngine};
+use super::engine::grounded::GroundedEngine;
 use super::engine::inference::InferenceEngine;
+use super::engine::instantiation::InstantiationEngine;
 use super::engine::parikh::ParikhEngine;
 use super::fidelity::Complete;
 use super::outcome::{Judge, Outcome, Refutation};
@@ -104,8 +106,10 @@ impl<'a> Search<'a> {
             (EngineId::Parikh, Box::new(ParikhEngine::new(universe))),
             (EngineId::Finite, Box::new(FiniteEngine::for_few_rules(universe))),
             (EngineId::Focus, Box::new(FocusEngine::new(universe))),
+            (EngineId::Instantiation, Box::new(InstantiationEngine::new(universe))),
             (EngineId::Seeded, Box::new(SeededEngine::new(universe))),
             (EngineId::Bounded, Box::new(BoundedEngine::new(universe, false))),
+            (EngineId::Grounded, Box::new(GroundedEngine::new(universe))),
             (EngineId::OpenSlots, Box::new(BoundedEngine::new(universe, true))),
         ];
         let is_chosen = |id: EngineId| settings.only.map_or(id != EngineId::OpenSlots, |only| only == id);

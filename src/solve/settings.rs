@@ -25,8 +25,10 @@ pub enum EngineId {
     Automaton,
     Parikh,
     Focus,
+    Instantiation,
     Seeded,
     Bounded,
+    Grounded,
     /// The bounded engine with open slots even where the grammar could be unfolded. It runs only if it is chosen.
     OpenSlots,
 }

@@ -2,6 +2,7 @@
 
 mod program;
 
+mod arithmetic;
 mod command_line;
 mod corpus;
 mod counting;

@@ -48,7 +48,8 @@ fn with_manifest(folder: &Folder, kind: &str, change: impl Fn(&mut Value)) -> cr
 fn stored_bundles_are_still_valid() {
     for_bundles(|folder, kind| {
         let present = manifest(folder, kind)["encoding"].as_u64().unwrap();
-        for encoding in 1..=present {
+        // The first release had no such method.
+        for encoding in 1 + u64::from(kind == "instances")..=present {
             let run = run(&stored(), &["verify", &format!("{encoding}/{kind}")]);
             assert!(run.code == 0 && (encoding < present || !run.stderr.contains("afresh")), "{kind}: {run:?}");
         }
@@ -66,8 +67,9 @@ fn the_claim_of_an_earlier_encoding_is_decided_afresh() {
             spec.replacen("club.dtd\"", "club.dtd\"\nforbid //team[9]\nrequire /*[not(*)]/*", 1),
         );
         earlier().says(0, &["valid", "encoding 0", "decided afresh"]);
-        if let Some(certificate) =
-            ["proof.lrat", "certificate.json"].iter().find(|name| folder.path().join(kind).join(name).exists())
+        if let Some(certificate) = ["proof.lrat", "certificate.json", "lemmas.json"]
+            .iter()
+            .find(|name| folder.path().join(kind).join(name).exists())
         {
             let name = format!("{kind}/{certificate}");
             let intact = folder.read(&name);

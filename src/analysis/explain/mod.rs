@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod derivation;
+mod instances;
 
 use super::find::{Answer, find_valid};
 use crate::core::{Bounds, Problem, SchemaLanguage};
@@ -39,6 +40,7 @@ fn words(grounds: Explanation, problem: &Problem, blamed: &[usize], claim: Bound
     match grounds {
         Explanation::Counting(argument) => arithmetic::words(&argument, problem, claim),
         Explanation::Inference(lines) => derivation::words(&lines, problem),
+        Explanation::Instances(argument) => instances::words(&argument, problem),
         Explanation::Endless(chain) => {
             let mut lines: Vec<_> = chain
                 .windows(2)
@@ -80,12 +82,14 @@ pub fn explain(
     settings: &Settings,
 ) -> Result<Vec<String>> {
     let explained = |problem: &Problem, refutation, blamed: &[usize]| {
-        Ok(words(Explanation::of(problem, refutation, blamed, claim, &settings.stop)?, problem, blamed, claim))
+        Ok(words(Explanation::of(problem, refutation, blamed, claim, settings)?, problem, blamed, claim))
     };
     let all: Vec<usize> = (0..problem.goals.len()).collect();
     let lines = match (core, refutation) {
         // An argument from all the rules may take a detour through innocent ones.
-        (Some(core), Refutation::Count(_) | Refutation::Sat { .. }) if core.len() < all.len() => {
+        (Some(core), Refutation::Count(_) | Refutation::Sat { .. } | Refutation::Instances(_))
+            if core.len() < all.len() =>
+        {
             let alone = Problem { bounds: claim, ..problem.restricted_to(core) };
             match find_valid(&alone, &Settings { any_size: true, rounds: Some(ROUNDS), ..settings.clone() }) {
                 Ok(Answer::Impossible(own)) => explained(&alone, &own, &all[..core.len()]),

@@ -1,5 +1,6 @@
 //! Finds what is dead or redundant in a spec and its stylesheets. Each finding is true at every size.
 
+mod assertions;
 mod causes;
 mod declarations;
 mod examples;
@@ -14,6 +15,7 @@ use crate::core::{Draft, Problem};
 use crate::frontend::MatchPattern;
 use crate::solve::{Progress, Settings};
 use crate::source::{ErrorKind, Result, Span, Stop};
+pub use assertions::lint_assertions;
 use causes::Causes;
 use patterns::Matches;
 pub use patterns::rule_on_doubtful;
@@ -39,6 +41,8 @@ pub enum FindingKind {
     ImpliedRule,
     /// A stylesheet's pattern can never match.
     DeadPattern,
+    /// An assertion raises a dynamic error on some document that the schema accepts.
+    RaisingRule,
 }
 
 /// A finding, or a question that stayed open.
@@ -48,6 +52,8 @@ pub struct Remark {
     pub subject: String,
     pub reason: String,
     pub span: Option<Span>,
+    /// One that shows it.
+    pub document: Option<String>,
 }
 
 #[derive(Default)]
@@ -71,6 +77,7 @@ pub fn lint(
     problem: &Problem,
     patterns: &[MatchPattern],
     examples: Vec<String>,
+    so_far: Linted,
     settings: &Settings,
 ) -> Result<Linted> {
     let seeing = patterns::seen_by(problem, patterns);
@@ -80,7 +87,7 @@ pub fn lint(
         matches: Matches::new(patterns, Examiner::of_validity(&seeing, &settings.stop)),
         judge: Examiner::of_validity(problem, &settings.stop),
         progress: settings.progress.clone(),
-        outcome: Linted::default(),
+        outcome: so_far,
     };
     if examples.is_empty()
         && let Probed::Impossible(blamed) = lint.prober.ask(&[], None)?
@@ -111,17 +118,11 @@ impl Lint<'_> {
         self.progress.iter().for_each(|progress| progress(activity));
     }
 
-    fn store(&mut self, text: String) -> usize {
-        let documents = &mut self.outcome.survey.documents;
-        documents.push((format!("document {}", documents.len() + 1), text));
-        documents.len() - 1
-    }
-
     /// Stores a document of the spec, and tries the patterns on it.
     fn keep(&mut self, text: String, draft: &Draft) -> Result<usize> {
         let rewritten =
             unless_stopped(self.matches.try_on(draft, self.outcome.survey.documents.len(), &mut self.judge))?;
-        Ok(self.store(rewritten.unwrap_or(text)))
+        Ok(self.outcome.store(rewritten.unwrap_or(text)))
     }
 
     /// The text of a draft, if it satisfies the spec.
@@ -135,18 +136,7 @@ impl Lint<'_> {
             ItemKind::Pattern => FindingKind::DeadPattern,
             _ => FindingKind::DeadAttribute,
         };
-        self.record_as(kind, item);
-    }
-
-    fn record_as(&mut self, kind: FindingKind, item: Item) {
-        let subject = [&*item.element, if item.kind == ItemKind::Attribute { "/@" } else { "" }, &item.name].concat();
-        let remark = |reason: &String| Remark { kind, subject, reason: reason.clone(), span: item.span.clone() };
-        match &item.status {
-            Status::Covered(_) => {}
-            Status::Impossible(reason) => self.outcome.findings.push(remark(reason)),
-            Status::Unknown(reason) => self.outcome.undecided.push(remark(reason)),
-        }
-        self.outcome.survey.items.push(item);
+        self.outcome.record(kind, item);
     }
 
     /// Everything is dead then, and only the cause is worth a finding.
@@ -162,10 +152,30 @@ impl Lint<'_> {
         let reason = self.prober.reason(blamed, of_schema);
         let span = blamed.first().map_or_else(|| grammar[root?].span.clone(), |&index| goals[index].rule.span.clone());
         let (element, name) = (String::new(), "the spec".to_owned());
-        self.record_as(
+        self.outcome.record(
             FindingKind::Inconsistent,
             Item { kind: ItemKind::Rule, element, name, span, status: Status::Impossible(reason) },
         );
+    }
+}
+
+impl Linted {
+    fn store(&mut self, text: String) -> usize {
+        let documents = &mut self.survey.documents;
+        documents.push((format!("document {}", documents.len() + 1), text));
+        documents.len() - 1
+    }
+
+    fn record(&mut self, kind: FindingKind, item: Item) {
+        let subject = [&*item.element, if item.kind == ItemKind::Attribute { "/@" } else { "" }, &item.name].concat();
+        let remark =
+            |reason: &String| Remark { kind, subject, reason: reason.clone(), span: item.span.clone(), document: None };
+        match &item.status {
+            Status::Covered(_) => {}
+            Status::Impossible(reason) => self.findings.push(remark(reason)),
+            Status::Unknown(reason) => self.undecided.push(remark(reason)),
+        }
+        self.survey.items.push(item);
     }
 }
 
@@ -179,6 +189,7 @@ impl Remark {
             FindingKind::DeadAttribute => format!("the attribute `{subject}` can never occur"),
             FindingKind::IdleRule => format!("the rule `{subject}` can never apply"),
             FindingKind::ImpliedRule => format!("the rule `{subject}` is redundant"),
+            FindingKind::RaisingRule => format!("the rule `{subject}` can raise an error"),
             FindingKind::DeadPattern => format!("the pattern `{subject}` can never match"),
         }
     }

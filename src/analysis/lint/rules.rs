@@ -112,12 +112,12 @@ impl Lint<'_> {
                     Status::Impossible(format!("it follows from {}", self.prober.rules_in_words(&blamed))),
                 ),
                 Examined::Breakable(Probed::Found(text, _)) => {
-                    (FindingKind::ImpliedRule, Status::Covered(self.store(text)))
+                    (FindingKind::ImpliedRule, Status::Covered(self.outcome.store(text)))
                 }
                 Examined::Breakable(Probed::Unknown(reason)) => (FindingKind::ImpliedRule, Status::Unknown(reason)),
             };
             let (name, span) = (goal.rule.name.clone(), goal.rule.span.clone());
-            self.record_as(kind, Item { kind: ItemKind::Rule, element: String::new(), name, span, status });
+            self.outcome.record(kind, Item { kind: ItemKind::Rule, element: String::new(), name, span, status });
         }
         Ok(())
     }

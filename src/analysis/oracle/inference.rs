@@ -129,7 +129,7 @@ fn derive(problem: &Problem, text: &str) -> Option<Vec<Move>> {
         find(&small, &Settings { rounds: Some(1), ..settings(Some(EngineId::Bounded), Solver::default()) }).unwrap();
     assert!(!matches!(answer, Answer::Found { .. }), "a false claim was derived: {text}\n{answer:?}");
     let Ok(Explanation::Inference(lines)) =
-        Explanation::of(problem, &refutation, &[], Bounds::default(), &Stop::default())
+        Explanation::of(problem, &refutation, &[], Bounds::default(), &Settings::default())
     else {
         panic!("no derivation: {text}");
     };

@@ -1,6 +1,8 @@
-//! Writes a survey as one self-contained web page.
+//! Writes a survey, or near misses, as one self-contained web page.
 //!
 //! All that comes from the user is JSON, which the script puts on the page only as text.
+
+mod near_misses;
 
 use std::io::Read;
 use std::path::Path;
@@ -11,6 +13,7 @@ use xwitness::{ErrorKind, Status, Survey};
 
 use super::destination::Destination;
 use super::error::{Error, Result};
+pub use near_misses::near_misses;
 
 const PAGE: &str = include_str!("page.html");
 
@@ -32,7 +35,7 @@ pub fn check_free(path: &Path) -> Result<()> {
 }
 
 /// `name` gives the name of the document with an index.
-pub fn page(command: &str, spec: &Path, survey: &Survey, name: fn(usize) -> String) -> String {
+pub fn page(command: &str, spec: &Path, survey: &Survey, name: impl Fn(usize) -> String) -> String {
     let (mut files, mut shown, mut items) = (IndexSet::new(), IndexSet::new(), Vec::new());
     for item in survey.items() {
         let (status, detail) = match &item.status {
@@ -51,6 +54,10 @@ pub fn page(command: &str, spec: &Path, survey: &Survey, name: fn(usize) -> Stri
         "files": files.into_iter().collect::<Vec<_>>(),
         "documents": shown.into_iter().map(|index| (name(index), &survey.documents()[index])).collect::<Vec<_>>(),
     });
+    filled(&data)
+}
+
+fn filled(data: &serde_json::Value) -> String {
     PAGE.replace("/* style */", include_str!("page.css"))
         .replace("/* script */", include_str!("page.js"))
         .replace("/* data */", &data.to_string().replace('<', "\\u003c"))

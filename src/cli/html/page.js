@@ -2,18 +2,23 @@
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
-const STATUSES = ["covered", "impossible", "unknown"];
+const STATUSES = ["covered", "together", "impossible", "unknown"];
+const WORDS = data.command === "violate" ? { covered: "broken alone", together: "broken with others" } : {};
+const worded = (status) => WORDS[status] ?? status;
 const KINDS = {
   element: "elements",
   attribute: "attributes",
   value: "values",
   child: "parent-child pairs",
   rule: "rules",
+  context: "rule contexts",
   pattern: "patterns",
+  miss: "rules",
+  fault: "faults against the schema",
 };
 
-const items = data.items.map(([kind, element, name, status, detail, place]) => {
-  return { kind, element, name, status, detail, file: place && data.files[place[0]], line: place?.[1] };
+const items = data.items.map(([kind, element, name, status, detail, place, more]) => {
+  return { kind, element, name, status, detail, file: place && data.files[place[0]], line: place?.[1], ...more };
 });
 const itemsOf = Map.groupBy(items.filter((item) => item.element), (item) => item.element);
 const tiles = data.elements.map(([label, depth]) => ({ label, depth, items: itemsOf.get(label), parents: [] }));
@@ -51,9 +56,13 @@ function caption(item) {
   return item.kind === "element" ? item.element : item.kind === "attribute" ? `@${item.name}` : item.name;
 }
 
+function hasDocument(item) {
+  return item.status === "covered" || item.status === "together";
+}
+
 function chip(item, text = caption(item)) {
   const button = make("button", `chip ${item.status}`, text);
-  button.title = item.status === "covered" ? item.status : `${item.status}: ${item.detail}`;
+  button.title = hasDocument(item) ? worded(item.status) : `${item.status}: ${item.detail}`;
   button.addEventListener("click", () => choose(item));
   return button;
 }
@@ -77,6 +86,13 @@ function listedChip(item) {
   return item.chip;
 }
 
+function entry(item) {
+  item.chip = chip(item);
+  const line = make("div", "entry", item.chip, make("p", "", item.message ?? item.how ?? ""));
+  listed.push({ chip: line, items: [item] });
+  return line;
+}
+
 function addSection(id, title, hint, rows, rowClass) {
   if (rows.length === 0) return;
   const shown = rows.map(([name, chips]) => make("div", rowClass, make("h3", "", name), make("div", "chips", chips)));
@@ -93,12 +109,15 @@ function addSections() {
   });
   const hint = "Each element stands at its least depth. A bar shows that its parts differ in status.";
   addSection("map", "Schema", hint, levels, "row");
-  const byFile = (kind) => {
+  const byFile = (kind, shown = listedChip) => {
     const groups = Map.groupBy(items.filter((item) => item.kind === kind), (item) => item.file ?? "");
-    return [...groups].map(([file, group]) => [file.split(/[\\/]/).at(-1), group.map(listedChip)]);
+    return [...groups].map(([file, group]) => [file.split(/[\\/]/).at(-1), group.map((item) => shown(item))]);
   };
   const ofRules = "A rule is covered if some document breaks it alone. If that is impossible, it is redundant.";
   addSection("rules", "Rules", ofRules, byFile("rule"), "row wide");
+  addSection("contexts", "Rule contexts", "A context is covered if its rule fires.", byFile("context"), "row wide");
+  addSection("misses", "Rules", "Each has a document that breaks it, or the reason why not.", byFile("miss", entry), "row worded");
+  addSection("faults", "Faults against the schema", "", byFile("fault", entry), "row worded");
   addSection("patterns", "Match patterns", "Each alternative of a pattern stands alone.", byFile("pattern"), "row wide");
 }
 
@@ -106,7 +125,7 @@ function addTotals() {
   for (const [kind, noun] of Object.entries(KINDS)) {
     const some = items.filter((item) => item.kind === kind);
     if (some.length === 0) continue;
-    const words = tally(some).map(([status, count]) => `${count} ${status}`);
+    const words = tally(some).map(([status, count]) => `${count} ${worded(status)}`);
     const card = make("div", "total", make("b", "", `${some.length}`), ` ${noun}`, bar(some), make("p", "", words.join(", ")));
     document.getElementById("totals").append(card);
   }
@@ -122,7 +141,25 @@ function marked(text, item) {
   return [text.slice(0, found.index), make("mark", "", found[0]), text.slice(found.index + found[0].length)];
 }
 
+// The text, with the tag or attribute marked that starts at this line and column.
+function markedAt(text, [line, column]) {
+  const lines = text.split("\n");
+  const start = [...lines.slice(0, line - 1), [...lines[line - 1]].slice(0, column - 1).join("")].join("\n").length;
+  const length = /^(<[^<>]*>([^<>]*<\/[^<>]*>)?|[^\s<>=]+="[^"]*"|[^<]*)/.exec(text.slice(start))[0].length;
+  return [text.slice(0, start), make("mark", "", text.slice(start, start + length)), text.slice(start + length)];
+}
+
+function nearMiss(item) {
+  const [name, text] = data.documents[item.detail];
+  const others = item.also ? `, which also breaks ${item.also.join(", ")}` : "";
+  const verdict = make("p", `verdict ${item.status}`, make("b", "", worded(item.status)), ` by ${name}${others}`);
+  const notes = [item.how !== item.message && item.how, item.proof && `It cannot be broken alone: ${item.proof}.`];
+  const said = notes.filter(Boolean).map((note) => make("p", "", note));
+  return [verdict, ...said, make("pre", "", item.at ? markedAt(text, item.at) : text)];
+}
+
 function evidence(item) {
+  if (item.how !== undefined) return nearMiss(item);
   if (item.status !== "covered") {
     return [make("p", `verdict ${item.status}`, make("b", "", item.status), `: ${item.detail}`)];
   }
@@ -160,9 +197,11 @@ function choose(item) {
   [...(tile?.parents ?? []), ...(tile?.children ?? [])].forEach((near) => near.chip.classList.add("near"));
 
   const title = tile && item.kind !== "element" ? `${item.element} / ${caption(item)}` : caption(item);
-  const place = make("p", "hint", item.file ? `${item.kind} at ${item.file}:${item.line}` : item.kind);
+  const kind = item.kind === "miss" ? "rule" : item.kind;
+  const place = make("p", "hint", item.file ? `${kind} at ${item.file}:${item.line}` : kind);
+  const message = item.message ? [make("p", "", item.message)] : [];
   const panel = document.getElementById("panel");
-  panel.replaceChildren(make("h2", "", title), place, ...evidence(item), ...(tile ? relatives(tile, item) : []));
+  panel.replaceChildren(make("h2", "", title), place, ...message, ...evidence(item), ...(tile ? relatives(tile, item) : []));
   panel.scrollTop = 0;
   const mark = panel.querySelector("mark");
   if (mark) mark.parentElement.scrollTop = mark.offsetTop - 60;
@@ -171,13 +210,17 @@ function choose(item) {
 function filter() {
   const wanted = new Set([...document.querySelectorAll("#filters :checked")].map((box) => box.value));
   const sought = document.getElementById("search").value.toLowerCase();
-  const fits = (item) => wanted.has(item.status) && caption(item).toLowerCase().includes(sought);
+  const fits = (item) => wanted.has(item.status) && `${caption(item)} ${item.message ?? ""}`.toLowerCase().includes(sought);
   listed.forEach((entry) => (entry.chip.hidden = !entry.items.some(fits)));
-  document.querySelectorAll(".row").forEach((row) => (row.hidden = !row.querySelector(".chip:not([hidden])")));
+  document.querySelectorAll(".row").forEach((row) => (row.hidden = !row.querySelector(".chips > :not([hidden])")));
   document.getElementById("map")?.classList.remove("focused");
 }
 
 document.title = document.getElementById("title").textContent = `xwitness ${data.command} ${data.spec}`;
+document.querySelectorAll("#filters [type=checkbox]").forEach((box) => {
+  box.nextSibling.textContent = ` ${worded(box.value)}`;
+  box.parentElement.hidden = box.value === "together" && data.command !== "violate";
+});
 addTotals();
 addSections();
 document.getElementById("filters").addEventListener("input", filter);

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::declaration::Declaration;
 use super::operators::{are_numbers, promoted};
 use super::signature::{ANY_ATOMIC, ATOMICS, atomic, general, optional};
-use crate::core::{Atomic, AtomicType, DynamicError, Evaluated, Operator, SequenceType, Value};
+use crate::core::{Atomic, AtomicType, DynamicError, Evaluated, Operator, SequenceType, Theory, Value};
 
 const RESULT: SequenceType = optional(AtomicType::AnyAtomic);
 
@@ -16,7 +16,8 @@ pub const FUNCTIONS: &[Declaration] = &[
     })
     .requiring(1)
     .raising_unless(are_numbers)
-    .with_result(sum_type),
+    .with_result(sum_type)
+    .with_theory(Theory::Total),
     general("avg", &[ATOMICS], RESULT, |it, _| {
         let count = Atomic::integer(it[0].len() as i64);
         total(&it[0])?.map(|sum| sum.arithmetic(Operator::Divide, &count)).into_iter().collect()

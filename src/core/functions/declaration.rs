@@ -4,9 +4,10 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use crate::core::{
-    Atomic, AtomicType, Axis, Check, Evaluated, Expr, ItemType, Occurrence, Rewrite, SequenceType, Text, Value, scalar,
+    Atomic, AtomicType, Axis, Check, Evaluated, Expr, ItemType, Occurrence, Operator, Rewrite, SequenceType, Text,
+    Value, scalar,
 };
-use crate::datatypes::IdRole;
+use crate::datatypes::{Comparison, IdRole};
 use crate::document::{Node, NodeKind};
 use crate::source::limits::Limit;
 
@@ -86,8 +87,20 @@ pub enum Theory {
     Rewrite(fn(&[Option<Atomic>]) -> Option<Rewrite>),
     /// It counts the characters of a string.
     Length,
-    /// It rounds a double to a whole one.
+    /// It rounds a number: to a whole one, or to so many decimals as a second argument says.
     Rounding(Rounding),
+    /// On numbers, it is this operator.
+    Arithmetic(Operator),
+    Negation,
+    Magnitude,
+    /// It gives the same number, in another type.
+    Conversion,
+    /// It compares two values, or some pair from two sequences.
+    Comparison(Comparison),
+    /// It adds up a sequence.
+    Total,
+    /// It leaves out the values that have come before.
+    Distinct,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

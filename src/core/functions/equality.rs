@@ -6,11 +6,13 @@ use smallvec::SmallVec;
 use super::declaration::Parameter::Of;
 use super::declaration::{Context, Declaration};
 use super::signature::{ATOMICS, ITEMS, atomic, general};
-use crate::core::{Atomic, AtomicKey, AtomicType, Axis, Evaluated, Item, SequenceType as T, Value};
+use crate::core::{Atomic, AtomicKey, AtomicType, Axis, Evaluated, Item, SequenceType as T, Theory, Value};
 use crate::document::{Node, NodeKind};
 
 pub const FUNCTIONS: &[Declaration] = &[
-    general("distinct-values", &[ATOMICS], T::any(AtomicType::AnyAtomic), distinct_values).selecting(),
+    general("distinct-values", &[ATOMICS], T::any(AtomicType::AnyAtomic), distinct_values)
+        .selecting()
+        .with_theory(Theory::Distinct),
     general("index-of", &[ATOMICS, Of(T::one(AtomicType::AnyAtomic))], T::any(AtomicType::Integer), |it, _| {
         let Some(sought) = atomic(&it[1]) else { return Ok(Value::EMPTY) };
         let found = it[0].atomics().zip(1..).filter(|(value, _)| value.equals(&sought) == Some(true));

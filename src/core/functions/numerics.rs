@@ -6,23 +6,27 @@ use super::operators::promoted;
 use super::signature::{ANY_ATOMIC, INTEGER, STRING, atomic, general, optional, saturated, scalar, string, string_at};
 use super::strings::text;
 use crate::core::scalar::number_of;
-use crate::core::{Atomic, AtomicType, Evaluated, Expr, SequenceType as T, Value, format_number};
+use crate::core::{Atomic, AtomicType, Evaluated, Expr, Rounding, SequenceType as T, Theory, Value, format_number};
 use crate::datatypes::Rational;
 
 const NUMBER: Parameter = Of(optional(AtomicType::Numeric));
 const REAL: T = optional(AtomicType::Double);
 
 pub const FUNCTIONS: &[Declaration] = &[
-    keeping_type("abs", &[NUMBER], |it| Ok(mapped(&it[0], f64::abs, Rational::abs))),
-    keeping_type("floor", &[NUMBER], |it| Ok(mapped(&it[0], f64::floor, Rational::floor))),
-    keeping_type("ceiling", &[NUMBER], |it| Ok(mapped(&it[0], f64::ceil, Rational::ceil))),
-    keeping_type("round", &[NUMBER, INTEGER], |it| Ok(rounded(it, Rational::round_half_up))),
+    keeping_type("abs", &[NUMBER], |it| Ok(mapped(&it[0], f64::abs, Rational::abs))).with_theory(Theory::Magnitude),
+    keeping_type("floor", &[NUMBER], |it| Ok(mapped(&it[0], f64::floor, Rational::floor)))
+        .with_theory(Theory::Rounding(Rounding::Floor)),
+    keeping_type("ceiling", &[NUMBER], |it| Ok(mapped(&it[0], f64::ceil, Rational::ceil)))
+        .with_theory(Theory::Rounding(Rounding::Ceiling)),
+    keeping_type("round", &[NUMBER, INTEGER], |it| Ok(rounded(it, Rational::round_half_up)))
+        .with_theory(Theory::Rounding(Rounding::HalfUp)),
     keeping_type("round-half-to-even", &[NUMBER, INTEGER], |it| Ok(rounded(it, Rational::round_half_to_even))),
     general("number", &[ANY_ATOMIC], T::DOUBLE, |it, _| {
         let number = atomic(&it[0]).and_then(|value| value.cast(AtomicType::Double).ok());
         Ok(number.map_or(Value::number(f64::NAN), Value::Atomic))
     })
-    .on_context(),
+    .on_context()
+    .with_theory(Theory::Conversion),
     general("format-number", &[NUMBER, STRING], T::STRING, |it, _| {
         format_number(&atomic(&it[0]).unwrap_or(Atomic::Double(f64::NAN)), &string_at(it, 1)).map(Value::string)
     })

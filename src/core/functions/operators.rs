@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::declaration::Parameter::Of;
 use super::declaration::{Context, Declaration, ScalarFunction, SequenceFunction};
 use super::signature::{ANY_ATOMIC, ATOMICS, OPTIONAL_NODE, atomic, general, optional, scalar};
-use crate::core::{Atomic, AtomicType, Evaluated, Expr, ItemType, Operator, SequenceType, Value};
+use crate::core::{Atomic, AtomicType, Evaluated, Expr, ItemType, Operator, SequenceType, Theory, Value};
 use crate::datatypes::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
 use crate::datatypes::Rational;
 use crate::source::limits;
@@ -20,46 +20,61 @@ const TRUTH: SequenceType = optional(AtomicType::Boolean);
 const END: SequenceType = optional(AtomicType::Integer);
 
 pub const FUNCTIONS: &[Declaration] = &[
-    arithmetic("+", |it| it[0].arithmetic(Operator::Add, &it[1])).raising_unless(are_numbers),
-    arithmetic("-", |it| it[0].arithmetic(Operator::Subtract, &it[1])).raising_unless(are_numbers),
-    arithmetic("*", |it| it[0].arithmetic(Operator::Multiply, &it[1])).raising_unless(are_numbers),
-    arithmetic("mod", |it| it[0].arithmetic(Operator::Modulo, &it[1])).raising_unless(is_safe_division),
-    arithmetic("div", |it| it[0].arithmetic(Operator::Divide, &it[1])).raising_unless(is_safe_division).typed(
-        |operands| promoted(operands).map(|it| if it == AtomicType::Integer { AtomicType::Decimal } else { it }),
-    ),
-    scalar("idiv", &[ANY_ATOMIC, ANY_ATOMIC], END, |it| it[0].arithmetic(Operator::IntegerDivide, &it[1])).raising(),
-    scalar("unary -", &[ANY_ATOMIC], NUMBER, |it| it[0].negate()).raising_unless(are_numbers).typed(promoted),
-    scalar("unary +", &[ANY_ATOMIC], NUMBER, |it| it[0].promote(AtomicType::Numeric))
+    arithmetic("+", Operator::Add, |it| it[0].arithmetic(Operator::Add, &it[1])).raising_unless(are_numbers),
+    arithmetic("-", Operator::Subtract, |it| it[0].arithmetic(Operator::Subtract, &it[1])).raising_unless(are_numbers),
+    arithmetic("*", Operator::Multiply, |it| it[0].arithmetic(Operator::Multiply, &it[1])).raising_unless(are_numbers),
+    arithmetic("mod", Operator::Modulo, |it| it[0].arithmetic(Operator::Modulo, &it[1]))
+        .raising_unless(is_safe_division),
+    arithmetic("div", Operator::Divide, |it| it[0].arithmetic(Operator::Divide, &it[1]))
+        .raising_unless(is_safe_division)
+        .typed(|operands| {
+            promoted(operands).map(|it| if it == AtomicType::Integer { AtomicType::Decimal } else { it })
+        }),
+    scalar("idiv", &[ANY_ATOMIC, ANY_ATOMIC], END, |it| it[0].arithmetic(Operator::IntegerDivide, &it[1]))
+        .raising()
+        .with_theory(Theory::Arithmetic(Operator::IntegerDivide)),
+    scalar("unary -", &[ANY_ATOMIC], NUMBER, |it| it[0].negate())
+        .with_theory(Theory::Negation)
         .raising_unless(are_numbers)
         .typed(promoted),
-    on_values("eq", |it| it[0].compare(Equal, &it[1]).map(Atomic::Boolean)),
-    on_values("ne", |it| it[0].compare(NotEqual, &it[1]).map(Atomic::Boolean)),
-    on_values("lt", |it| it[0].compare(Less, &it[1]).map(Atomic::Boolean)),
-    on_values("le", |it| it[0].compare(LessOrEqual, &it[1]).map(Atomic::Boolean)),
-    on_values("gt", |it| it[0].compare(Greater, &it[1]).map(Atomic::Boolean)),
-    on_values("ge", |it| it[0].compare(GreaterOrEqual, &it[1]).map(Atomic::Boolean)),
-    on_sequences("=", |it, context| some_pair(it, Equal, context)),
-    on_sequences("!=", |it, context| some_pair(it, NotEqual, context)),
-    on_sequences("<", |it, context| some_pair(it, Less, context)),
-    on_sequences("<=", |it, context| some_pair(it, LessOrEqual, context)),
-    on_sequences(">", |it, context| some_pair(it, Greater, context)),
-    on_sequences(">=", |it, context| some_pair(it, GreaterOrEqual, context)),
+    scalar("unary +", &[ANY_ATOMIC], NUMBER, |it| it[0].promote(AtomicType::Numeric))
+        .with_theory(Theory::Conversion)
+        .raising_unless(are_numbers)
+        .typed(promoted),
+    on_values("eq", Equal, |it| it[0].compare(Equal, &it[1]).map(Atomic::Boolean)),
+    on_values("ne", NotEqual, |it| it[0].compare(NotEqual, &it[1]).map(Atomic::Boolean)),
+    on_values("lt", Less, |it| it[0].compare(Less, &it[1]).map(Atomic::Boolean)),
+    on_values("le", LessOrEqual, |it| it[0].compare(LessOrEqual, &it[1]).map(Atomic::Boolean)),
+    on_values("gt", Greater, |it| it[0].compare(Greater, &it[1]).map(Atomic::Boolean)),
+    on_values("ge", GreaterOrEqual, |it| it[0].compare(GreaterOrEqual, &it[1]).map(Atomic::Boolean)),
+    on_sequences("=", Equal, |it, context| some_pair(it, Equal, context)),
+    on_sequences("!=", NotEqual, |it, context| some_pair(it, NotEqual, context)),
+    on_sequences("<", Less, |it, context| some_pair(it, Less, context)),
+    on_sequences("<=", LessOrEqual, |it, context| some_pair(it, LessOrEqual, context)),
+    on_sequences(">", Greater, |it, context| some_pair(it, Greater, context)),
+    on_sequences(">=", GreaterOrEqual, |it, context| some_pair(it, GreaterOrEqual, context)),
     on_nodes("is", |it, context| Ok(are_placed(it, Ordering::Equal, context))),
     on_nodes("<<", |it, context| Ok(are_placed(it, Ordering::Less, context))),
     on_nodes(">>", |it, context| Ok(are_placed(it, Ordering::Greater, context))),
     general("to", &[Of(END), Of(END)], SequenceType::any(AtomicType::Integer), range),
 ];
 
-const fn arithmetic(name: &'static str, apply: ScalarFunction) -> Declaration {
-    scalar(name, &[ANY_ATOMIC, ANY_ATOMIC], optional(AtomicType::AnyAtomic), apply).typed(promoted)
+const fn arithmetic(name: &'static str, operator: Operator, apply: ScalarFunction) -> Declaration {
+    scalar(name, &[ANY_ATOMIC, ANY_ATOMIC], optional(AtomicType::AnyAtomic), apply)
+        .typed(promoted)
+        .with_theory(Theory::Arithmetic(operator))
 }
 
-const fn on_values(name: &'static str, apply: ScalarFunction) -> Declaration {
-    scalar(name, &[ANY_ATOMIC, ANY_ATOMIC], TRUTH, apply).raising_unless(are_ordered)
+const fn on_values(name: &'static str, comparison: Comparison, apply: ScalarFunction) -> Declaration {
+    scalar(name, &[ANY_ATOMIC, ANY_ATOMIC], TRUTH, apply)
+        .raising_unless(are_ordered)
+        .with_theory(Theory::Comparison(comparison))
 }
 
-const fn on_sequences(name: &'static str, apply: SequenceFunction) -> Declaration {
-    general(name, &[ATOMICS, ATOMICS], SequenceType::BOOLEAN, apply).raising_unless(are_ordered)
+const fn on_sequences(name: &'static str, comparison: Comparison, apply: SequenceFunction) -> Declaration {
+    general(name, &[ATOMICS, ATOMICS], SequenceType::BOOLEAN, apply)
+        .raising_unless(are_ordered)
+        .with_theory(Theory::Comparison(comparison))
 }
 
 const fn on_nodes(name: &'static str, apply: SequenceFunction) -> Declaration {

@@ -9,8 +9,8 @@ use super::declaration::Parameter::Text;
 use super::declaration::{Context, Declaration};
 use super::signature::{STRING, general, scalar, string, string_at};
 use super::strings::text;
-use crate::core::{Atomic, DynamicError, Evaluated, Expr, SequenceType as T, Value};
-use crate::datatypes::{PatternFault, Regex};
+use crate::core::{Atomic, Check, DynamicError, Evaluated, Expr, SequenceType as T, Theory, Value};
+use crate::datatypes::{Pattern, PatternFault, Regex};
 use crate::source::limits;
 use crate::xml::chars::tokens;
 
@@ -22,6 +22,10 @@ pub const FUNCTIONS: &[Declaration] = &[
         with_regex(text(&it[1]), it.get(2).map_or("", text), |regex| regex.is_match(text(&it[0]))).map(Atomic::Boolean)
     })
     .requiring(2)
+    .with_theory(Theory::Test(|arguments| {
+        let [None, Some(pattern), flags @ ..] = arguments else { return None };
+        Pattern::xpath(text(pattern), flags.iter().flatten().next().map_or("", text)).ok().map(Check::Matches)
+    }))
     .raising_unless(|arguments| {
         constants(arguments).is_some_and(|[pattern, flags, _]| with_regex(&pattern, &flags, |_| Ok(())).is_ok())
     }),

@@ -17,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashSet;
 
 use super::chars::{collapse, is_space};
-use super::{Comparison, IdRole, Language, Pattern};
+use super::{Comparison, IdRole, Language, Pattern, Rational};
 pub use built_in::{BUILT_IN, built_in, built_in_base};
 pub use primitive::{Datum, PrefixResolver, Primitive};
 pub use restrict::Facet;
@@ -142,6 +142,16 @@ impl SimpleType {
             Variety::Atomic(primitive) => Some(primitive),
             _ => None,
         }
+    }
+
+    /// What its facets say of each value, as far as that is a comparison with a decimal number.
+    pub fn decimal_bounds(&self) -> Vec<(Comparison, Rational)> {
+        self.facets.bounds.iter().filter_map(|bound| Some((bound.comparison, Rational::parse(&bound.text)?))).collect()
+    }
+
+    /// The most digits that a value can need after the point.
+    pub fn fraction_digits(&self) -> Option<u64> {
+        self.facets.fraction_digits
     }
 
     pub fn has_names(&self) -> bool {

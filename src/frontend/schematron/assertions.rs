@@ -134,8 +134,8 @@ impl<'a> Scope<'_, '_, 'a> {
             let left = Expr::Set(SetOperator::Except, [std::slice::from_ref(&context), earlier].concat());
             Expr::Apply(defined(&format!("rule {text}"), left), Vec::new())
         };
-        let pattern = Arc::clone(pattern);
-        Ok(SchematronRule { pattern, labels: self.labels(&[tag])?, text, context, within })
+        let (pattern, span) = (Arc::clone(pattern), tag.span.clone());
+        Ok(SchematronRule { pattern, labels: self.labels(&[tag])?, text, span, context, within })
     }
 
     fn assertions(

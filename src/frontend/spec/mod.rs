@@ -56,7 +56,7 @@ impl Spec {
     /// Asks for a document that satisfies every rule. Goals are in the order of `rules`.
     pub fn problem(&self, bounds: Bounds) -> Problem {
         let goals = self.rules.iter().map(|rule| Goal { rule: Arc::clone(rule), holds: true }).collect();
-        Problem { grammar: Arc::clone(&self.grammar), goals, bounds }
+        Problem { grammar: Arc::clone(&self.grammar), goals, advisories: self.advisories().cloned().collect(), bounds }
     }
 
     /// The assertions that change no verdict, and that written documents avoid where they can.

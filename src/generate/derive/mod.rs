@@ -12,11 +12,11 @@ use std::sync::Arc;
 
 use self::sampler::Sampler;
 use super::blueprint::Blueprint;
-use super::dice::Dice;
 use super::tree::{Kind, NodeId, Tree};
 use super::values::ValueStyle;
 use crate::core::content::{PartId, Shape};
 use crate::core::{SchemaLanguage, TypeId, TypeName};
+use crate::datatypes::plausible::dice::Dice;
 use crate::source::Stop;
 
 /// Recursion goes this many levels past the deepest place that the schema has without it.

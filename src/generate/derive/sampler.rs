@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use crate::datatypes::IdRole;
+use crate::datatypes::plausible::dice::Dice;
 use crate::datatypes::xsd::Meaning;
 use crate::generate::blueprint::{Blueprint, Slot, SlotId};
-use crate::generate::dice::Dice;
 use crate::generate::values::{Source, ValueStyle};
 use crate::xml::XML_NAMESPACE;
 

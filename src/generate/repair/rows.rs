@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Repairer;
 use super::probe::Focus;
 use crate::core::{Expr, Function, Selection, Text, ValueKind};
-use crate::generate::dice::mix;
+use crate::datatypes::plausible::dice::mix;
 use crate::generate::tree::{Kind, NodeId, hash_text};
 use crate::xml::chars::tokens;
 

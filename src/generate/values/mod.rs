@@ -2,9 +2,6 @@
 
 mod edge;
 mod source;
-mod theme;
-#[rustfmt::skip]
-mod words;
 
 pub use source::Source;
 

@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use super::edge::awkward_values;
-use super::theme::{NUMBER, Theme};
 use crate::core::QName;
+use crate::datatypes::plausible::dice::Dice;
+use crate::datatypes::plausible::theme::{NUMBER, Theme};
 use crate::datatypes::xsd::Primitive;
 use crate::datatypes::{Domain, IdRole};
-use crate::generate::dice::Dice;
 use crate::xml::XML_NAMESPACE;
 
 /// A theme suits a domain that accepts at least half of so many values.

@@ -11,7 +11,7 @@ use crate::solve::effort::{Effort, Work};
 use crate::source::limits;
 
 /// A literal as DIMACS writes it. Variable 1 is always true.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub struct Lit(pub(super) i32);
 
 type Lits = SmallVec<[Lit; 4]>;
@@ -24,7 +24,7 @@ pub struct Circuit {
     choices: FxHashMap<[Lit; 3], Lit>,
     pub(super) counters: Counters,
     /// Work done since the last call of `pace`.
-    pub(super) steps: usize,
+    pub steps: usize,
 }
 
 impl Lit {
@@ -37,6 +37,18 @@ impl Lit {
 
     pub fn is_constant(self) -> bool {
         self.0.abs() == 1
+    }
+
+    pub fn variable(self) -> usize {
+        self.0.unsigned_abs() as usize
+    }
+
+    pub fn to_dimacs(self) -> i32 {
+        self.0
+    }
+
+    pub fn is_positive(self) -> bool {
+        self.0 > 0
     }
 
     /// Negated unless `positive`.

@@ -1,8 +1,23 @@
-//! Writes a solver's derivations as LRAT text, numbered without gaps as strict checkers want.
+//! Writes a solver's derivations as LRAT text, numbered without gaps as strict checkers want, and checks them.
 
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
+
+use crate::source::limits;
+
+/// Takes any text. The error is the cause in words.
+pub fn check_lrat(clauses: &[Vec<i32>], proof: &str) -> Result<(), String> {
+    // The checker keeps a table as long as the greatest variable.
+    let largest = limits::CNF_LITERALS.most.max(proof.len() as u64);
+    let is_small = |word: &str| word.parse::<i64>().is_ok_and(|number| number.unsigned_abs() <= largest) || word == "d";
+    let is_tame = proof.split_ascii_whitespace().all(is_small)
+        && clauses.iter().flatten().all(|literal| u64::from(literal.unsigned_abs()) <= largest);
+    if !is_tame {
+        return Err("the LRAT proof or its formula is damaged".to_owned());
+    }
+    ordeal_lrat::check(clauses, proof).map_err(|fault| format!("the LRAT proof does not refute the formula: {fault}"))
+}
 
 pub struct LratWriter {
     /// From the solver's clause numbers to ours.

@@ -13,4 +13,5 @@ mod weight;
 pub use backend::{Session, refute};
 pub use bits::Bits;
 pub use circuit::{Circuit, Lit};
+pub use lrat::check_lrat;
 pub use weight::WeightBound;

@@ -2,5 +2,8 @@
 
 pub mod automaton;
 pub mod bounded;
+pub mod grounded;
 pub mod inference;
+pub mod instantiation;
+mod operation;
 pub mod parikh;

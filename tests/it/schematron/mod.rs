@@ -1,6 +1,7 @@
 //! Schematron rule sets.
 
 mod files;
+mod generating;
 mod meaning;
 mod reports;
 mod searching;

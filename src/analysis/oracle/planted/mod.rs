@@ -3,6 +3,7 @@
 //! Each witness that is found is ruled out by a further fact, until only documents much like the planted one are
 //! left. A fact need not name what is odd about it, so a step that loses odd documents ends in a false refusal.
 
+mod arithmetic;
 mod cases;
 mod choices;
 mod datatypes;
@@ -28,6 +29,7 @@ const CANDIDATES: usize = 24;
 /// It finds the witnesses to rule out, being the quickest on small documents.
 const LEADER: Engines = Some(EngineId::Bounded);
 const FOCUS: Engines = Some(EngineId::Focus);
+const INSTANTIATION: Engines = Some(EngineId::Instantiation);
 const AUTOMATON: Engines = Some(EngineId::Automaton);
 /// Words of values and of node tests. What a rule names is kept by every step, so only silence shows what is lost.
 const SECRETS: [&str; 7] = ["i", "j", "k", "l", "comment", "instruction", "node"];
@@ -80,7 +82,13 @@ impl Trial {
             [Fact::new(format!("require //{test}[{}]", [conditions, &["true()".to_owned()]].concat().join(" and ")))]
         };
         let few = &conditions[..conditions.len().min(3)];
-        for (only, conditions) in [(FOCUS, &conditions[..]), (LEADER, &conditions), (FOCUS, few), (AUTOMATON, few)] {
+        for (only, conditions) in [
+            (INSTANTIATION, &conditions[..]),
+            (FOCUS, &conditions),
+            (LEADER, &conditions),
+            (FOCUS, few),
+            (AUTOMATON, few),
+        ] {
             if scores.search(&self.plant, &rule(conditions), only).is_err() {
                 let needed = fewest(conditions, |fewer| self.plant.search(&rule(fewer), only).is_err());
                 self.plant.search(&rule(&needed), only)?;
@@ -96,6 +104,7 @@ impl Trial {
         facts.push(self.author().fact());
         let facts = self.plant.truths(&facts);
         scores.search(&self.plant, &facts, LEADER)?;
+        scores.search(&self.plant, &facts, INSTANTIATION)?;
         scores.search(&self.plant, &facts, AUTOMATON).map(drop)
     }
 
@@ -172,11 +181,11 @@ impl Scores {
 }
 
 fn can_find(engines: Engines) -> bool {
-    !matches!(engines, Some(EngineId::Inference | EngineId::Focus))
+    !matches!(engines, Some(EngineId::Inference | EngineId::Focus | EngineId::Instantiation))
 }
 
 fn can_refute(engines: Engines) -> bool {
-    engines != Some(EngineId::Seeded)
+    !matches!(engines, Some(EngineId::Seeded | EngineId::Grounded))
 }
 
 #[test]

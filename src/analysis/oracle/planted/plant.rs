@@ -26,7 +26,7 @@ pub struct Plant {
     spec: Spec,
 }
 
-fn load(language: Language, schema: &str) -> Option<Spec> {
+fn load(language: Language, is_later: bool, schema: &str) -> Option<Spec> {
     let file = match language {
         Language::None => "s.xw",
         Language::Dtd => "s.dtd",
@@ -35,6 +35,7 @@ fn load(language: Language, schema: &str) -> Option<Spec> {
     let additions = Additions {
         root: (language != Language::None).then(|| ELEMENTS[0].to_owned()),
         namespaces: (1..).zip(NAMESPACES).map(|(number, own)| (format!("n{number}"), own.to_owned())).collect(),
+        xpath: is_later.then(|| "3.1".to_owned()),
         ..Additions::default()
     };
     Spec::from_source(&Source::new(file, schema), Path::new(file), &additions, Purpose::Search, &Stop::default()).ok()
@@ -54,8 +55,17 @@ fn breaches(spec: &Spec, text: &str) -> Option<FxHashSet<Arc<str>>> {
 
 impl Plant {
     /// `None` if the schema is faulty, or none of the texts is a small valid document.
-    pub fn new(language: Language, mut schema: String, texts: impl IntoIterator<Item = String>) -> Option<Self> {
-        let mut spec = load(language, &schema)?;
+    pub fn new(language: Language, schema: String, texts: impl IntoIterator<Item = String>) -> Option<Self> {
+        Self::with_xpath(language, false, schema, texts)
+    }
+
+    pub fn with_xpath(
+        language: Language,
+        is_later: bool,
+        mut schema: String,
+        texts: impl IntoIterator<Item = String>,
+    ) -> Option<Self> {
+        let mut spec = load(language, is_later, &schema)?;
         let (text, document) = texts.into_iter().find_map(|text| {
             let document = read(&spec, &text).filter(|document| document.element_count() <= MOST_ELEMENTS)?;
             breaches(&spec, &text)?.is_empty().then_some((text, document))

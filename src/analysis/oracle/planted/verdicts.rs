@@ -9,12 +9,14 @@ use crate::solve::{EngineId, Settings};
 /// One engine, or with `None` all together.
 pub type Engines = Option<EngineId>;
 
-pub const ALL_ENGINES: [Engines; 9] = [
+pub const ALL_ENGINES: [Engines; 11] = [
     Some(EngineId::Inference),
     Some(EngineId::Finite),
     Some(EngineId::Automaton),
     Some(EngineId::Parikh),
     Some(EngineId::Focus),
+    Some(EngineId::Instantiation),
+    Some(EngineId::Grounded),
     Some(EngineId::Seeded),
     Some(EngineId::Bounded),
     Some(EngineId::OpenSlots),
@@ -49,7 +51,7 @@ impl Plant {
         }
     }
 
-    fn describe(&self, facts: &[Fact], only: Engines) -> String {
+    pub fn describe(&self, facts: &[Fact], only: Engines) -> String {
         let facts = facts.iter().map(|fact| format!("{}{}\n", if fact.holds { "" } else { "NOT " }, fact.text));
         format!("engine {only:?}\n{}{}{}\n", self.schema, String::from_iter(facts), self.text)
     }

@@ -100,6 +100,7 @@ pub fn problem_of(universe: &Universe, focus: Step) -> Problem {
     Problem {
         grammar: Arc::new(Grammar { roots, ..Grammar::clone(&universe.problem.grammar) }),
         goals: vec![Goal { rule: Arc::new(rule), holds: true }],
+        advisories: Vec::new(),
         bounds: Bounds::default(),
     }
 }

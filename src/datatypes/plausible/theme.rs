@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
+use super::dice::Dice;
 use super::words::*;
 use crate::datatypes::xsd::Primitive;
-use crate::generate::dice::Dice;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Theme {
@@ -80,7 +80,7 @@ const CLUES: &[(Theme, &str)] = &[
     (Theme::Company, "company organization organisation org orgname publisher vendor supplier institution"),
     (Theme::Code, "id oid sid uid key code sku ref serial identifier"),
     (Theme::Title, "name nm title label caption subject heading"),
-    (Theme::Sentence, "text para p description desc comment note summary abstract message remark documentation"),
+    (Theme::Sentence, "text para p description desc comment note summary abstract message remark documentation reason"),
 ];
 
 /// The words of `camelCase` or `snake_case`, in lower case.
@@ -121,6 +121,12 @@ impl Theme {
             .or_else(|| find(&|clue| (clue.len() >= 5 || ["name", "date"].contains(&clue)) && whole.ends_with(clue)))
     }
 
+    /// For the name of a percentage that is levied or granted.
+    pub fn of_rate(name: &str) -> Option<Self> {
+        let is_rate = words(name).last().is_some_and(|last| ["percent", "percentage", "rate"].contains(&last.as_str()));
+        is_rate.then_some(Self::OneOf(&["5", "7", "10", "19", "20", "21", "25"]))
+    }
+
     /// What to try for an XSD type when the name is no help.
     pub fn of_primitive(primitive: Primitive) -> &'static [Self] {
         match primitive {
@@ -134,6 +140,11 @@ impl Theme {
             Primitive::QName => &[WORD],
             _ => &[],
         }
+    }
+
+    /// Whether a document is likely to have one such value throughout.
+    pub fn is_uniform(self) -> bool {
+        matches!(self, Self::OneOf(CURRENCIES | LANGUAGES))
     }
 
     pub fn is_numeric(self) -> bool {

@@ -1,0 +1,191 @@
+//! Changes a sketch at random, so that its next search ends at another document.
+
+use super::skeleton::{CellId, Choice, SlotId};
+use super::sketch::Sketch;
+use crate::core::{NodeTest, TypeId};
+use crate::datatypes::plausible::{Dice, Theme};
+
+/// An optional element is left out if it must hold more than so many.
+const LARGEST_ADDITION: u64 = 12;
+
+/// Which values are drawn anew. Each takes in the one before.
+#[derive(Clone, Copy)]
+pub enum Redraw {
+    /// Those that no rule has been seen to read.
+    Unread,
+    Amounts,
+    /// Also the strings that no rule seems to have chosen.
+    All,
+}
+
+impl Sketch {
+    /// The number of elements in its document.
+    pub fn size(&self) -> u64 {
+        self.present().len() as u64
+    }
+
+    fn present(&self) -> Vec<SlotId> {
+        self.skeleton.ids().skip(1).filter(|&slot| self.skeleton[slot].text.is_present).collect()
+    }
+
+    /// Has later searches keep all the nodes that the document has now. Their values may change.
+    pub fn keep_nodes(&mut self) {
+        for cell in self.cells() {
+            let choice = self.skeleton.choice_mut(cell);
+            (choice.is_pinned, choice.is_fixed) = (choice.is_present, false);
+        }
+    }
+
+    /// Has later searches change nothing but amounts, ordered dates and what is added from now on.
+    pub fn freeze(&mut self) {
+        self.cells().into_iter().for_each(|cell| self.skeleton.choice_mut(cell).is_fixed = true);
+    }
+
+    pub fn redraw(&mut self, seed: u64, extent: Redraw) {
+        for cell in self.cells() {
+            let Some(domain) = self.skeleton.domain(cell).filter(|_| self.skeleton.choice(cell).is_present) else {
+                continue;
+            };
+            let chosen = self.skeleton.choice_mut(cell).value.take();
+            let (field, usual) =
+                (self.vocabulary.field(&self.skeleton, cell), self.vocabulary.drawn(&self.skeleton, cell, &domain));
+            let is_free = match extent {
+                Redraw::Unread => !field.is_read,
+                Redraw::Amounts => !field.is_read || field.is_amount(),
+                Redraw::All => {
+                    field.is_amount() || (!field.is_decisive() && chosen.as_ref().is_none_or(|own| *own == usual))
+                }
+            };
+            let kept = || chosen.unwrap_or_else(|| self.vocabulary.usual(&self.skeleton, cell, &domain));
+            self.skeleton.choice_mut(cell).value = (!is_free).then(kept);
+        }
+        self.vocabulary.seed = seed;
+        self.harmonize();
+    }
+
+    /// Has what is uniform, such as the currency, follow the first value that was chosen for it.
+    pub(super) fn harmonize(&mut self) {
+        let chosen = self.cells().into_iter().filter_map(|cell| {
+            let value = Some(self.skeleton.choice(cell)).filter(|choice| choice.is_present)?.value.clone()?;
+            let is_code = (2..=3).contains(&value.len()) && value.bytes().all(|byte| byte.is_ascii_alphabetic());
+            let theme = is_code.then(|| Theme::of_name(&self.skeleton.name(cell).local, ""))??;
+            theme.is_uniform().then_some((theme, value))
+        });
+        self.vocabulary.uniform = chosen.fold(Vec::new(), |mut all: Vec<(Theme, _)>, own| {
+            all.extend(all.iter().all(|known| known.0 != own.0).then_some(own));
+            all
+        });
+    }
+
+    /// Tries so often to demand one more element or attribute, somewhere in the document.
+    pub fn embellish(&mut self, tries: usize, dice: &mut Dice) {
+        let (atlas, present) = (self.skeleton.atlas.clone(), self.present());
+        let room = |slot: SlotId| self.skeleton[slot].type_id.map_or(0, |id| atlas.children(Some(id)).len());
+        let parents: Vec<SlotId> = present.iter().copied().filter(|&slot| room(slot) > 0).collect();
+        for _ in 0..tries {
+            let added = if parents.is_empty() || dice.chance(0.1) {
+                dice.pick(&present).and_then(|&slot| self.add_some_attribute(slot, dice))
+            } else {
+                dice.pick(&parents).and_then(|&parent| self.add_some_child(parent, dice))
+            };
+            if let Some(choice) = added.map(|cell| self.skeleton.choice_mut(cell)) {
+                choice.is_wanted |= !choice.is_present;
+            }
+        }
+    }
+
+    fn add_some_child(&mut self, parent: SlotId, dice: &mut Dice) -> Option<CellId> {
+        let atlas = self.skeleton.atlas.clone();
+        let types = atlas.children(self.skeleton[parent].type_id).iter().copied();
+        let id = *dice.pick(&types.filter(|&id| atlas.cost(id) <= LARGEST_ADDITION).collect::<Vec<TypeId>>())?;
+        let is_spare =
+            |&child: &SlotId| self.skeleton[child].type_id == Some(id) && !self.skeleton[child].text.is_present;
+        let spare = self.skeleton.children(parent).into_iter().find(is_spare);
+        Some((spare.or_else(|| self.skeleton.add_child(parent, id, false))?, None))
+    }
+
+    fn add_some_attribute(&mut self, slot: SlotId, dice: &mut Dice) -> Option<CellId> {
+        let declared = self.skeleton.atlas.attributes(self.skeleton[slot].type_id?, &NodeTest::Any);
+        let chosen = dice.pick(&declared)?;
+        self.skeleton.add_attribute(slot, chosen);
+        let index = self.skeleton[slot].attributes.iter().position(|own| own.declared.name.same_as(&chosen.name))?;
+        Some((slot, Some(index)))
+    }
+
+    /// Stops wanting the embellishments that the rules have refused.
+    pub fn give_up_absent(&mut self) {
+        for cell in self.cells() {
+            let choice = self.skeleton.choice_mut(cell);
+            choice.is_wanted &= choice.is_present;
+        }
+    }
+
+    /// Takes out the embellishments that are made to hold elements, and hold nothing.
+    pub fn drop_hollow(&mut self) {
+        for slot in self.present().into_iter().rev() {
+            let (skeleton, own) = (&self.skeleton, &self.skeleton[slot]);
+            let is_hollow = own.text.is_wanted
+                && skeleton.domain((slot, None)).is_none()
+                && !skeleton.atlas.children(own.type_id).is_empty()
+                && own.attributes.iter().all(|attribute| !attribute.choice.is_present)
+                && skeleton.children(slot).into_iter().all(|child| !skeleton[child].text.is_present);
+            if is_hollow {
+                self.skeleton[slot].text = Choice::default();
+            }
+        }
+    }
+
+    /// Takes each embellishment out again with this probability, unless rules have looked into it.
+    pub fn trim(&mut self, probability: f64, dice: &mut Dice) {
+        for cell in self.cells() {
+            if self.skeleton.choice(cell).is_wanted && dice.chance(probability) {
+                let inner = if cell.1.is_some() { vec![cell] } else { self.cells_of(self.skeleton.subtree(cell.0)) };
+                if inner.iter().all(|&own| {
+                    self.skeleton.choice(own).value.is_none()
+                        || !self.vocabulary.field(&self.skeleton, own).is_decisive()
+                }) {
+                    for own in inner {
+                        let choice = self.skeleton.choice_mut(own);
+                        (choice.is_present, choice.is_pinned, choice.is_wanted) = (false, false, false);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The elements that a copy could stand beside, in groups of siblings of one type, each with its size. Those near
+    /// the root come first, and among them the large ones, since such are the records of a document.
+    pub fn records(&self) -> Vec<Vec<(SlotId, u64)>> {
+        let skeleton = &self.skeleton;
+        let size =
+            |top| skeleton.subtree(top).into_iter().filter(|&slot| skeleton[slot].text.is_present).count() as u64;
+        let mut groups: indexmap::IndexMap<_, Vec<(SlotId, u64)>> = indexmap::IndexMap::new();
+        for slot in self.present().into_iter().filter(|&slot| skeleton.can_recur(slot)) {
+            groups.entry((skeleton[slot].parent, skeleton[slot].type_id)).or_default().push((slot, size(slot)));
+        }
+        let mut groups: Vec<_> = groups.into_values().collect();
+        // What the schema or the rules demand comes before what was added for variety.
+        groups.sort_by_cached_key(|group| {
+            let is_needed = skeleton[group[0].0].is_original;
+            (skeleton.lineage(group[0].0).count(), !is_needed, std::cmp::Reverse(group[0].1))
+        });
+        groups
+    }
+
+    /// Notes that its elements are those that every document starts from.
+    pub fn mark_original(&mut self) {
+        self.present().into_iter().for_each(|slot| self.skeleton[slot].is_original = true);
+    }
+
+    /// Puts a copy of an element beside it, whose amounts are drawn anew.
+    pub fn repeat(&mut self, record: SlotId) {
+        let Some(parent) = self.skeleton[record].parent else { return };
+        let copies = self.skeleton.copy(record, parent).into_iter().map(|(_, copy)| copy).collect();
+        for cell in self.cells_of(copies) {
+            let field = self.vocabulary.field(&self.skeleton, cell);
+            let is_id =
+                self.skeleton.domain(cell).is_some_and(|domain| domain.id_role() == crate::datatypes::IdRole::Id);
+            self.skeleton.choice_mut(cell).value.take_if(|_| field.is_amount() || !field.is_read || is_id);
+        }
+    }
+}
