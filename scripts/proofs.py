@@ -69,7 +69,11 @@ def cases(scratch: Path, seeds: range) -> Iterator[Case]:
         yield Case(folder.name, folder, {})
     billing = scratch / "billing"
     shutil.copytree(PROJECT / "corpus/billing", billing)
-    yield Case("billing", billing, {"run": "check billing.xw --xpath 3.1 --require '//line[xs:decimal(amount) > xs:decimal(../total)]'"})
+    yield Case(
+        "billing",
+        billing,
+        {"run": "check billing.xw --xpath 3.1 --require '//line[xs:decimal(amount) > xs:decimal(../total)]'"},
+    )
     for suite in SUITES if SHARED.is_dir() else []:
         yield from suite_cases(suite, scratch)
 

@@ -56,7 +56,7 @@ seen.filtered = shown();
 """
 
 NEAR_MISSES = """
-const entries = () => all("#misses .entry").filter((entry) => entry.checkVisibility()).map((entry) => entry.textContent);
+const entries = () => all("#misses .entry").filter((one) => one.checkVisibility()).map((one) => one.textContent);
 const seen = { entries: entries() };
 seen.alone = panelAfter("#misses .chip", "coded");
 seen.mark = document.querySelector("#panel mark").textContent;

@@ -1,7 +1,8 @@
-"""Validating with published rule sets beside Saxon, and how the time grows with the lines of an invoice."""
+"""Each job on the published rule sets beside Saxon, and how the time grows with the lines of an invoice."""
 
 import copy
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -15,19 +16,42 @@ LINE_NAMES = {
     "en16931-cii": "IncludedSupplyChainTradeLineItem",
     "xrechnung-ubl": "InvoiceLine",
 }
-RESULT = re.compile(r"ok +(\S+) validate: (\d+) documents .*; ([\d.]+) s, ([\d.]+) times Saxon's")
+TARGETS = {"validate": 0.2, "check": 1, "generate": 1, "violate": 2}
+RESULT = re.compile(r"ok +(\S+) (\w+): (.*); ([\d.]+) s, ([\d.]+) times Saxon's")
 
 
-def beside_saxon() -> None:
+def with_plain_lines(folder: Path, scratch: Path) -> Path:
+    """The judge misnames an assertion if a child starts where its tag ends, so this lays out a copy anew."""
+    if folder.name != "ead3":
+        return folder
+    rules = Path(shutil.copytree(folder, scratch / folder.name)) / "sch/ead3.sch"
+    rules.write_text(
+        re.sub(r"<(name|value-of|emph)[ />]", r"\n\g<0>", rules.read_text(encoding="utf-8")), encoding="utf-8"
+    )
+    return scratch / folder.name
+
+
+def beside_saxon(scratch: Path) -> None:
     """The acceptance script times both programs on the same documents, and checks that they agree."""
-    command = [str(SHARED / "acceptance/rulesets"), "validate", "--bin", str(PROGRAM)]
+    folders = [str(with_plain_lines(folder, scratch)) for folder in sorted((SHARED / "rulesets").iterdir())]
+    command = [str(SHARED / "acceptance/rulesets"), ",".join(TARGETS), *folders, "--bin", str(PROGRAM)]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    found = RESULT.findall(done.stdout)
-    rows = [[name, count, milliseconds(float(seconds)), ratio] for name, count, seconds, ratio in found]
-    print_table(["Rule set", "Documents", "Time", "Ratio to Saxon (target 0.2)"], rows)
+    rows = [
+        [name, f"`{job}`", outcome, f"{seconds} s", ratio, str(TARGETS[job])]
+        for name, job, outcome, seconds, ratio in RESULT.findall(done.stdout)
+    ]
+    print_table(["Rule set", "Job", "Outcome", "Time", "Ratio to Saxon", "Target"], rows)
     if done.returncode:
         failures = [line for line in done.stdout.splitlines() if not line.startswith("ok")]
         print("", *failures, done.stderr, sep="\n")
+
+
+def memory(scratch: Path) -> None:
+    spec = SHARED / "rulesets/xrechnung-ubl/spec.xw"
+    jobs = [["check"], ["generate", "--size", "3000"], ["violate", "-o", "near", "--force"]]
+    runs = [measure([PROGRAM, job[0], spec, *job[1:], "--timeout", "300"], scratch, repeats=1) for job in jobs]
+    rows = [[f"`{job[0]}`", f"{run.megabytes:.0f} MB"] for job, run in zip(jobs, runs, strict=True)]
+    print_table(["On xrechnung-ubl", "Peak memory (target 1,000 MB)"], rows)
 
 
 def write_invoice(folder: Path, line_name: str, lines: int, path: Path) -> None:
@@ -52,6 +76,8 @@ def growth(scratch: Path) -> None:
 
 
 def run(scratch: Path) -> None:
-    beside_saxon()
+    beside_saxon(scratch)
+    print()
+    memory(scratch)
     print()
     growth(scratch)

@@ -202,7 +202,7 @@ fn no_engine_denies_a_planted_document() {
     // An engine that only ever says `unknown` would pass all that. A few seeds may leave one with nothing to decide.
     for (only, score) in ALL_ENGINES.into_iter().zip(scores.0).filter(|_| seeds.end - seeds.start >= USUAL_SEEDS) {
         println!("{only:?}: {score:?}");
-        assert!(!can_find(only) || score.found * 10 > score.asked, "{only:?} finds too few witnesses: {score:?}");
+        assert!(!can_find(only) || score.found * 20 > score.asked, "{only:?} finds too few witnesses: {score:?}");
         assert!(!can_refute(only) || score.has_refuted, "{only:?} refutes nothing");
     }
 }

@@ -21,6 +21,9 @@ use crate::solve::theory::linear::{Role, Solver, Sum};
 /// Numbers have this many decimals, if their type allows.
 const PLACES: usize = 2;
 
+/// Texts are joined case by case if that gives no more cases than this.
+const MOST_JOINED: usize = 48;
+
 pub struct Cell {
     pub term: Rc<Term>,
 }
@@ -142,6 +145,15 @@ impl Grounder<'_, '_> {
         self.or(term.cases.iter().filter(|case| case.0.sample().as_str() != Some("")).map(|case| case.1))
     }
 
+    /// Stands in for two texts joined. It is right at least about whether that is blank.
+    fn first_filled(&mut self, before: &Term, after: &Term) -> Rc<Term> {
+        let (blank, mut cases): (Vec<_>, Vec<_>) =
+            before.cases.iter().cloned().partition(|case| case.0.sample().text().trim().is_empty());
+        let is_blank = self.or(blank.into_iter().map(|case| case.1));
+        cases.extend(after.cases.iter().map(|(scalar, holds)| (scalar.clone(), self.and([is_blank, *holds]))));
+        self.term(cases, before.origins.clone())
+    }
+
     /// As `xs:untypedAtomic`.
     pub fn string_value(&mut self, node: NodeIndex) -> Grounded<Rc<Term>> {
         let has_children = matches!(self.nodes[node].kind, NodeKind::Element | NodeKind::Document);
@@ -168,6 +180,9 @@ impl Grounder<'_, '_> {
                 part = self.term(cases, part.origins.clone());
             }
             whole = Some(match whole {
+                Some(before) if before.cases.len() * part.cases.len() > MOST_JOINED => {
+                    self.first_filled(&before, &part)
+                }
                 Some(before) => self.operate(Operation::Join, &[before, part])?,
                 None => part,
             });

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::axes::as_items;
 use super::grounder::{Gap, Grounded, Grounder, Want, Worked};
 use super::terms::{Item, NodeIndex, Scalar, Sequence, Term};
-use crate::core::{Atomic, Binder, Cast, Definition, Expr, Function, Operator, Start};
+use crate::core::{Atomic, Binder, Cast, Definition, Expr, Function, Operator, Start, Theory};
+use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::operation::Operation;
 
@@ -34,6 +35,22 @@ enum Bound<'p> {
     Value(Sequence),
     /// With the number of cases that were open when it was bound. Only a value from then holds for all its uses.
     Lazy(&'p Expr, usize, RefCell<Option<Rc<Worked<'p>>>>),
+}
+
+/// For an equation with the variable on one side alone: how it compares, that side, and the other.
+fn as_lookup(variable: u32, body: &Expr) -> Option<(Operation<'static>, &Expr, &Expr)> {
+    let (operation, sides) = match body {
+        Expr::Compare(Comparison::Equal, left, right) => (Operation::Compare(Comparison::Equal), [&**left, &**right]),
+        Expr::Call(function, sides) if matches!(function.theory(), Theory::Comparison(Comparison::Equal)) => {
+            (Operation::CompareAny(Comparison::Equal), [sides.first()?, sides.get(1)?])
+        }
+        _ => return None,
+    };
+    match sides.map(|side| side.contains(&|part| matches!(part, Expr::Variable(own) if own.id == variable))) {
+        [true, false] => Some((operation, sides[0], sides[1])),
+        [false, true] => Some((operation, sides[1], sides[0])),
+        _ => None,
+    }
 }
 
 /// Whether it reads no node.
@@ -120,6 +137,17 @@ impl<'p> Grounder<'p, '_> {
             Expr::Cast(Cast::Boolean, inner) => {
                 let items = self.ground(inner, focus)?;
                 self.effective_boolean(items)?
+            }
+            Expr::Bind(Binder::Some, variable, items, body)
+                if let Some((operation, key, sought)) = as_lookup(variable.id, body) =>
+            {
+                let items = self.ground(items, focus)?;
+                let keys = self.each(items, |this, item| {
+                    this.ground(key, &focus.with(variable.id, Bound::Value(vec![(item, Lit::TRUE)])))
+                })?;
+                let sought =
+                    if keys.is_empty() { Sequence::new() } else { self.ground(sought, &focus.wanting(Want::Either))? };
+                self.compare(operation, [sought, keys])?
             }
             Expr::Bind(binder @ (Binder::Some | Binder::Every), variable, items, body) => {
                 let is_every = *binder == Binder::Every;
@@ -323,9 +351,10 @@ impl<'p> Grounder<'p, '_> {
         let (mut inner, mut constants) = (Focus::at(0, focus.want), Some(Vec::new()).filter(|_| !arguments.is_empty()));
         for (parameter, argument) in definition.parameters.iter().zip(arguments) {
             let value = self.ground(argument, &focus.wanting(Want::Either))?;
-            // A function is tried on one value at a time, which also ends its recursion.
+            // A function is tried on one string at a time, which also ends its recursion.
             for (item, _) in &value {
                 if let Item::Term(term) = item
+                    && !term.cases.iter().any(|case| matches!(case.0, Scalar::Number(..)))
                     && let split @ Gap::Split(_) = self.split_on(term)
                 {
                     return Err(split);

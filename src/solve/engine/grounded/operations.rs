@@ -5,15 +5,18 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::grounder::{Gap, Grounded, Grounder};
+use super::grounder::{Grounded, Grounder};
 use super::terms::{Item, Origins, Scalar, Sequence, Term};
 use crate::core::{Atomic, AtomicType, Cast, ItemType, SequenceType, Theory};
 use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::operation::Operation;
+use crate::solve::theory::linear::Sum;
 
 /// The most combinations of cases that one operation takes at once.
 const MOST_ROWS: usize = 2_000;
+/// A number with more cases than this is left to arithmetic.
+const MOST_NUMBERS: usize = 40;
 
 pub type Cases = SmallVec<[(Scalar, Lit); 2]>;
 
@@ -59,7 +62,19 @@ impl<'p> Grounder<'p, '_> {
             };
             results.extend(cases.into_iter().map(|(scalar, holds)| (scalar, self.and([guard, holds]))));
         }
+        let results = self.condensed(results);
         Ok(self.term(results, origins))
+    }
+
+    /// Many cases of a number become one, lest they multiply with those of the next operand.
+    fn condensed(&mut self, cases: Cases) -> Cases {
+        let of_type = cases.iter().find_map(|case| if let Scalar::Number(own, _) = case.0 { Some(own) } else { None });
+        let Some(of_type) = of_type.filter(|_| cases.len() > MOST_NUMBERS) else { return cases };
+        let (numbers, mut others): (Cases, Cases) = cases.into_iter().partition(|case| case.0.sum().is_some());
+        let is_number = self.or(numbers.iter().map(|case| case.1));
+        let sums = numbers.iter().filter_map(|(scalar, holds)| Some((Sum::clone(&*scalar.sum()?), *holds)));
+        others.push((Scalar::number(of_type, self.formula.select(sums.collect())), is_number));
+        others
     }
 
     /// For operands of at most one item each. The result is empty if one of them is.
@@ -227,7 +242,7 @@ impl<'p> Grounder<'p, '_> {
         self.spend(listed.len() / 4)?;
         let (members, mut ways) = (listed.iter().map(|text| &**text).collect::<FxHashSet<&str>>(), Vec::new());
         for (item, guard) in items {
-            let Item::Term(term) = item else { return Err(Gap::Unsupported) };
+            let term = &self.atomized(item.clone())?;
             if !term.cases.iter().all(|case| is_text(&case.0.sample())) {
                 return Ok(None);
             }

@@ -1,5 +1,7 @@
 //! Grounds a rule to two literals: whether it holds, and whether it raises an error.
 
+use std::sync::Arc;
+
 use super::expressions::Focus;
 use super::grounder::{Gap, Grounded, Grounder, Want};
 use super::terms::{NodeIndex, Sequence};
@@ -11,6 +13,8 @@ use crate::solve::engine::operation::Operation;
 
 /// The work that one rule may put into trying cases and calling functions.
 const ALLOWANCE: usize = 400_000;
+/// For an assertion that has used that up once.
+const SMALL_ALLOWANCE: usize = 20_000;
 
 /// A target, with the values of each field.
 struct Row {
@@ -21,9 +25,16 @@ struct Row {
 impl<'p> Grounder<'p, '_> {
     /// Whether the goal is met, and whether its rule raises an error. What cannot be grounded is left open.
     pub fn goal(&mut self, goal: &'p Goal) -> Work<(Lit, Lit)> {
-        (self.allowance, self.sees_defaults) = (ALLOWANCE, goal.rule.assertion.is_none());
-        let want = if goal.holds { Want::More } else { Want::Less };
-        self.settled(|this| Ok(this.rule(&goal.rule, want)?.signed(goal.holds)))
+        let (address, want) = (Arc::as_ptr(&goal.rule).addr(), if goal.holds { Want::More } else { Want::Less });
+        let allowance = if self.vocabulary.unwieldy.contains(&address) { SMALL_ALLOWANCE } else { ALLOWANCE };
+        (self.allowance, self.sees_defaults) = (allowance, goal.rule.assertion.is_none());
+        let known = self.vocabulary.results.len();
+        let both = self.settled(|this| Ok(this.rule(&goal.rule, want)?.signed(goal.holds)));
+        let is_in_vain = self.allowance < ALLOWANCE / 100 && self.vocabulary.results.len() == known;
+        if is_in_vain && allowance == ALLOWANCE && goal.rule.assertion.is_some() {
+            self.vocabulary.unwieldy.push(address);
+        }
+        both
     }
 
     /// Whether the rule raises an error.

@@ -46,6 +46,8 @@ pub struct Vocabulary {
     numbers: Vec<Rational>,
     /// Those that ordered dates may lie in, besides their usual ones.
     years: Vec<String>,
+    /// The addresses of the assertions that have too many cases to try.
+    pub unwieldy: Vec<usize>,
     /// What calls have given. `None` stands for an error.
     pub results: Arc<FxHashMap<Call, Option<Constants>>>,
 }

@@ -4,7 +4,7 @@ use super::encoder::Encoder;
 use super::focus::{Bound, Focus, Occasion, Position, Want};
 use super::items::{Coverage, Item, Member, Sequence};
 use crate::core::functions::Evaluation;
-use crate::core::{Atomic, Binder, Cast, Expr, Theory};
+use crate::core::{Atomic, AtomicType, Binder, Cast, Expr, ItemType, Theory};
 use crate::datatypes::Comparison;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::operation::Operation;
@@ -115,11 +115,7 @@ impl<'p> Encoder<'p, '_> {
                 self.formula.or(ways)
             }
             Expr::Cast(Cast::Boolean, inner) => {
-                inner
-                    .static_type()
-                    .item
-                    .is_within(crate::core::ItemType::Atomic(crate::core::AtomicType::AnyAtomic))
-                    .then_some(())?;
+                inner.static_type().item.is_within(ItemType::Atomic(AtomicType::AnyAtomic)).then_some(())?;
                 let (item, is_there) = self.first(inner, focus)?;
                 let holds = self.test(Operation::Cast(Cast::Boolean), vec![item])?;
                 self.formula.and([is_there, holds])

@@ -12,6 +12,7 @@
 mod aggregates;
 mod argument;
 mod conditions;
+mod doubles;
 mod encoder;
 mod engine;
 mod focus;
@@ -24,7 +25,9 @@ mod paths;
 mod rules;
 mod safety;
 mod shapes;
+mod siblings;
 mod texts;
+mod values;
 
 pub use argument::{Instances, NamedNode, Source};
 pub use encoder::Encoding;
