@@ -17,17 +17,18 @@ const TEMPLATES: usize = 32;
 /// Each template tries to make at most so many Schematron rules fire.
 const MOST_FIRED: usize = 6;
 /// Optional parts are tried in so many batches of this size. Later ones can go inside earlier ones.
-const EMBELLISHMENTS: (usize, usize) = (4, 24);
+const EMBELLISHMENTS: (usize, usize) = (6, 24);
 /// A template has up to so many more records than it needs.
 const MOST_REPEATS: usize = 2;
-/// Ever more timid ways from a template to a document: what is drawn anew, the most records to add, and the share of
-/// the optional parts to leave out.
-const ATTEMPTS: [(Redraw, usize, f64); 5] = [
-    (Redraw::All, 3, 0.4),
-    (Redraw::Amounts, 3, 0.4),
-    (Redraw::Amounts, 1, 0.1),
-    (Redraw::Unread, 0, 0.4),
-    (Redraw::Unread, 0, 0.0),
+/// A document of no given size has up to so many more than its template.
+const MOST_ADDED: usize = 4;
+/// Ways from a template to a document, in the order in which they are tried: what is drawn anew, the share of the
+/// optional parts to leave out, and whether the solver may change all else too, which is slow.
+const ATTEMPTS: [(Redraw, f64, bool); 4] = [
+    (Redraw::All, 0.4, false),
+    (Redraw::Amounts, 0.2, false),
+    (Redraw::Amounts, 0.4, true),
+    (Redraw::Unread, 0.0, false),
 ];
 
 /// Each is made when it is first needed, and depends only on its number.
@@ -41,11 +42,16 @@ impl Worker<'_> {
         let mut tour =
             Tour::from(self, Sketch::clone(if template.size() <= most { &template } else { &self.bench.sketch }));
         tour.most = most;
-        for (extent, repeats, trimmed) in ATTEMPTS {
+        for (extent, trimmed, is_open) in ATTEMPTS {
             let vary = |sketch: &mut Sketch| {
-                sketch.freeze();
+                if is_open {
+                    sketch.keep_nodes()
+                } else {
+                    sketch.freeze()
+                }
                 sketch.redraw(dice.rng().next_u64(), extent);
-                repeat_some(sketch, if size.is_none() { dice.below(repeats + 1) } else { 0 }, dice);
+                let may_grow = size.is_none() && trimmed > 0.0;
+                repeat_some(sketch, if may_grow { dice.below(MOST_ADDED + 1) } else { 0 }, dice);
                 sketch.trim(trimmed, dice);
                 sketch.drop_hollow();
             };

@@ -13,6 +13,8 @@ use crate::source::ErrorKind;
 
 pub const MOST_SLOTS: usize = 30_000;
 const MOST_OPEN_SLOTS: u64 = 64;
+/// What a size costs besides its formula, if it stays undecided.
+const UNDECIDED_STEPS: usize = 200_000;
 /// Up to this many kinds, a formula for open slots is small.
 const FEW_KINDS: usize = 40;
 /// From this many conditions on, the automaton is likely to explode, so a complete skeleton goes first.
@@ -219,6 +221,8 @@ impl<'w> BoundedEngine<'w> {
                 Attempt::Settled => {}
             }
             self.next = elements + 1;
+            // Under a finite schema the same small formula can stay undecided for one size after another.
+            effort.spend(if portfolio.lower_bound() > elements { 0 } else { UNDECIDED_STEPS })?;
         }
     }
 }

@@ -10,7 +10,7 @@ use super::grounder::{Grounded, Grounder};
 use super::skeleton::CellId;
 use super::structure::{Source, rank};
 use super::terms::{Measure, NodeIndex, Origin, Origins, Scalar, Term};
-use super::vocabulary::own_candidates;
+use super::vocabulary::{Field, own_candidates};
 use crate::core::{Atomic, Axis, Text};
 use crate::datatypes::{Comparison, Domain, Rational};
 use crate::document::NodeKind;
@@ -65,7 +65,7 @@ impl Grounder<'_, '_> {
         self.vocabulary.note(self.skeleton, id, |field| field.is_read, |field| field.is_read = true);
         let is_fixed = self.skeleton.choice(id).is_fixed;
         let is_open = field.is_numeric && (!is_fixed || field.is_amount());
-        let mut cases = if is_open { self.numerals(id, &domain, &usual, field.is_fine) } else { Vec::new() };
+        let mut cases = if is_open { self.numerals(id, &domain, &usual, &field) } else { Vec::new() };
         let mut is_spelled_out = cases.is_empty() || Rational::parse(&usual).is_none();
         if field.is_calendar {
             let first = self.vocabulary.years().is_empty().then_some(&usual);
@@ -104,8 +104,8 @@ impl Grounder<'_, '_> {
         term
     }
 
-    /// The ways to spell one new number: as usual, and if it `is_fine` with one more decimal, which is zero or not.
-    fn numerals(&mut self, cell: CellId, domain: &Domain, usual: &str, is_fine: bool) -> Vec<Scalar> {
+    /// The ways to spell one new number: as usual, and in a fine field with one more decimal, which is zero or not.
+    fn numerals(&mut self, cell: CellId, domain: &Domain, usual: &str, field: &Field) -> Vec<Scalar> {
         let bounds = domain.simple_type().map(|simple| simple.decimal_bounds()).unwrap_or_default();
         let wanted = Rational::parse(usual)
             .or_else(|| domain.members().take(8).filter_map(|text| Rational::parse(&text)).last());
@@ -131,9 +131,14 @@ impl Grounder<'_, '_> {
                 self.preferences.push((holds, rank));
             }
         }
+        // Otherwise a rate would be moved by a cent, to slip past a rule that looks for it.
+        if !field.is_amount() {
+            let stays = self.formula.compare(&number, Comparison::Equal, &wanted.clone().into());
+            self.preferences.push((stays, rank::VALUE));
+        }
         let sample = |places| untyped(&spelled(&wanted.abs().floor(), places));
         let mut cases = vec![Scalar::Numeral(sample(places_in(usual).min(places)), Rc::clone(&number))];
-        if is_fine && allows(places + 1) {
+        if field.is_fine && allows(places + 1) {
             let finer = &*number + &Sum::from(&(&unit * &4.into()) / &10.into());
             cases.extend([number, Rc::new(finer)].map(|sum| Scalar::Numeral(sample(places + 1), sum)));
         }

@@ -3,6 +3,7 @@
 use super::skeleton::{CellId, Choice, SlotId};
 use super::sketch::Sketch;
 use crate::core::{NodeTest, TypeId};
+use crate::datatypes::IdRole;
 use crate::datatypes::plausible::{Dice, Theme};
 
 /// An optional element is left out if it must hold more than so many.
@@ -41,23 +42,26 @@ impl Sketch {
         self.cells().into_iter().for_each(|cell| self.skeleton.choice_mut(cell).is_fixed = true);
     }
 
+    /// Whether no rule seems to have had a say in its value, and no other value is likely to depend on it.
+    fn is_arbitrary(&self, cell: CellId) -> bool {
+        let drawn = || self.skeleton.domain(cell).map(|domain| self.vocabulary.drawn(&self.skeleton, cell, &domain));
+        let (field, chosen) = (self.vocabulary.field(&self.skeleton, cell), &self.skeleton.choice(cell).value);
+        !field.is_calendar && !field.has_few_codes() && (chosen.is_none() || *chosen == drawn())
+    }
+
     pub fn redraw(&mut self, seed: u64, extent: Redraw) {
         for cell in self.cells() {
             let Some(domain) = self.skeleton.domain(cell).filter(|_| self.skeleton.choice(cell).is_present) else {
                 continue;
             };
-            let chosen = self.skeleton.choice_mut(cell).value.take();
-            let (field, usual) =
-                (self.vocabulary.field(&self.skeleton, cell), self.vocabulary.drawn(&self.skeleton, cell, &domain));
+            let field = self.vocabulary.field(&self.skeleton, cell);
             let is_free = match extent {
                 Redraw::Unread => !field.is_read,
                 Redraw::Amounts => !field.is_read || field.is_amount(),
-                Redraw::All => {
-                    field.is_amount() || (!field.is_decisive() && chosen.as_ref().is_none_or(|own| *own == usual))
-                }
+                Redraw::All => field.is_amount() || self.is_arbitrary(cell),
             };
-            let kept = || chosen.unwrap_or_else(|| self.vocabulary.usual(&self.skeleton, cell, &domain));
-            self.skeleton.choice_mut(cell).value = (!is_free).then(kept);
+            self.skeleton.choice_mut(cell).value =
+                (!is_free).then(|| self.vocabulary.usual(&self.skeleton, cell, &domain));
         }
         self.vocabulary.seed = seed;
         self.harmonize();
@@ -177,15 +181,17 @@ impl Sketch {
         self.present().into_iter().for_each(|slot| self.skeleton[slot].is_original = true);
     }
 
-    /// Puts a copy of an element beside it, whose amounts are drawn anew.
+    /// Puts a copy of an element beside it, with new amounts, IDs, and strings that look arbitrary.
     pub fn repeat(&mut self, record: SlotId) {
         let Some(parent) = self.skeleton[record].parent else { return };
-        let copies = self.skeleton.copy(record, parent).into_iter().map(|(_, copy)| copy).collect();
-        for cell in self.cells_of(copies) {
-            let field = self.vocabulary.field(&self.skeleton, cell);
-            let is_id =
-                self.skeleton.domain(cell).is_some_and(|domain| domain.id_role() == crate::datatypes::IdRole::Id);
-            self.skeleton.choice_mut(cell).value.take_if(|_| field.is_amount() || !field.is_read || is_id);
+        for (original, copy) in self.skeleton.copy(record, parent) {
+            for cell in self.cells_of(vec![copy]) {
+                let field = self.vocabulary.field(&self.skeleton, cell);
+                let is_id = self.skeleton.domain(cell).is_some_and(|domain| domain.id_role() == IdRole::Id);
+                let is_new =
+                    field.is_amount() || is_id || (field.codes.is_none() && self.is_arbitrary((original, cell.1)));
+                self.skeleton.choice_mut(cell).value.take_if(|_| is_new);
+            }
         }
     }
 }

@@ -82,9 +82,11 @@ impl Field {
 
     /// Whether other values are likely to depend on which one it has.
     pub fn is_decisive(&self) -> bool {
-        self.is_numeric
-            || self.is_calendar
-            || self.codes.as_ref().map_or(!self.candidates.is_empty(), |codes| codes.len() <= SHORT_LIST)
+        self.is_numeric || self.is_calendar || self.has_few_codes()
+    }
+
+    pub fn has_few_codes(&self) -> bool {
+        self.codes.as_ref().is_some_and(|codes| codes.len() <= SHORT_LIST)
     }
 
     pub fn is_full(&self) -> bool {
@@ -295,9 +297,10 @@ impl Vocabulary {
         match stage {
             0 => {
                 texts.extend(["", " ", "x", "0", "1", "-1"].map(str::to_owned));
-                texts.extend([format!(" {usual}"), format!("{usual} x"), usual.to_lowercase()]);
+                texts.extend([usual.to_string(), format!(" {usual}"), format!("{usual} x"), usual.to_lowercase()]);
                 texts.extend(domain.enumeration().into_iter().flatten().take(MOST_CANDIDATES));
                 if field.is_numeric {
+                    texts.extend(self.numbers().take(2).flat_map(|own| [format!("+{own}"), format!("0{own}")]));
                     self.make_numeric(skeleton, cell, true);
                 }
             }
