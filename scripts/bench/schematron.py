@@ -24,7 +24,7 @@ def with_plain_lines(folder: Path, scratch: Path) -> Path:
     """The judge misnames an assertion if a child starts where its tag ends, so this lays out a copy anew."""
     if folder.name != "ead3":
         return folder
-    rules = Path(shutil.copytree(folder, scratch / folder.name)) / "sch/ead3.sch"
+    rules = Path(shutil.copytree(folder, scratch / folder.name, copy_function=shutil.copyfile)) / "sch/ead3.sch"
     rules.write_text(
         re.sub(r"<(name|value-of|emph)[ />]", r"\n\g<0>", rules.read_text(encoding="utf-8")), encoding="utf-8"
     )

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use serde_json::{Value as Json, json};
-use xwitness::{Attempt, NearMiss, Verdict, Wrong};
+use xwitness::{Attempt, NearMiss, Purpose, Verdict, Wrong};
 
 use super::args::{SearchArgs, SpecArgs};
 use super::batch::{ShardArgs, WriteArgs};
@@ -58,7 +58,8 @@ struct Results {
 impl Violate {
     pub fn run(&self, session: &Session) -> Result<Report> {
         let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
-        let spec = self.spec.load(session)?;
+        // The report validates each document, to find the offending node.
+        let spec = self.spec.load_for(self.report.is_none().then_some(Purpose::Search), session)?;
         session.outputs.check(self.report.iter().chain([&folder.file(&folder.manifest)]))?;
         folder.check_free(|name| name == folder.manifest)?;
         self.report.iter().try_for_each(|path| html::check_free(path))?;

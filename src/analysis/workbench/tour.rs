@@ -12,7 +12,6 @@ pub const VARIETY_PATIENCE: u32 = 1;
 const COVERING_PATIENCE: u32 = 3;
 /// No more conditions are gathered after so many that did not fit.
 const MOST_MISFITS: usize = 4;
-/// A change for variety may take so many steps, and as many again for each hundred elements.
 const VARIETY_WORK: u64 = NEARBY_WORK / 10;
 
 /// Its draft has always passed the checker.
@@ -23,6 +22,8 @@ pub struct Tour<'w, 'a> {
     pub(super) sketch: Sketch,
     /// No change is kept that leads to more elements than this.
     pub(super) most: u64,
+    /// A change for variety may take so many steps, and as many again for each hundred elements.
+    pub(super) work: u64,
 }
 
 impl<'w, 'a> Tour<'w, 'a> {
@@ -31,7 +32,7 @@ impl<'w, 'a> Tour<'w, 'a> {
     }
 
     pub(super) fn from(worker: &'w Worker<'a>, sketch: Sketch) -> Self {
-        Self { worker, extended: None, sketch, most: u64::MAX }
+        Self { worker, extended: None, sketch, most: u64::MAX, work: VARIETY_WORK }
     }
 
     fn extended(&mut self) -> &mut (Vec<Goal>, Vec<Demand>) {
@@ -91,11 +92,8 @@ impl<'w, 'a> Tour<'w, 'a> {
     pub(super) fn change(&mut self, patience: u32, change: impl FnOnce(&mut Sketch)) -> Result<bool> {
         let (mut changed, bench) = (self.sketch.clone(), self.worker.bench);
         change(&mut changed);
-        let work = if patience > VARIETY_PATIENCE {
-            NEARBY_WORK
-        } else {
-            VARIETY_WORK.saturating_mul(1 + changed.size() / 100)
-        };
+        let work =
+            if patience > VARIETY_PATIENCE { NEARBY_WORK } else { self.work.saturating_mul(1 + changed.size() / 100) };
         let asked = self
             .extended
             .as_ref()

@@ -24,12 +24,15 @@ const MOST_REPEATS: usize = 2;
 const MOST_ADDED: usize = 4;
 /// Ways from a template to a document, in the order in which they are tried: what is drawn anew, the share of the
 /// optional parts to leave out, and whether the solver may change all else too, which is slow.
-const ATTEMPTS: [(Redraw, f64, bool); 4] = [
+const ATTEMPTS: [(Redraw, f64, bool); 5] = [
     (Redraw::All, 0.4, false),
     (Redraw::Amounts, 0.2, false),
     (Redraw::Amounts, 0.4, true),
+    (Redraw::Unread, 0.4, false),
     (Redraw::Unread, 0.0, false),
 ];
+/// The steps for one of those.
+const ATTEMPT_WORK: u64 = 400_000;
 
 /// Each is made when it is first needed, and depends only on its number.
 #[derive(Default)]
@@ -41,6 +44,7 @@ impl Worker<'_> {
         let (most, template) = (size.map_or(u64::MAX, |size| size + size / 10), self.template(dice.below(TEMPLATES))?);
         let mut tour =
             Tour::from(self, Sketch::clone(if template.size() <= most { &template } else { &self.bench.sketch }));
+        let usual_work = std::mem::replace(&mut tour.work, ATTEMPT_WORK);
         tour.most = most;
         for (extent, trimmed, is_open) in ATTEMPTS {
             let vary = |sketch: &mut Sketch| {
@@ -50,7 +54,7 @@ impl Worker<'_> {
                     sketch.freeze()
                 }
                 sketch.redraw(dice.rng().next_u64(), extent);
-                let may_grow = size.is_none() && trimmed > 0.0;
+                let may_grow = size.is_none() && !matches!(extent, Redraw::Unread);
                 repeat_some(sketch, if may_grow { dice.below(MOST_ADDED + 1) } else { 0 }, dice);
                 sketch.trim(trimmed, dice);
                 sketch.drop_hollow();
@@ -59,6 +63,7 @@ impl Worker<'_> {
                 break;
             }
         }
+        tour.work = usual_work;
         size.map_or(Ok(()), |size| grow(&mut tour, size))?;
         Ok(tour.sketch.draft())
     }
