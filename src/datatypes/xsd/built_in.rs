@@ -107,10 +107,7 @@ fn build(name: &str, recipe: Recipe) -> Option<Arc<SimpleType>> {
         Recipe::Means(meaning) => facets.meaning = meaning,
         Recipe::ListOf(_) => facets.min_length = 1,
         Recipe::Range(_, least, most) => {
-            // In XSD 1.0 the unsigned types are spelled with digits alone, and libxml2 holds to that.
-            if name == "unsignedLong" {
-                facets.lexical = Some(Pattern::xsd("[0-9]+").ok()?);
-            }
+            facets.shuns_sign |= name == "unsignedLong";
             for (comparison, limit) in [(Comparison::GreaterOrEqual, least), (Comparison::LessOrEqual, most)] {
                 if let Some(limit) = limit {
                     facets.add_bound(Bound {

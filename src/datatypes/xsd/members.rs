@@ -51,13 +51,16 @@ impl SimpleType {
     /// False for a text that an older validator may refuse, for the characters in it.
     pub fn is_portable(&self, text: &str) -> bool {
         let sorts_characters = |part: &Self| part.facets.lexical.is_some() || !part.facets.patterns.is_empty();
-        !self.any_part(&sorts_characters) || agreed_characters().contains(text)
+        let has_odd_sign = text.contains(['+', '-']) && self.any_part(&|part| part.facets.shuns_sign);
+        !has_odd_sign && (!self.any_part(&sorts_characters) || agreed_characters().contains(text))
     }
 
     /// Accepted strings of the language, with pairwise different values.
     pub fn members_in(self: &Arc<Self>, language: &Language) -> Texts {
         let (this, language) = (Arc::clone(self), language.clone());
-        let mut sources = self.sources(language.clone());
+        let signless = self.facets.shuns_sign.then(|| language.intersect(&cached!(r"[^+\-]*"))).flatten();
+        let preferred = signless.map(|signless| self.sources(signless));
+        let mut sources = preferred.into_iter().flatten().chain(self.sources(language.clone()));
         let mut source: Texts = Box::new(std::iter::empty());
         let mut seen = FxHashSet::default();
         Box::new(std::iter::from_fn(move || {

@@ -52,6 +52,8 @@ struct Facets {
     bounds: Vec<Bound>,
     total_digits: Option<u64>,
     fraction_digits: Option<u64>,
+    /// XSD 1.0 spells the unsigned types with digits alone. Most validators allow a sign, and older libxml2 does not.
+    shuns_sign: bool,
     /// The facets that a restriction may not change, with their values.
     frozen: Vec<(String, String)>,
     meaning: Meaning,

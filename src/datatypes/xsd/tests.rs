@@ -34,7 +34,7 @@ fn domain(recipe: &str) -> Domain {
 const CASES: &[(&str, Option<u64>, &str, &str)] = &[
     ("boolean", Some(2), "1| true ", "True|"),
     ("boolean pattern=[a-z]{4}", Some(1), "true", "1|false"),
-    ("unsignedByte", Some(256), "255|007", "256|-1|1.0|+7"),
+    ("unsignedByte", Some(256), "255|+007", "256|-1|1.0"),
     ("int", Some(1 << 32), "-2147483648|+5", "2147483648"),
     (r"integer pattern=\d*7 minInclusive=1000 maxInclusive=1010", Some(11), "1007|01007", "1008|7"),
     (r"integer pattern=\d{2}", Some(100), "07", "7"),

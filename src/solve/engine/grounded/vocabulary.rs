@@ -300,7 +300,8 @@ impl Vocabulary {
                 texts.extend([usual.to_string(), format!(" {usual}"), format!("{usual} x"), usual.to_lowercase()]);
                 texts.extend(domain.enumeration().into_iter().flatten().take(MOST_CANDIDATES));
                 if field.is_numeric {
-                    texts.extend(self.numbers().take(2).flat_map(|own| [format!("+{own}"), format!("0{own}")]));
+                    let odd = self.numbers().take(2).flat_map(|own| [format!("+{own}"), format!("0{own}")]);
+                    texts.extend(odd.filter(|text| domain.simple_type().is_none_or(|own| own.is_portable(text))));
                     self.make_numeric(skeleton, cell, true);
                 }
             }
