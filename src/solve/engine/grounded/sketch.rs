@@ -22,8 +22,10 @@ use crate::source::{Result, Stop};
 
 /// So many candidates may be refused for what the formula had claimed of them.
 const MOST_SURPRISES: u32 = 12;
-/// After so many candidates that missed a goal, all goals are grounded at once.
+/// After so many candidates that missed a goal, all goals are grounded at once if they are few. Among many, some are
+/// likely to cost more than all the further candidates.
 const MOST_MISSES: u32 = 6;
+const FEW_GOALS: usize = 200;
 /// A search may add this many slots.
 const MOST_NEW_SLOTS: usize = 2_500;
 
@@ -135,7 +137,7 @@ impl Sketch {
                     let known = self.active.len();
                     self.active.extend(&missed);
                     misses += 1;
-                    if misses == MOST_MISSES {
+                    if misses == MOST_MISSES && question.goals.len() <= FEW_GOALS {
                         self.active.extend(
                             (0..question.goals.len()).filter(|&goal| question.demands[goal] != Demand::Ignored),
                         );
