@@ -122,7 +122,7 @@ pub fn later_xpath(bytes: &[u8]) {
 pub fn spec(bytes: &[u8]) {
     settle(decode(bytes).and_then(|source| {
         let file = SpecFile::parse(&source, None)?;
-        if file.schema.is_some() || !file.catalogs.is_empty() || !file.schematrons.is_empty() {
+        if !file.schemas.is_empty() || !file.catalogs.is_empty() || !file.schematrons.is_empty() {
             return Ok(false);
         }
         let spec = load(&source.text, "input.xw", &Additions::default(), Purpose::Search)?;

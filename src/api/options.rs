@@ -57,6 +57,8 @@ pub struct Options {
     listener: Option<Listener>,
     solver: Solver,
     has_doctype: bool,
+    /// Whether the root names its XSD, and as what if not by its path.
+    schema_location: Option<Option<String>>,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) bounds: Bounds,
     pub(crate) minimal_core: bool,
@@ -73,6 +75,7 @@ impl Options {
             cancelled: None,
             listener: None,
             has_doctype: false,
+            schema_location: None,
             threads: None,
             solver: Solver::default(),
             bounds: Bounds::default(),
@@ -139,6 +142,21 @@ impl Options {
         Self { has_doctype, ..self }
     }
 
+    /// Has the root of each document name its XSD in `xsi:schemaLocation` or `xsi:noNamespaceSchemaLocation`, unless a
+    /// rule forbids that. `location` stands for the main file. Without it, that file's absolute path does.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec};
+    ///
+    /// let spec = Spec::parse("<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='r'/></schema>")?;
+    /// let answer = spec.check(&Options::new().schema_location(Some("r.xsd")))?;
+    /// assert!(answer.document().is_some_and(|text| text.contains("xsi:noNamespaceSchemaLocation=\"r.xsd\"")));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn schema_location(self, location: Option<&str>) -> Self {
+        Self { schema_location: Some(location.map(str::to_owned)), ..self }
+    }
+
     /// Considers only documents of at most this many elements.
     pub fn max_elements(mut self, elements: u64) -> Self {
         self.bounds.elements = Some(elements);
@@ -184,8 +202,10 @@ impl Options {
         }
     }
 
-    pub(crate) fn doctype_for<'a>(&self, spec: &'a frontend::Spec) -> Result<Option<Doctype<'a>>> {
-        self.has_doctype.then(|| Doctype::of(spec)).transpose()
+    pub(crate) fn doctype_for<'a>(&'a self, spec: &'a frontend::Spec) -> Result<Option<Doctype<'a>>> {
+        let doctype = self.has_doctype.then(|| Doctype::of(spec)).transpose()?;
+        let located = self.schema_location.as_ref().map(|location| Doctype::located(spec, location.as_deref()));
+        Ok(located.transpose()?.or(doctype))
     }
 }
 

@@ -46,7 +46,7 @@ pub struct SpecBuilder {
 }
 
 impl Spec {
-    /// Reads a spec file, a DTD, an XSD, a Schematron schema, or a document whose DOCTYPE gives the DTD.
+    /// Reads a spec file, a DTD, an XSD, a WSDL description, a Schematron schema, or a document that names its schema.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         Self::builder().load(path)
     }
@@ -119,6 +119,41 @@ impl SpecBuilder {
     /// Adds an OASIS XML catalog, which is asked before the spec's and the system's.
     pub fn catalog(mut self, path: impl Into<PathBuf>) -> Self {
         self.additions.catalogs.push(path.into());
+        self
+    }
+
+    /// Adds a schema. XSDs and WSDL descriptions are loaded together, and a spec without a schema may get a DTD.
+    ///
+    /// ```
+    /// let spec = xwitness::Spec::builder().schema("corpus/shop/shop.dtd").parse("require //order")?;
+    /// assert!(spec.has_schema());
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn schema(mut self, path: impl Into<PathBuf>) -> Self {
+        self.additions.schemas.push(path.into());
+        self
+    }
+
+    /// Whether a fault in a schema is an error even if it can be worked around. Off by default, and such a fault is
+    /// then among the [`warnings`](Spec::warnings).
+    pub fn strict(mut self, is_strict: bool) -> Self {
+        self.additions.strict = is_strict;
+        self
+    }
+
+    /// Has documents write a namespace with this prefix, or as the default namespace if that is empty. A DTD allows
+    /// only its own.
+    ///
+    /// ```
+    /// use xwitness::{Options, Spec};
+    ///
+    /// let xsd = "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:m'><element name='r'/></schema>";
+    /// let answer = Spec::builder().prefix("my", "urn:m").parse(xsd)?.check(&Options::new())?;
+    /// assert!(answer.document().is_some_and(|text| text.contains("<my:r")));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn prefix(mut self, prefix: impl Into<String>, uri: impl Into<String>) -> Self {
+        self.additions.prefixes.push((prefix.into(), uri.into()));
         self
     }
 

@@ -109,7 +109,8 @@ impl Spec {
         })
     }
 
-    /// Checks the document that the spec was loaded from against its own DOCTYPE. Without one, it is invalid.
+    /// Checks the document that the spec was loaded from against its own DOCTYPE or `xsi:schemaLocation`.
+    /// Without either, it is invalid.
     ///
     /// ```
     /// use xwitness::{Options, Spec, Verdict};

@@ -12,9 +12,15 @@ use super::session::Session;
 
 #[derive(Args)]
 pub struct SpecArgs {
-    /// A spec file (.xw), a DTD, an XSD, a Schematron schema, or a document with a DOCTYPE
+    /// A spec file (.xw), a DTD, an XSD, a WSDL file, a Schematron schema, or a document that names its schema
     #[arg(value_name = "SPEC", value_hint = ValueHint::FilePath)]
     pub path: PathBuf,
+    /// A further schema; XSDs are loaded together
+    #[arg(long = "schema", value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Spec")]
+    schemas: Vec<PathBuf>,
+    /// Refuse a schema with a fault, even if that can be worked around
+    #[arg(long, help_heading = "Spec")]
+    strict: bool,
     /// The root element
     #[arg(long, value_name = "NAME", help_heading = "Spec")]
     root: Option<String>,
@@ -42,6 +48,9 @@ pub struct SpecArgs {
     /// Bind a prefix for use in XPath
     #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Spec")]
     namespaces: Vec<(String, String)>,
+    /// Write a namespace with this prefix; =URI makes it the default namespace
+    #[arg(long = "prefix", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Spec")]
+    prefixes: Vec<(String, String)>,
     /// The version of XPath for rules and queries: 1.0 or 3.1
     #[arg(long, value_name = "VERSION", help_heading = "Spec")]
     xpath: Option<String>,
@@ -70,6 +79,9 @@ pub struct SearchArgs {
     /// When there is no document, do not work out which rules conflict
     #[arg(long, help_heading = "Search")]
     no_core: bool,
+    /// Have the root name its XSD in an xsi attribute: by its absolute path, or as =LOCATION
+    #[arg(long, value_name = "LOCATION", num_args = 0..=1, require_equals = true, help_heading = "Output")]
+    schema_location: Option<Option<String>>,
 }
 
 impl SpecArgs {
@@ -84,6 +96,8 @@ impl SpecArgs {
             Spec::builder().options(&session.options()).allow_external_entities(self.allow_external_entities);
         builder = purpose.into_iter().fold(builder, SpecBuilder::only_for);
         builder = self.root.iter().fold(builder, SpecBuilder::root);
+        builder = self.schemas.iter().fold(builder, SpecBuilder::schema).strict(self.strict);
+        builder = self.prefixes.iter().fold(builder, |builder, (prefix, uri)| builder.prefix(prefix, uri));
         builder = self.xpath.iter().fold(builder, SpecBuilder::xpath);
         builder = self.now.iter().fold(builder, SpecBuilder::now);
         builder = self.catalogs.iter().fold(builder, SpecBuilder::catalog);
@@ -107,6 +121,8 @@ impl SearchArgs {
 
     pub fn options(&self, session: &Session) -> Options {
         let options = session.options().solver(self.solver.unwrap_or_default()).core(!self.no_core);
+        let locations = self.schema_location.iter().map(Option::as_deref);
+        let options = locations.fold(options, Options::schema_location);
         let options = self.max_elements.into_iter().fold(options, Options::max_elements);
         self.max_depth.into_iter().fold(options, Options::max_depth)
     }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::{NameSet, QName};
 use crate::datatypes::Domain;
 use crate::source::Span;
+use crate::xml::XSI_NAMESPACE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TypeId(pub u32);
@@ -36,6 +37,8 @@ pub struct Grammar {
     pub roots: Vec<TypeId>,
     /// The lists in content models that stand for an `xs:any`.
     pub wildcards: Vec<Arc<[TypeId]>>,
+    /// The prefixes that the user has asked for, each with its namespace. Declared names have them already.
+    pub asked_prefixes: Vec<(Arc<str>, Arc<str>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,6 +56,10 @@ pub struct ElementType {
     pub content: Content,
     /// Whether it holds text alone, or is the `xsi:nil` variant of a type that does.
     pub has_simple_type: bool,
+    /// The local names of its XSD type and of that type's bases, without the built-in ones. They are only hints.
+    pub type_names: Arc<[Arc<str>]>,
+    /// Whether it is declared globally in a file that the user named, and not in one that such a file brings in.
+    pub is_main: bool,
     pub span: Option<Span>,
     /// Legal but not what the schema's author had in mind, such as an `xs:string` element with an `xsi:type`.
     /// Searches must consider it. Generators, coverage and reports pass it over.
@@ -158,12 +165,15 @@ impl Grammar {
             namespace_declarations: Vec::new(),
             content: Content::Mixed(Particle::Repeat { item, min: 0, max: None }),
             has_simple_type: false,
+            type_names: Arc::default(),
+            is_main: false,
             span: None,
             is_incidental: false,
             is_exotic: false,
             omissions: Omissions::default(),
         };
-        Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)], wildcards: Vec::new() }
+        let (wildcards, asked_prefixes) = Default::default();
+        Self { language: SchemaLanguage::None, types: vec![any], roots: vec![TypeId(0)], wildcards, asked_prefixes }
     }
 
     /// Whether an element of the outer types can hold one of the inner types, at any depth.
@@ -199,6 +209,11 @@ impl Index<TypeId> for Grammar {
 }
 
 impl ElementType {
+    /// Whether its elements have `xsi:type` or `xsi:nil`, which come first among its attributes.
+    pub fn is_variant(&self) -> bool {
+        self.attributes.first().is_some_and(|first| first.required && &*first.name.namespace == XSI_NAMESPACE)
+    }
+
     /// Whether its own name, or that of an attribute that it must have, `is_unbound`.
     pub fn needs_unbound_prefix(&self) -> bool {
         matches!(&self.name, TypeName::One(name) if name.is_unbound())
@@ -225,12 +240,17 @@ impl Content {
 impl Particle {
     /// Visits every mention of a type, in order.
     pub fn for_each_type(&self, visit: &mut impl FnMut(TypeId)) {
+        self.for_each_list(&mut |types| types.iter().copied().for_each(&mut *visit));
+    }
+
+    /// Visits the list of each `OneOf`, in order.
+    pub fn for_each_list<'a>(&'a self, visit: &mut impl FnMut(&'a [TypeId])) {
         match self {
-            Self::OneOf(types) => types.iter().copied().for_each(visit),
+            Self::OneOf(types) => visit(types),
             Self::Sequence(items) | Self::Choice(items) | Self::All(items) => {
-                items.iter().for_each(|item| item.for_each_type(visit));
+                items.iter().for_each(|item| item.for_each_list(visit));
             }
-            Self::Repeat { item, .. } => item.for_each_type(visit),
+            Self::Repeat { item, .. } => item.for_each_list(visit),
         }
     }
 }

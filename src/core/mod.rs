@@ -17,6 +17,7 @@ mod rule;
 pub mod scalar;
 mod string_test;
 mod text;
+mod tops;
 mod traverse;
 mod types;
 mod typing;

@@ -115,6 +115,12 @@ impl Domain {
         Self::new("the fixed value", self.0.role, kind)
     }
 
+    /// Only this QName, which is written as it is given. Without a prefix, the writer must declare its default namespace.
+    pub fn fixed_name(&self, name: &str, namespace: &Arc<str>) -> Self {
+        let fixed = |xsd: &Arc<SimpleType>| Self::xsd("the fixed value", xsd.fix_name(name, namespace));
+        self.simple_type().map_or_else(|| self.fixed(name), fixed)
+    }
+
     pub fn simple_type(&self) -> Option<&Arc<SimpleType>> {
         match &self.0.kind {
             Kind::Dtd(_) => None,

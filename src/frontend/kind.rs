@@ -7,7 +7,7 @@ use quick_xml::NsReader;
 use quick_xml::events::Event;
 use quick_xml::name::ResolveResult;
 
-use super::schematron;
+use super::{schematron, wsdl};
 use crate::source::{Error, ErrorKind, Source, Span};
 use crate::xml::CATALOG_NAMESPACE;
 
@@ -16,6 +16,7 @@ pub enum FileKind {
     Spec,
     Dtd,
     Xsd,
+    Wsdl,
     Schematron,
     /// Any other XML.
     Document,
@@ -43,7 +44,7 @@ const fn schema(name: &'static str, namespaces: &'static [&'static str], help: &
     Language { name, namespaces, extensions: &[], help, is_schema: true }
 }
 
-static LANGUAGES: [Language; 9] = [
+static LANGUAGES: [Language; 8] = [
     Language {
         extensions: &["rnc"],
         ..schema(
@@ -52,11 +53,6 @@ static LANGUAGES: [Language; 9] = [
             "convert it to an XSD or a DTD, as `trang` does",
         )
     },
-    schema(
-        "a WSDL description",
-        &["http://schemas.xmlsoap.org/wsdl/", "http://www.w3.org/ns/wsdl"],
-        "save the schema in its `types` as an XSD",
-    ),
     schema("an NVDL script", &["http://purl.oclc.org/dsdl/nvdl/ns/structure/1.0"], USUAL_HELP),
     schema("an XDR schema", &["urn:schemas-microsoft-com:xml-data"], USUAL_HELP),
     schema(
@@ -96,6 +92,7 @@ impl FileKind {
         // The namespace may come from the DOCTYPE, which is not read here.
         let may_be_xsd = (namespace.is_empty() || namespace.contains('&')) && rest.starts_with("<!DOCTYPE");
         match extension.as_str() {
+            _ if wsdl::NAMESPACES.contains(&&*namespace) => Self::Wsdl,
             "xw" => Self::Spec,
             "dtd" => Self::Dtd,
             "xsd" => Self::Xsd,
@@ -112,7 +109,7 @@ impl FileKind {
         }
     }
 
-    /// Whether the file's own DOCTYPE is all that it can give as a spec.
+    /// Whether the file's own DOCTYPE or schema location is all that it can give as a spec.
     pub fn is_document(self) -> bool {
         matches!(self, Self::Document | Self::Foreign(_))
     }
@@ -128,7 +125,7 @@ impl FileKind {
                 "name it with `schematron`, in place of `schema`",
             ),
             _ => (
-                "this document has no DOCTYPE, so it names no DTD".to_owned(),
+                "this document has no DOCTYPE and no `xsi:schemaLocation`, so it names no schema".to_owned(),
                 "give a DTD, an XSD or a spec file first, as in `xwitness validate SCHEMA DOCUMENT`",
             ),
         };

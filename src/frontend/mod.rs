@@ -2,10 +2,12 @@
 
 mod dtd;
 mod kind;
+mod locations;
 mod schema;
 mod schematron;
 mod spec;
 mod vocabulary;
+mod wsdl;
 mod xpath;
 mod xsd;
 mod xslt;
@@ -14,7 +16,7 @@ pub use spec::Spec;
 pub use spec::load::{Additions, Purpose, SCHEMA_NAME};
 #[cfg(fuzzing)]
 pub use xpath::StaticContext;
-pub use xsd::XsiTypes;
+pub use xsd::{SchemaFile, XsiTypes};
 pub use xslt::MatchPattern;
 #[cfg(fuzzing)]
 pub use {spec::syntax::SpecFile, xpath::syntax::XPath};

@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::core::{Grammar, NameSet, QName, TypeName};
+use crate::core::{Content, Grammar, NameSet, QName, TypeName};
+use crate::datatypes::Domain;
+use crate::datatypes::xsd::Primitive;
 use crate::source::{Error, ErrorKind};
 
 /// The names of one kind of node.
@@ -14,6 +16,8 @@ pub struct Declared {
     /// By local name, one for each namespace.
     names: FxHashMap<Arc<str>, Vec<QName>>,
     wildcards: Vec<NameSet>,
+    /// By local name: whether each declaration with a value has a date or a time.
+    are_dates: FxHashMap<Arc<str>, bool>,
 }
 
 #[derive(Default)]
@@ -31,7 +35,13 @@ impl Vocabulary {
                 TypeName::One(name) => vocabulary.elements.add(name),
                 TypeName::Any(names) => vocabulary.elements.wildcards.push(names.clone()),
             }
-            element.attributes.iter().for_each(|attribute| vocabulary.attributes.add(&attribute.name));
+            if let (TypeName::One(name), Content::Text { domain, .. }) = (&element.name, &element.content) {
+                vocabulary.elements.add_value(name, domain);
+            }
+            for attribute in &element.attributes {
+                vocabulary.attributes.add(&attribute.name);
+                vocabulary.attributes.add_value(&attribute.name, &attribute.domain);
+            }
             if let Some(wildcard) = &element.other_attributes {
                 vocabulary.attributes.wildcards.extend(wildcard.unchecked.clone());
                 if shared_lists.insert(wildcard.declared.as_ptr()) {
@@ -48,6 +58,17 @@ impl Declared {
         if !self.with_local(&name.local).iter().any(|known| known.namespace == name.namespace) {
             self.names.entry(Arc::clone(&name.local)).or_default().push(name.clone());
         }
+    }
+
+    fn add_value(&mut self, name: &QName, domain: &Domain) {
+        use Primitive::{Date, DateTime, GYearMonth, Time};
+        let primitive = domain.simple_type().and_then(|simple| simple.primitive());
+        *self.are_dates.entry(Arc::clone(&name.local)).or_insert(true) &=
+            matches!(primitive, Some(Date | DateTime | Time | GYearMonth));
+    }
+
+    pub fn is_date(&self, local: &str) -> bool {
+        self.are_dates.get(local) == Some(&true)
     }
 
     pub fn with_local(&self, local: &str) -> &[QName] {

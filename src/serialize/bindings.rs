@@ -18,6 +18,8 @@ pub struct Bindings {
     declared: Vec<Binding>,
     /// The prefixes that the draft needs, each with the first namespace that it has.
     used: Vec<Binding>,
+    /// The prefixes that the user has asked for.
+    asked: Vec<Binding>,
     under_dtd: bool,
     /// Whether to write a DTD's defaulted declarations although no name needs them.
     with_unused: bool,
@@ -37,8 +39,11 @@ impl Bindings {
         let mut seen = FixedBitSet::with_capacity(grammar.types.len());
         let mut avoids_default = false;
         for element in tree.elements() {
-            let names = tree.own_name(element).into_iter().chain(tree.attributes_of(element).map(|(name, _)| name));
-            names.for_each(|name| note(&name.prefix, &name.namespace));
+            if let Some(name) = tree.own_name(element) {
+                let asked = grammar.asked_prefixes.iter().find(|(_, namespace)| *namespace == name.namespace);
+                note(asked.map_or(&name.prefix, |(prefix, _)| prefix), &name.namespace);
+            }
+            tree.attributes_of(element).for_each(|(name, _)| note(&name.prefix, &name.namespace));
             if !seen.put(tree.type_of(element).index()) {
                 let declared = &grammar[tree.type_of(element)];
                 if let TypeName::One(name) = &declared.name {
@@ -61,10 +66,17 @@ impl Bindings {
             bound: FxHashMap::default(),
             declared: Vec::new(),
             used,
+            asked: grammar.asked_prefixes.clone(),
             under_dtd,
             with_unused: visibility.namespaces,
             avoids_default,
         }
+    }
+
+    /// An element's name that no declaration gives, with the prefix that the user has asked for, if there is one.
+    pub fn as_asked(&self, name: &QName) -> Option<QName> {
+        let (prefix, _) = self.asked.iter().find(|(_, namespace)| *namespace == name.namespace)?;
+        Some(QName { prefix: Arc::clone(prefix), ..name.clone() })
     }
 
     /// Marks the start of a tag, for `since` and `close`.
@@ -138,7 +150,9 @@ impl Bindings {
             self.declare(&name.prefix, &name.namespace);
             return None;
         }
-        let mut spares = (1u32..).map(|number| Arc::from(format!("ns{number}")));
+        let asked = self.asked.iter().filter(|(prefix, namespace)| !prefix.is_empty() && *namespace == name.namespace);
+        let numbered = (1u32..).map(|number| Arc::from(format!("ns{number}")));
+        let mut spares = asked.map(|(prefix, _)| Arc::clone(prefix)).chain(numbered);
         let spare: Arc<str> =
             spares.find(|spare: &Arc<str>| ["", &name.namespace].contains(&self.namespace_of(spare)))?;
         if self.namespace_of(&spare).is_empty() {

@@ -5,4 +5,4 @@ mod visibility;
 mod write;
 
 pub use visibility::Visibility;
-pub use write::{with_doctype, write};
+pub use write::{with_doctype, with_root_attributes, write};

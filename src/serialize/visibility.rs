@@ -5,11 +5,12 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::core::functions::{Declaration, Evaluation};
 use crate::core::{
-    Attribute, Axis, Cast, Definition, Expr, Function, Grammar, ItemType, NodeTest, Problem, Rule, RuleKind, Start,
-    Step, TypeName,
+    Attribute, Axis, Cast, Definition, Expr, Function, Grammar, ItemType, NodeTest, Problem, QName, Rule, RuleKind,
+    Start, Step, TypeName,
 };
 use crate::datatypes::IdRole;
 
@@ -18,6 +19,9 @@ use crate::datatypes::IdRole;
 pub struct Visibility {
     /// Whether white space between elements makes a difference.
     pub white_space: bool,
+    /// The local names of the elements inside which it does, unless it may do so anywhere.
+    spaced: FxHashSet<Arc<str>>,
+    is_spaced_anywhere: bool,
     pub namespaces: bool,
     all_attributes: bool,
     /// By local name.
@@ -33,13 +37,28 @@ impl Visibility {
         let parents = grammar.types.iter().filter(|element| element.content.particle().is_some());
         let local = |name: &'g TypeName| if let TypeName::One(name) = name { Some(&*name.local) } else { None };
         let parents = parents.map(|element| local(&element.name)).collect();
-        let mut survey = Survey { parents, seen: Self::default(), current: true, definitions: <_>::default() };
+        let mut survey =
+            Survey { parents, seen: Self::default(), current: Branching::Any, definitions: <_>::default() };
         let (assertions, others): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.assertion.is_some());
         assertions.into_iter().for_each(|rule| survey.rule(rule));
         // An assertion sees an attribute only where it is written.
         (survey.seen.all_attributes, survey.seen.attributes, survey.definitions) = Default::default();
         others.into_iter().for_each(|rule| survey.rule(rule));
         survey.seen
+    }
+
+    /// Whether white space between the elements inside one of this name makes a difference.
+    pub fn sees_space_in(&self, name: &QName) -> bool {
+        self.white_space && (self.is_spaced_anywhere || self.spaced.contains(&name.local))
+    }
+
+    /// Notes that the string values of some nodes are read.
+    fn read(&mut self, nodes: &Branching) {
+        self.white_space |= *nodes != Branching::No;
+        self.is_spaced_anywhere |= *nodes == Branching::Any;
+        if let Branching::Named(local) = nodes {
+            self.spaced.insert(Arc::clone(local));
+        }
     }
 
     /// Whether it matters that this attribute's default is supplied.
@@ -50,74 +69,96 @@ impl Visibility {
     }
 }
 
-/// Throughout, a node set is "branching" if it may hold a node with element children.
+/// Which nodes of a set may have element children.
+#[derive(Clone, PartialEq, Eq)]
+enum Branching {
+    No,
+    /// Only elements of this local name.
+    Named(Arc<str>),
+    Any,
+}
+
+impl Branching {
+    fn any_if(may_branch: bool) -> Self {
+        if may_branch { Self::Any } else { Self::No }
+    }
+
+    fn or(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::No, only) | (only, Self::No) => only,
+            (one, other) if one == other => one,
+            _ => Self::Any,
+        }
+    }
+}
+
 struct Survey<'a> {
     /// The local names of the elements that may have children. `None` stands for a wildcard.
     parents: FxHashSet<Option<&'a str>>,
     seen: Visibility,
-    /// Whether `current()` is branching.
-    current: bool,
+    /// What `current()` is.
+    current: Branching,
     /// Those that have been visited.
     definitions: FxHashSet<*const Definition>,
 }
 
 impl Survey<'_> {
     fn rule(&mut self, rule: &Rule) {
-        self.current = true;
-        let context = rule.within.as_ref().is_none_or(|within| self.visit(within, true));
-        self.current = context;
+        self.current = Branching::Any;
+        let context = rule.within.as_ref().map_or(Branching::Any, |within| self.visit(within, &Branching::Any));
+        self.current = context.clone();
         if let RuleKind::Require(condition) | RuleKind::Forbid(condition) = &rule.kind {
-            self.visit(condition, context);
+            self.visit(condition, &context);
         }
         let determined = if let RuleKind::Functional { determined, .. } = &rule.kind { &determined[..] } else { &[] };
         for selection in rule.selections() {
-            self.current = context;
-            let target = self.visit(&selection.target, context);
-            self.current = target;
+            self.current = context.clone();
+            let target = self.visit(&selection.target, &context);
+            self.current = target.clone();
             for field in selection.fields.iter().chain(determined) {
                 // A whole subtree has its attributes, but not its indentation.
-                self.seen.all_attributes |= self.visit(field, target) && !matches!(rule.kind, RuleKind::Inverse(..));
+                let is_subtree = self.visit(field, &target) != Branching::No;
+                self.seen.all_attributes |= is_subtree && !matches!(rule.kind, RuleKind::Inverse(..));
             }
         }
     }
 
-    /// Says whether the expression is a branching node set.
-    fn visit(&mut self, expr: &Expr, context: bool) -> bool {
+    fn visit(&mut self, expr: &Expr, context: &Branching) -> Branching {
         use Function as F;
         match expr {
             Expr::Path(start, steps) => {
                 let mut branching = match start {
-                    Start::Root => true,
-                    Start::Context => context,
+                    Start::Root => Branching::Any,
+                    Start::Context => context.clone(),
                     Start::Nodes(nodes) => self.visit(nodes, context),
                 };
                 for (index, step) in steps.iter().enumerate() {
-                    branching = self.step(step, steps.get(index + 1), branching);
+                    branching = self.step(step, steps.get(index + 1), &branching);
                 }
                 branching
             }
             Expr::Filter(items, predicates) => {
                 let branching = self.visit(items, context);
-                predicates.iter().for_each(|predicate| _ = self.visit(predicate, branching));
+                predicates.iter().for_each(|predicate| _ = self.visit(predicate, &branching));
                 branching
             }
             Expr::Apply(definition, arguments)
                 if let Some(body) = definition.body.get().filter(|body| arguments.is_empty() && !body.may_raise) =>
             {
                 if self.definitions.insert(Arc::as_ptr(definition)) {
-                    self.visit(&body.expr, true);
+                    self.visit(&body.expr, &Branching::Any);
                 }
-                true
+                Branching::Any
             }
             Expr::Map(items, body) => {
                 let branching = self.visit(items, context);
-                self.visit(body, branching)
+                self.visit(body, &branching)
             }
             Expr::Sequence(_) | Expr::If(_) | Expr::Bind(..) => {
-                let branching = expr.operands().into_iter().filter(|operand| self.visit(operand, context)).count() > 0;
-                branching && may_have_nodes(expr)
+                let branching = self.operands(expr, context);
+                Branching::any_if(branching.iter().any(|own| *own != Branching::No) && may_have_nodes(expr))
             }
-            Expr::Variable(_) => may_have_nodes(expr),
+            Expr::Variable(_) => Branching::any_if(may_have_nodes(expr)),
             Expr::Apply(..) | Expr::Documents(..) => self.everything(),
             Expr::Call(F::Library(Declaration { evaluation: Evaluation::Sequences(_), .. }), arguments)
                 if arguments.iter().any(may_have_nodes) =>
@@ -125,60 +166,71 @@ impl Survey<'_> {
                 self.everything()
             }
             _ => {
-                let branching = expr.operands().into_iter().filter(|operand| self.visit(operand, context)).count() > 0;
+                let operands = self.operands(expr, context);
                 match expr {
                     Expr::Set(..)
                     | Expr::Cast(Cast::Nodes | Cast::NodesOrAtomics | Cast::Argument(_) | Cast::Treat(_), _) => {
-                        return branching;
+                        return operands.into_iter().fold(Branching::No, Branching::or);
                     }
-                    Expr::ContextItem(_) => return context,
-                    Expr::Call(F::Current, _) => return self.current,
+                    Expr::ContextItem(_) => return context.clone(),
+                    Expr::Call(F::Current, _) => return self.current.clone(),
                     Expr::Exists(_) | Expr::Call(F::Count | F::Name | F::LocalName | F::NamespaceUri, _) => {}
-                    _ => self.seen.white_space |= branching,
+                    _ => operands.iter().for_each(|nodes| self.seen.read(nodes)),
                 }
                 if matches!(expr, Expr::Call(F::Lang, _)) {
                     self.seen.attributes.insert("lang".into());
                 }
-                matches!(expr, Expr::Call(F::Id, _))
+                Branching::any_if(matches!(expr, Expr::Call(F::Id, _)))
             }
         }
     }
 
-    /// For what may look at any part of a document, and give any node.
-    fn everything(&mut self) -> bool {
-        self.seen =
-            Visibility { white_space: true, namespaces: true, all_attributes: true, attributes: <_>::default() };
-        true
+    fn operands(&mut self, expr: &Expr, context: &Branching) -> SmallVec<[Branching; 2]> {
+        expr.operands().into_iter().map(|operand| self.visit(operand, context)).collect()
     }
 
-    fn step(&mut self, step: &Step, next: Option<&Step>, context: bool) -> bool {
+    /// For what may look at any part of a document, and give any node.
+    fn everything(&mut self) -> Branching {
+        self.seen.read(&Branching::Any);
+        (self.seen.namespaces, self.seen.all_attributes) = (true, true);
+        Branching::Any
+    }
+
+    fn step(&mut self, step: &Step, next: Option<&Step>, context: &Branching) -> Branching {
         let branching = match (step.axis, &step.test) {
             (Axis::Attribute, NodeTest::Name { local, .. }) => {
                 self.seen.attributes.insert(Arc::clone(local));
-                false
+                Branching::No
             }
             (Axis::Attribute, _) => {
                 self.seen.all_attributes = true;
-                false
+                Branching::No
             }
             (Axis::Namespace, _) => {
                 self.seen.namespaces = true;
-                false
+                Branching::No
             }
-            (Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Itself, NodeTest::Node) => true,
+            (Axis::Itself, NodeTest::Node) if *context != Branching::No => context.clone(),
+            (Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Itself, NodeTest::Node) => Branching::Any,
             (axis, NodeTest::Text | NodeTest::Node) => {
                 let is_passed_through = step.predicates.is_empty()
                     && next.is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Attribute | Axis::Descendant));
                 let stays_inside =
                     matches!(axis, Axis::Child | Axis::Descendant | Axis::DescendantOrSelf | Axis::Itself);
-                self.seen.white_space |= !is_passed_through && (context || !stays_inside);
-                step.test == NodeTest::Node
+                if !is_passed_through {
+                    self.seen.read(if stays_inside { context } else { &Branching::Any });
+                }
+                Branching::any_if(step.test == NodeTest::Node)
             }
-            (_, NodeTest::Name { local, .. }) => self.parents.contains(&None) || self.parents.contains(&Some(local)),
-            (_, NodeTest::Comment | NodeTest::Instruction(_)) => false,
-            (_, NodeTest::Any | NodeTest::Namespace(_) | NodeTest::Types(_)) => true,
+            (_, NodeTest::Name { local, .. })
+                if self.parents.contains(&None) || self.parents.contains(&Some(local)) =>
+            {
+                Branching::Named(Arc::clone(local))
+            }
+            (_, NodeTest::Name { .. } | NodeTest::Comment | NodeTest::Instruction(_)) => Branching::No,
+            (_, NodeTest::Any | NodeTest::Namespace(_) | NodeTest::Types(_)) => Branching::Any,
         };
-        step.predicates.iter().for_each(|predicate| _ = self.visit(predicate, branching));
+        step.predicates.iter().for_each(|predicate| _ = self.visit(predicate, &branching));
         branching
     }
 }

@@ -59,14 +59,40 @@ pub fn write(grammar: &Grammar, tree: &impl Outline, visibility: &Visibility, st
     }
 }
 
-/// Puts a DOCTYPE before the root element of written text. `tail` is what follows the root's name in it.
-pub fn with_doctype(text: &str, tail: &str) -> String {
+/// Parts written text before its root element.
+fn split_at_root(text: &str) -> (&str, &str) {
     let mut rest = text.trim_start();
     while let Some((_, end)) = [("<?", "?>"), ("<!--", "-->")].iter().find(|(start, _)| rest.starts_with(start)) {
         rest = rest.split_once(end).map_or("", |(_, after)| after.trim_start());
     }
+    text.split_at(text.len() - rest.len())
+}
+
+/// Puts a DOCTYPE before the root element of written text. `tail` is what follows the root's name in it.
+pub fn with_doctype(text: &str, tail: &str) -> String {
+    let (prolog, rest) = split_at_root(text);
     let tag = rest.strip_prefix('<').unwrap_or(rest);
-    format!("{}<!DOCTYPE {} {tail}>\n{rest}", &text[..text.len() - rest.len()], &tag[..chars::name_length(tag)])
+    format!("{prolog}<!DOCTYPE {} {tail}>\n{rest}", &tag[..chars::name_length(tag)])
+}
+
+/// Adds names and values to the end of the root's tag in written text.
+pub fn with_root_attributes(text: &str, attributes: &[(String, String)]) -> String {
+    let (prolog, rest) = split_at_root(text);
+    let mut quote = None;
+    let is_end = |ch: char| {
+        match quote {
+            Some(open) => quote = (ch != open).then_some(open),
+            None => quote = matches!(ch, '"' | '\'').then_some(ch),
+        }
+        quote.is_none() && matches!(ch, '/' | '>')
+    };
+    let (before, after) = text.split_at(prolog.len() + rest.find(is_end).unwrap_or(0));
+    let mut text = before.to_owned();
+    for (name, value) in attributes {
+        text.extend([" ", name]);
+        write_value(&mut text, value);
+    }
+    text + after
 }
 
 struct Open<Children> {
@@ -107,6 +133,8 @@ impl<'a> Writer<'a> {
             (Some(name), _) | (None, TypeName::One(name)) => name,
             (None, TypeName::Any(_)) => return Err(Error::new(ErrorKind::Internal, "a drafted element has no name")),
         };
+        let asked = tree.own_name(element).and_then(|name| self.scope.as_asked(name));
+        let name = asked.as_ref().unwrap_or(name);
         let defaults = self.defaults.entry(type_id).or_insert_with(|| {
             let defaulted = declared.attributes.iter().filter(|attribute| attribute.default.is_some());
             defaulted.filter(|attribute| self.visibility.sees(attribute)).collect()
@@ -124,7 +152,7 @@ impl<'a> Writer<'a> {
                 self.scope.bind_for_value(prefix, Some(Arc::clone(namespace)), mark);
             }
             for (prefix, namespace) in prefixes_in_values(declared, children.clone(), attributes.clone()) {
-                has_bare_name |= prefix.is_empty();
+                has_bare_name |= prefix.is_empty() && namespace.as_ref() != Some(&name.namespace);
                 self.scope.bind_for_value(&prefix, namespace, mark);
             }
         }
@@ -161,7 +189,7 @@ impl<'a> Writer<'a> {
             _ => !children.clone().any(|child| matches!(child, Piece::Text(_))),
         };
         let indents = may_indent
-            && !self.visibility.white_space
+            && !self.visibility.sees_space_in(name)
             && has_no_text
             && children.clone().any(|child| matches!(child, Piece::Element(_)));
         Ok(Some(Open { children, name: written_name, mark, indents }))

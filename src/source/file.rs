@@ -7,6 +7,34 @@ use std::sync::Arc;
 
 use super::{Error, ErrorKind, Result, Source, encoding, limits};
 
+/// Where each kind of archive has which bytes. No XML, DTD or spec file can have them there.
+const ARCHIVES: [(usize, &[u8], &str); 8] = [
+    (0, b"PK\x03\x04", "ZIP"),
+    (0, b"\x1F\x8B", "gzip"),
+    (4, b"1AY&SY", "bzip2"),
+    (0, b"\xFD7zXZ\0", "xz"),
+    (0, b"\x28\xB5\x2F\xFD", "Zstandard"),
+    (0, b"7z\xBC\xAF", "7-Zip"),
+    (257, b"ustar\0", "tar"),
+    (257, b"ustar  \0", "tar"),
+];
+const SCHEMA_EXTENSIONS: [&str; 5] = ["xw", "wsdl", "xsd", "dtd", "sch"];
+const FILES_SHOWN: usize = 5;
+
+fn folder_refusal(folder: &Path) -> Error {
+    let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    let rank = |path: &Path| SCHEMA_EXTENSIONS.iter().position(|known| path.extension().is_some_and(|it| it == *known));
+    let mut schemas: Vec<_> = entries.filter_map(|path| Some((rank(&path)?, path))).collect();
+    schemas.sort();
+    let shown: Vec<_> = schemas.iter().take(FILES_SHOWN).map(|(_, path)| path.display().to_string()).collect();
+    let help = match shown.is_empty() {
+        true => "name a file in it".to_owned(),
+        false => format!("name a file in it, such as {}; a main schema brings in the others", shown.join(" or ")),
+    };
+    Error::new(ErrorKind::Io, format!("cannot read {}: it is a folder, and not a file", folder.display()))
+        .with_help(help)
+}
+
 impl Source {
     /// Reads and decodes a file.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
@@ -18,7 +46,11 @@ impl Source {
             }
             _ => Error::io("read", &name, &fault),
         })?;
-        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        let metadata = file.metadata().ok();
+        if metadata.as_ref().is_some_and(|metadata| metadata.is_dir()) {
+            return Err(folder_refusal(path));
+        }
+        let size = metadata.map_or(0, |metadata| metadata.len());
         Self::read_from(file, size, name)
     }
 
@@ -33,6 +65,10 @@ impl Source {
         let mut input = input.take(limits::FILE_BYTES.most + 1);
         input.read_to_end(&mut bytes).map_err(|fault| Error::io("read", &name, &fault))?;
         check_size(bytes.len() as u64)?;
+        if let Some((.., kind)) = ARCHIVES.iter().find(|(at, mark, _)| bytes.get(*at..at + mark.len()) == Some(mark)) {
+            let error = Error::new(ErrorKind::Io, format!("{name} is a {kind} archive, and not text"));
+            return Err(error.with_help("unpack it, and name the file in it that you mean, such as the main schema"));
+        }
         let source = encoding::decode(bytes, &name)?;
         check_size(source.text.len() as u64)?;
         Ok(Arc::new(source))

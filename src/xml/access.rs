@@ -1,4 +1,4 @@
-//! Which files a document may have us read through its DOCTYPE and entities.
+//! Which files a document may have us read through its DOCTYPE, entities and schema locations.
 
 use std::path::{Path, PathBuf};
 
@@ -40,6 +40,15 @@ impl Gate {
     }
 
     pub fn admit(&mut self, file: &Located) -> Result<()> {
+        self.admit_as(file, &DTD_EXTENSIONS)
+    }
+
+    /// For an XSD that a document names, or that such an XSD names. It may be wherever a DTD may.
+    pub fn admit_schema(&mut self, file: &Located) -> Result<()> {
+        self.admit_as(file, &["xsd"])
+    }
+
+    fn admit_as(&mut self, file: &Located, extensions: &[&str]) -> Result<()> {
         let is_admitted = match self.access {
             Access::Any => true,
             Access::Nothing => false,
@@ -48,9 +57,9 @@ impl Gate {
                 true
             }
             _ => match file.path.canonicalize() {
-                Ok(real) => real.is_file() && self.is_open(&real),
+                Ok(real) => real.is_file() && self.is_open(&real, extensions),
                 // Reading a file that is not there fails, with a better message than ours.
-                Err(_) => self.home.is_some() && has_extension(&file.path, &DTD_EXTENSIONS),
+                Err(_) => self.home.is_some() && has_extension(&file.path, extensions),
             },
         };
         if is_admitted {
@@ -60,8 +69,8 @@ impl Gate {
         Err(Error::new(ErrorKind::Io, message).with_help("if you trust the document, pass --allow-external-entities"))
     }
 
-    fn is_open(&self, file: &Path) -> bool {
-        if has_extension(file, &DTD_EXTENSIONS) {
+    fn is_open(&self, file: &Path, extensions: &[&str]) -> bool {
+        if has_extension(file, extensions) {
             let is_near = |folder: &PathBuf| depth_below(above(folder), file).or(depth_below(folder, file)).is_some();
             self.home.iter().chain(&self.catalogued).any(is_near)
         } else {

@@ -19,7 +19,7 @@ mod tree;
 
 use std::path::Path;
 
-pub use access::Access;
+pub use access::{Access, Gate};
 pub use address::{absolute_address, file_uri};
 pub use catalog::CATALOG_NAMESPACE;
 pub use locate::Locate;

@@ -53,9 +53,22 @@ impl Resolver {
     /// The file of a location, such as a `schemaLocation` or an `href`, that stands in the file `referrer`.
     /// The file need not exist. A remote address that no catalog maps is an error.
     pub fn location(&self, location: &str, referrer: &Path) -> Result<PathBuf> {
+        self.locate(location, referrer).map(|found| found.path)
+    }
+
+    /// As `location`, and says whether a catalog gave the file.
+    pub fn locate(&self, location: &str, referrer: &Path) -> Result<Located> {
         let found = self.find(as_uri(location), address::to_path(location, address::folder_of(referrer)));
         let remote = || Error::remote(location).with_help(how_to_map(&format!("uri name=\"{location}\"")));
-        found.map(|found| found.path).ok_or_else(remote)
+        found.ok_or_else(remote)
+    }
+
+    /// The schema for a namespace: at its location if that is there, or else where a catalog has the namespace.
+    pub fn schema(&self, namespace: &str, location: Option<&str>, referrer: &Path) -> Option<Result<Located>> {
+        match location.map(|location| self.locate(location, referrer)) {
+            Some(Ok(found)) if found.path.exists() => Some(Ok(found)),
+            absent => self.mapped(namespace).map(|path| Ok(Located { path, mapped: true })).or(absent),
+        }
     }
 
     /// The file that a catalog gives for a URI, such as a namespace name.

@@ -101,7 +101,7 @@ fn an_xsd_key_whose_selector_lacks_its_prefix_never_applies() {
 <element name='head' abstract='true'/></schema>";
     assert_findings(
         &lint(&[("s.xsd", xsd)], &["s.xsd", "--root", "r"]),
-        &[["dead-attribute", "ns1:r/@n", "s.xsd:3", "no value"], ["idle-rule", "k", "s.xsd:4", "no target"]],
+        &[["dead-attribute", "r/@n", "s.xsd:3", "no value"], ["idle-rule", "k", "s.xsd:4", "no target"]],
     );
 }
 

@@ -35,7 +35,7 @@ fn mistakes_have_a_place_and_a_remedy() {
         ("require //p:item", "2:11", "namespace p = "),
         ("require //item\n forbid //shop", "3:2", "indented line continues"),
         ("a: require /\na: forbid /", "3:1", "two rules are named"),
-        ("schema 'other.dtd'", "2:1", "only one"),
+        ("root shop\nroot item", "3:1", "only one"),
     ] {
         folder.write("s.xw", format!("schema 's.dtd'\n{line}\n"));
         folder.run(&["check", "s.xw"]).says(2, &[&format!("s.xw:{place}\n"), words]);
@@ -61,5 +61,5 @@ fn a_file_of_the_wrong_kind_is_called_so() {
     folder.run(&["validate", "s.xw"]).says(2, &["is no document"]);
     folder.run(&["validate", "s.xw", "d.xml"]).says(0, &["the spec is empty"]);
     folder.run(&["validate", "d.xml"]).says(1, &["no DOCTYPE"]);
-    folder.run(&["validate", "x.xml"]).says(2, &["no DOCTYPE", "an XSD"]);
+    folder.run(&["validate", "x.xml"]).says(2, &["cannot read", "r.xsd"]);
 }

@@ -51,6 +51,13 @@ impl Pattern {
         Self::read(text, Dialect::Xsd).map_err(|fault| fault.to_string())
     }
 
+    /// The first character that a `pattern` facet escapes although XSD allows it only as it is.
+    pub fn needless_escape(text: &str) -> Option<char> {
+        let mut rest = text.chars();
+        let mut escaped = std::iter::from_fn(|| rest.find(|&ch| ch == '\\').and_then(|_| rest.next()));
+        escaped.find(|&letter| parse::is_needlessly_escaped(letter))
+    }
+
     fn read(text: &str, dialect: Dialect) -> Result<Self, PatternFault> {
         let tree = parse::parse(text, dialect)?;
         if tree.is_regular() {

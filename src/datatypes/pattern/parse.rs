@@ -60,6 +60,13 @@ impl Tree {
     }
 }
 
+const METACHARACTERS: &str = r"\|.?*+(){}-[]^";
+
+/// XSD has no such escape, but other dialects have, and so do the schemas that were tested only with those.
+pub fn is_needlessly_escaped(letter: char) -> bool {
+    (letter.is_ascii_punctuation() || letter == ' ') && !METACHARACTERS.contains(letter)
+}
+
 pub fn parse(text: &str, dialect: Dialect) -> Result<Tree, PatternFault> {
     let flags = if let Dialect::Xpath { flags, .. } = dialect { flags } else { Flags::default() };
     let mut parser = Parser { rest: &flags.packed(text), dialect, flags, depth: 0, is_closed: Vec::new() };
@@ -264,8 +271,8 @@ impl Parser<'_> {
             'n' => return Ok(Escape::Char('\n')),
             'r' => return Ok(Escape::Char('\r')),
             't' => return Ok(Escape::Char('\t')),
-            '$' if self.dialect != Dialect::Xsd => return Ok(Escape::Char('$')),
-            _ if r"\|.?*+(){}-[]^".contains(letter) => return Ok(Escape::Char(letter)),
+            _ if letter == '$' || METACHARACTERS.contains(letter) => return Ok(Escape::Char(letter)),
+            _ if self.dialect == Dialect::Xsd && is_needlessly_escaped(letter) => return Ok(Escape::Char(letter)),
             'p' | 'P' => {
                 let braced = self.rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
                 let (name, rest) = braced.ok_or_else(|| format!("`\\{letter}` needs a name in braces"))?;

@@ -58,6 +58,13 @@ impl SimpleType {
         Self::new(self.variety.clone(), Facets { enumeration, ..self.facets.clone() })
     }
 
+    /// As `fix`, for a QName that keeps its spelling.
+    pub fn fix_name(&self, text: &str, namespace: &Arc<str>) -> Arc<Self> {
+        let listed = self.value(text, Some(&|_| Some(Arc::clone(namespace)))).map(|value| (text.to_owned(), value));
+        let enumeration = Some(Enumeration::new(listed.into_iter().collect()));
+        Self::new(self.variety.clone(), Facets { enumeration, ..self.facets.clone() })
+    }
+
     fn listed(&self, text: &str, scope: Option<PrefixResolver>) -> Option<(String, Datum)> {
         let (text, value) = (self.normalize(text), self.value(text, scope)?);
         // A prefix can be declared on any element, and a default namespace cannot.

@@ -95,7 +95,7 @@ impl<'a> Outline<'a> {
             Builder { placed: &placed, lists: <_>::default(), domains: <_>::default(), any: <_>::default() };
         let types: Vec<_> = order.iter().map(|&(element, inside)| builder.element_type(element, inside)).collect();
         let roots = if roots.is_some() { &seeds } else { &order }.iter().map(|key| placed.types[key]).collect();
-        Ok(Grammar { language: SchemaLanguage::Dtd, types, roots, wildcards: Vec::new() })
+        Ok(Grammar { language: SchemaLanguage::Dtd, types, roots, wildcards: Vec::new(), asked_prefixes: Vec::new() })
     }
 }
 
@@ -196,6 +196,8 @@ impl<'a> Builder<'a> {
             has_simple_type: matches!(content, Content::Text { .. }),
             content,
             span: Some(declaration.span.clone()),
+            type_names: Arc::default(),
+            is_main: false,
             is_incidental: false,
             is_exotic: false,
             omissions: Omissions::default(),

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::bindings;
 use super::syntax::{Body, RuleLine, SchemaLine, SpecFile, version_named};
 use crate::core::{Rule, Version};
 use crate::frontend::Spec;
 use crate::frontend::kind::FileKind;
-use crate::frontend::schema::{Schema, SchemaReader};
+use crate::frontend::schema::{Schema, SchemaReader, SchemaText};
 use crate::frontend::xpath::syntax::XPath;
 use crate::frontend::xpath::{Now, meaning};
-use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
+use crate::source::{Result, Source, Span, Stop};
 use crate::xml::{Access, Locate, Resolver, XSI_NAMESPACE, chars};
 
 /// What `validate` calls a fault against the schema, so that no rule can have this name.
@@ -55,11 +56,20 @@ pub struct Additions {
     /// Whether assertions that are warnings count as errors.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub deny_warnings: bool,
+    /// Schemas to load with the spec's own.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub schemas: Vec<PathBuf>,
+    /// The prefixes to write, each with its URI. The empty one stands for the default namespace.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub prefixes: Vec<(String, String)>,
+    /// Whether a fault in a schema is an error even if it can be worked around.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub strict: bool,
 }
 
 impl Additions {
     pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
-        self.catalogs.iter_mut().chain(&mut self.schematrons)
+        self.catalogs.iter_mut().chain(&mut self.schematrons).chain(&mut self.schemas)
     }
 }
 
@@ -74,7 +84,7 @@ pub enum Purpose {
 }
 
 impl Spec {
-    /// Reads a spec file, a DTD, an XSD or a document with a DOCTYPE.
+    /// Reads a spec file, a schema of any kind, or a document that names its schema.
     pub fn load(path: &Path, additions: &Additions, purpose: Purpose, stop: &Stop) -> Result<Self> {
         Self::from_source(&Source::read(path)?, path, additions, purpose, stop)
     }
@@ -120,7 +130,7 @@ impl Spec {
         };
         let resolver = Arc::new(resolver(&file, path, additions)?);
         resolver.remember(path);
-        let mut prefixes = user_prefixes(&file, additions)?;
+        let (mut prefixes, asked_prefixes) = (bindings::for_rules(&file, additions)?, &bindings::to_write(additions)?);
         let root = flag("--root", &additions.root).or(file.root.clone());
         if let Some(root) = root.as_ref().filter(|root| !chars::is_name(root.text())) {
             return Err(meaning("the root must be the name of an element", root));
@@ -133,16 +143,35 @@ impl Spec {
         let names_xsi = names_xsi
             || texts.any(|text| text.contains("xsi:"))
             || prefixes.iter().any(|(_, uri)| &**uri == XSI_NAMESPACE);
-        let reader =
-            SchemaReader { names_xsi, root, renames, prefixes: &prefixes, purpose, access, resolver: &resolver, stop };
+        let reader = SchemaReader {
+            names_xsi,
+            root,
+            renames,
+            prefixes: &prefixes,
+            asked_prefixes,
+            purpose,
+            access,
+            resolver: &resolver,
+            stop,
+        };
         let is_own = kind.is_document() && purpose == Purpose::Validate;
-        let schema = match (&file.schema, kind) {
-            (Some(line), _) => {
-                named_schema(line, path, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
+        let mut schemas: Vec<_> =
+            file.schemas.iter().map(|line| named_file(line, path, &resolver)).collect::<Result<_>>()?;
+        for added in &additions.schemas {
+            schemas.push((resolver.read(added)?, added.clone()));
+        }
+        // What the caller names takes the place of what a document names.
+        if matches!(kind, FileKind::Xsd | FileKind::Wsdl | FileKind::Dtd) || (kind.is_document() && schemas.is_empty())
+        {
+            schemas.insert(0, (Arc::clone(source), path.to_owned()));
+        }
+        let schema = match file.schemas.first() {
+            Some(line) => {
+                named_schema(line, &schemas, &reader).map_err(|error| error.at(line.identifier.span.clone()))?
             }
-            (None, FileKind::Spec | FileKind::Schematron) => reader.without_schema()?,
-            (None, _) if is_own => reader.read_own(kind, source, path)?,
-            (None, _) => reader.read(source, path)?,
+            None if schemas.is_empty() => reader.without_schema()?,
+            None if is_own && additions.schemas.is_empty() => reader.read_own(kind, source, path)?,
+            None => reader.read(&schemas)?,
         };
         prefixes.extend(schema.prefixes);
         prefixes.extend(schema.grammar.prefixes());
@@ -150,8 +179,13 @@ impl Spec {
             // The grammar leaves out some uses of these attributes, so a later query must not ask about them.
             prefixes.retain(|(_, namespace)| &**namespace != XSI_NAMESPACE);
         }
-        let (doctype_faults, warnings) =
-            if is_own { (schema.warnings, Vec::new()) } else { (Vec::new(), schema.warnings) };
+        let (doctype_faults, mut warnings) =
+            if is_own && schema.xsd.is_none() { (schema.faults, Vec::new()) } else { (Vec::new(), schema.faults) };
+        if let Some(fault) = warnings.first().filter(|_| additions.strict) {
+            return Err(fault.clone());
+        }
+        warnings.extend(schema.warnings);
+        warnings.extend(bindings::idle(&schema.grammar));
         let mut spec = Self {
             suits_any_purpose: !kind.is_document() && (root.is_some() || schema.dtd.is_none()),
             vocabulary: Default::default(),
@@ -182,9 +216,9 @@ impl Spec {
         Ok(spec)
     }
 
-    /// A document without a DOCTYPE says nothing about any other.
+    /// A document that names no schema says nothing about any other.
     pub fn check_describes_others(&self) -> Result<()> {
-        match self.own_document.as_ref().filter(|_| self.dtd.is_none()) {
+        match self.own_document.as_ref().filter(|_| self.dtd.is_none() && self.xsd.is_none()) {
             Some(own) => Err(FileKind::of(&self.path, &own.text).refusal(own)),
             None => Ok(()),
         }
@@ -234,35 +268,17 @@ fn resolver(file: &SpecFile, path: &Path, additions: &Additions) -> Result<Resol
     Ok(resolver)
 }
 
-/// The caller's bindings come first, so that they win.
-fn user_prefixes(file: &SpecFile, additions: &Additions) -> Result<Vec<(Arc<str>, Arc<str>)>> {
-    let mut prefixes = Vec::new();
-    for (prefix, namespace) in &additions.namespaces {
-        if !chars::is_ncname(prefix) || namespace.is_empty() {
-            return Err(Error::new(
-                ErrorKind::Meaning,
-                format!("`{prefix}={namespace}` does not bind a prefix to a URI"),
-            ));
-        }
-        prefixes.push((prefix.as_str().into(), namespace.as_str().into()));
-    }
-    for (index, (prefix, namespace)) in file.namespaces.iter().enumerate() {
-        let earlier = file.namespaces[..index].iter().find(|(other, _)| other.text() == prefix.text());
-        if earlier.is_some_and(|(_, other)| other.text != namespace.text) {
-            return Err(meaning(format!("the prefix `{}` is bound twice", prefix.text()), prefix));
-        } else if namespace.text.is_empty() {
-            return Err(meaning("a prefix cannot be bound to the empty string", &namespace.span));
-        }
-        prefixes.push((prefix.text().into(), namespace.text.as_str().into()));
-    }
-    Ok(prefixes)
-}
-
-fn named_schema(line: &SchemaLine, spec_path: &Path, reader: &SchemaReader) -> Result<Schema> {
+fn named_file(line: &SchemaLine, spec_path: &Path, resolver: &Resolver) -> Result<SchemaText> {
     let identifier = line.identifier.text.as_str();
     let (public, system) = if line.is_public { (Some(identifier), None) } else { (None, Some(identifier)) };
-    let path = reader.resolver.entity(public, system, spec_path)?.path;
-    let mut schema = reader.read(&reader.resolver.read(&path)?, &path)?;
+    let read =
+        resolver.entity(public, system, spec_path).and_then(|found| Ok((resolver.read(&found.path)?, found.path)));
+    read.map_err(|error| error.at(line.identifier.span.clone()))
+}
+
+/// `line` names the first of the files.
+fn named_schema(line: &SchemaLine, files: &[SchemaText], reader: &SchemaReader) -> Result<Schema> {
+    let (identifier, mut schema) = (line.identifier.text.as_str(), reader.read(files)?);
     // A catalog can map a public identifier that no DOCTYPE can hold. The path alone finds the DTD then.
     if line.is_public
         && identifier.chars().all(chars::is_public_id_char)

@@ -1,5 +1,6 @@
 //! A spec after lowering, and the lowering of further text against it.
 
+mod bindings;
 pub mod load;
 mod rule;
 mod rule_sets;

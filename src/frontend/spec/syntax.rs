@@ -22,7 +22,7 @@ pub struct Quoted {
 pub struct SpecFile {
     /// Of its rules, and of all that is asked of it.
     pub version: Version,
-    pub schema: Option<SchemaLine>,
+    pub schemas: Vec<SchemaLine>,
     pub root: Option<Span>,
     pub catalogs: Vec<Quoted>,
     /// Each with its phase.
@@ -91,13 +91,13 @@ impl SpecFile {
 
     fn setting(&mut self, scanner: &mut Scanner) -> Result<()> {
         let keyword = scanner.word();
-        if (keyword == "schema" && self.schema.is_some()) || (keyword == "root" && self.root.is_some()) {
+        if keyword == "root" && self.root.is_some() {
             return Err(scanner.error(format!("a spec has only one `{keyword}`")));
         }
         match scanner.take(keyword.len()) {
             "schema" => {
                 let is_public = scanner.eat_word("public");
-                self.schema = Some(SchemaLine { is_public, identifier: quoted(scanner)? });
+                self.schemas.push(SchemaLine { is_public, identifier: quoted(scanner)? });
             }
             "root" => self.root = Some(element_name(scanner)?),
             "schematron" => {

@@ -121,7 +121,11 @@ impl StaticContext<'_> {
             "except" => Ok(Expr::Set(SetOperator::Except, vec![left, self.nodes(right)?])),
             "!" => self.focused(left.static_type().item, |scope| scope.lower(right)).map(|body| left.mapped(body)),
             _ if self.is_later() => operators::binary(operator, left, self.lower(right)?),
-            _ => Ok(first::binary(operator, left, self.lower(right)?)),
+            _ => {
+                let lowered = self.lower(right)?;
+                self.warn_of_dates(operator, [&left, &lowered], &right.span);
+                Ok(first::binary(operator, left, lowered))
+            }
         }
     }
 }

@@ -14,7 +14,7 @@ use super::components::{
 use super::node::{Address, SchemaNode};
 use super::prefixes::Prefixes;
 use super::symbols::Symbols;
-use super::syntax::{Document, XSD_NAMESPACE};
+use super::syntax::{Gathered, XSD_NAMESPACE};
 use crate::core::Namespaces;
 use crate::datatypes::Domain;
 use crate::datatypes::xsd::{BUILT_IN, built_in, built_in_base};
@@ -39,12 +39,11 @@ pub struct Builder<'a> {
     stop: &'a Stop,
 }
 
-pub fn build(documents: &[Document], stop: &Stop) -> Result<Components> {
+pub fn build(gathered: &Gathered, prefixes: Prefixes, stop: &Stop) -> Result<Components> {
     let (numbers, element_nodes, groups, attribute_groups, global_attributes, open) = Default::default();
-    let prefixes = Prefixes::new(documents);
     let types = built_in_types(&prefixes);
     let mut builder = Builder {
-        symbols: Symbols::new(documents)?,
+        symbols: Symbols::new(gathered)?,
         undefined: vec![None; types.len()],
         components: Components { types, prefixes, ..Components::default() },
         numbers,

@@ -99,6 +99,8 @@ pub enum Process {
 pub struct ElementDeclaration {
     pub name: QName,
     pub is_global: bool,
+    /// Whether it is global in a schema that the user has named.
+    pub is_main: bool,
     pub type_index: usize,
     pub is_nillable: bool,
     pub is_abstract: bool,

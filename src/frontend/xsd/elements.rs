@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::components::{ANY_TYPE, Body, ElementDeclaration};
 use super::node::SchemaNode;
+use super::syntax::Origin;
 use crate::source::{Error, ErrorKind, Result};
 use crate::xml::chars;
 
@@ -52,6 +53,7 @@ impl<'a> Builder<'a> {
         let declaration = ElementDeclaration {
             name: self.components.prefixes.element_name(namespace, local),
             is_global: node.is_global(),
+            is_main: node.is_global() && matches!(node.document.origin, Origin::Named | Origin::Embedded),
             type_index: self.element_type(node)?,
             is_nillable: node.flag("nillable")?,
             is_abstract: node.flag("abstract")?,

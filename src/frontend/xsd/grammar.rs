@@ -17,6 +17,9 @@ use crate::datatypes::Domain;
 use crate::source::{Result, Stop, limits};
 use crate::xml::XSI_NAMESPACE;
 
+/// Bases further up than this say little of an element.
+const MOST_TYPE_NAMES: usize = 8;
+
 /// One way for an element to be valid.
 #[derive(Clone)]
 struct Variant {
@@ -53,8 +56,10 @@ struct Lowering<'a> {
     groups: FxHashMap<usize, Arc<[TypeId]>>,
     wildcards: Vec<(Wildcard, Arc<[TypeId]>)>,
     attribute_wildcards: Vec<(Wildcard, AttributeWildcard)>,
-    /// The `xsi:type` attribute that names each type.
-    naming: FxHashMap<usize, Attribute>,
+    /// The `xsi:type` attribute that names each type, without a prefix or with one.
+    naming: FxHashMap<(usize, bool), Attribute>,
+    /// By type.
+    type_names: Vec<Option<Arc<[Arc<str>]>>>,
     /// `xsi:nil`, as false and as true.
     nil: [Attribute; 2],
 }
@@ -85,6 +90,7 @@ pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<Lo
         wildcards,
         attribute_wildcards,
         naming,
+        type_names: vec![None; components.types.len()],
         nil,
     };
     for index in 0..components.elements.len() {
@@ -98,7 +104,8 @@ pub fn lower(components: &Components, detail: &Detail, stop: &Stop) -> Result<Lo
     }
     let roots = components.global_elements().flat_map(|(index, _)| &lowering.types_of[index]).copied().collect();
     let wildcards = lowering.wildcards.iter().map(|(_, types)| Arc::clone(types)).collect();
-    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots, wildcards };
+    let asked_prefixes = components.prefixes.asked.clone();
+    let grammar = Grammar { language: SchemaLanguage::Xsd, types, roots, wildcards, asked_prefixes };
     let skipped = grammar.type_ids().filter(|id| lowering.variants[id.index()].type_index == Some(SKIPPED)).collect();
     Ok(Lowered { grammar, types_of: lowering.types_of, skipped })
 }
@@ -160,6 +167,8 @@ impl Lowering<'_> {
             namespace_declarations: Vec::new(),
             content: Content::Elements(Particle::Choice(Vec::new())),
             has_simple_type: false,
+            type_names: variant.type_index.map(|index| self.type_names(index)).unwrap_or_default(),
+            is_main: element.is_some_and(|element| element.is_main),
             span: element.map(|element| element.span.clone()),
             is_incidental: variant.is_incidental,
             is_exotic: variant.is_exotic,
@@ -169,8 +178,14 @@ impl Lowering<'_> {
         let definition = &components.types[type_index];
         if let Some(name) = definition.name.as_ref().filter(|_| variant.names_type) {
             lowered.label += &format!("[xsi:type={name}]");
+            // An element in no namespace has to undo the default one.
+            let is_qualified = element.is_some_and(|element| !element.name.namespace.is_empty());
+            let name = &match is_qualified && components.prefixes.is_default(&name.namespace) {
+                true => QName { prefix: Arc::default(), ..name.clone() },
+                false => name.clone(),
+            };
             lowered.attributes.push(self.naming(type_index, name));
-            if !name.prefix.is_empty() {
+            if !name.namespace.is_empty() {
                 let (prefix, namespace) = (Arc::clone(&name.prefix), Arc::clone(&name.namespace));
                 let domain = Domain::any();
                 lowered.namespace_declarations.push(NamespaceDeclaration {
@@ -240,10 +255,17 @@ impl Lowering<'_> {
     fn naming(&mut self, type_index: usize, name: &QName) -> Attribute {
         let build = || {
             let attribute = xsi_attribute(self.components, "type", "QName");
-            let domain = attribute.domain.fixed_in(&name.to_string(), Some(&|_| Some(Arc::clone(&name.namespace))));
+            let domain = attribute.domain.fixed_name(&name.to_string(), &name.namespace);
             Attribute { domain, required: true, ..attribute }
         };
-        self.naming.entry(type_index).or_insert_with(build).clone()
+        self.naming.entry((type_index, name.prefix.is_empty())).or_insert_with(build).clone()
+    }
+
+    fn type_names(&mut self, index: usize) -> Arc<[Arc<str>]> {
+        let types = &self.components.types;
+        let lineage = std::iter::successors(Some(index), |&derived| types[derived].base).take(MOST_TYPE_NAMES);
+        let names = lineage.filter_map(|own| types[own].span.as_ref().and(types[own].name.as_ref()));
+        Arc::clone(self.type_names[index].get_or_insert_with(|| names.map(|name| Arc::clone(&name.local)).collect()))
     }
 
     fn other_attributes(&mut self, wildcard: &Wildcard, own: &[components::AttributeUse]) -> AttributeWildcard {

@@ -7,6 +7,7 @@ mod complex;
 mod components;
 mod consistency;
 mod elements;
+mod gaps;
 mod grammar;
 mod identity;
 mod node;
@@ -16,38 +17,66 @@ mod simple;
 mod symbols;
 pub mod syntax;
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::core::{Grammar, Rule};
-use crate::source::{Error, Result, Source, Stop};
-use crate::xml::Resolver;
+use crate::source::{Error, Result, Stop};
 use components::Components;
+use prefixes::Prefixes;
 pub use retyping::{Detail, XsiTypes};
+use syntax::{Gathered, Origin, namespace_in_words};
 
 /// A schema that has been read and checked.
-pub struct Xsd(Components);
+pub struct Xsd {
+    components: Components,
+    /// The first file of each namespace.
+    pub files: Vec<SchemaFile>,
+    /// The faults that were worked around.
+    pub faults: Vec<Error>,
+    /// What is no fault, and yet keeps documents from existing.
+    pub gaps: Vec<Error>,
+}
+
+pub struct SchemaFile {
+    pub namespace: Arc<str>,
+    pub path: PathBuf,
+    /// Whether the user has named it.
+    pub is_main: bool,
+}
 
 impl Xsd {
-    pub fn read(source: &Arc<Source>, path: &Path, resolver: &Resolver, stop: &Stop) -> Result<Self> {
-        let components = builder::build(&syntax::read(source, path, resolver, stop)?, stop)?;
+    /// `asked` has the prefixes that the user wants written.
+    pub fn new(gathered: Gathered, asked: &[(Arc<str>, Arc<str>)], stop: &Stop) -> Result<Self> {
+        let components = builder::build(&gathered, Prefixes::new(&gathered.documents, asked), stop)?;
         consistency::check(&components, stop)?;
-        Ok(Self(components))
-    }
-
-    pub fn warnings(&self) -> Vec<Error> {
-        ambiguity::warnings(&self.0)
+        let Gathered { documents, missing, mut faults } = gathered;
+        faults.extend(missing.into_iter().map(|(namespace, error)| {
+            let unused = format!("the schema refers to nothing in {}", namespace_in_words(&namespace));
+            let help = error.help().map_or(unused.clone(), |help| format!("{unused}; {help}"));
+            error.with_help(help)
+        }));
+        faults.extend(ambiguity::warnings(&components));
+        let gaps = gaps::find(&components, &documents[0].root.span);
+        let mut files: Vec<SchemaFile> = Vec::new();
+        for document in documents.into_iter().filter(|it| matches!(it.origin, Origin::Named | Origin::Followed)) {
+            if files.iter().all(|known| known.namespace != document.target) {
+                let is_main = document.origin == Origin::Named;
+                files.push(SchemaFile { namespace: document.target, path: document.path, is_main });
+            }
+        }
+        Ok(Self { components, files, faults, gaps })
     }
 
     /// The prefixes that its documents declare, each for one namespace.
     pub fn prefixes(&self) -> &[(Arc<str>, Arc<str>)] {
-        &self.0.prefixes.bindings
+        &self.components.prefixes.bindings
     }
 
     /// A grammar whose roots are all global elements, and the identity constraints.
     pub fn lower(&self, detail: &Detail, stop: &Stop) -> Result<(Grammar, Vec<Rule>)> {
-        let lowered = grammar::lower(&self.0, detail, stop)?;
-        let rules = identity::rules(&self.0, &lowered);
+        let lowered = grammar::lower(&self.components, detail, stop)?;
+        let rules = identity::rules(&self.components, &lowered);
         Ok((lowered.grammar, rules))
     }
 }

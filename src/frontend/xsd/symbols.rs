@@ -1,9 +1,11 @@
 //! The global definitions of a schema by name, with redefinitions applied.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::node::{Address, Name, SchemaNode};
-use super::syntax::{Document, XSD_NAMESPACE, namespace_in_words};
+use super::syntax::{Document, Gathered, XSD_NAMESPACE, namespace_in_words};
 use crate::datatypes::xsd::BUILT_IN;
 use crate::source::{Error, Result};
 use crate::xml::Element;
@@ -17,6 +19,8 @@ pub struct Symbols<'a> {
     named: FxHashMap<(&'a str, Name<'a>), SchemaNode<'a>>,
     /// For each redefinition, what it replaced.
     replaced: FxHashMap<Address, SchemaNode<'a>>,
+    /// The imports that found no file.
+    missing: &'a [(Arc<str>, Error)],
 }
 
 /// Simple and complex types share their names. Each other kind has its own.
@@ -34,8 +38,8 @@ fn definitions_in<'a>(parent: &'a Element, document: &'a Document) -> impl Itera
 }
 
 impl<'a> Symbols<'a> {
-    pub fn new(documents: &'a [Document]) -> Result<Self> {
-        let mut symbols = Self::default();
+    pub fn new(Gathered { documents, missing, .. }: &'a Gathered) -> Result<Self> {
+        let mut symbols = Self { missing, ..Self::default() };
         for node in documents.iter().flat_map(|document| definitions_in(&document.root, document)) {
             let (space, (_, local)) = key(node);
             match symbols.named.get(&key(node)) {
@@ -97,6 +101,10 @@ impl<'a> Symbols<'a> {
     fn unknown(&self, space: &str, (namespace, local): Name, from: SchemaNode, attribute: &str) -> Error {
         if namespace == XSD_NAMESPACE && LATER_TYPES.contains(&local) {
             return from.fault(attribute, format!("the type `xs:{local}` belongs to XSD 1.1, which is not supported"));
+        }
+        if let Some((_, import)) = self.missing.iter().find(|(missing, _)| &**missing == namespace) {
+            let need = format!("{} needs its {space} `{local}`", from.span_of(attribute));
+            return import.clone().with_help(import.help().map_or(need.clone(), |help| format!("{need}; {help}")));
         }
         let error = from
             .fault(attribute, format!("the schema defines no {space} `{local}` in {}", namespace_in_words(namespace)));

@@ -45,6 +45,6 @@ fn only_the_xml_namespace_needs_no_file() {
         [("s.xsd", schema("", &body))]
     };
     assert_eq!(smallest(&import("http://www.w3.org/XML/1998/namespace")), r#"<r xml:space="default"/>"#);
-    let error = load(&Spec::builder(), &import("urn:remote")).err().unwrap().to_string();
+    let error = load(&Spec::builder().strict(true), &import("urn:remote")).err().unwrap().to_string();
     assert!(error.contains("s.xsd:2:") && error.contains("catalog"), "{error}");
 }

@@ -2,7 +2,9 @@
 
 mod broken;
 mod composition;
+mod inputs;
 mod searches;
+mod spelling;
 mod structures;
 
 use xwitness::{Error, Options, Spec, SpecBuilder, Verdict};

@@ -1,6 +1,7 @@
 //! XPath 1.0's operators and calls.
 
 pub mod coercion;
+mod dates;
 
 use super::context::{StaticContext, check_arity, meaning};
 use super::syntax::{Form, XPath};

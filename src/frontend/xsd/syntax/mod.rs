@@ -9,10 +9,19 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
-use crate::xml::{Access, Element, Locate, Options, Resolver, Subset, XML_NAMESPACE, XSI_NAMESPACE};
+use crate::datatypes::Pattern;
+use crate::source::{Error, ErrorKind, Result, Source, Span};
+use crate::xml::{Element, Gate, Locate, Options, Resolver, XML_NAMESPACE, XSI_NAMESPACE};
 
 pub const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+
+/// A schema that the user has named.
+pub struct Entry {
+    pub root: Element,
+    pub path: PathBuf,
+    /// Whether it is only a part of its file, as in a WSDL description.
+    pub is_embedded: bool,
+}
 
 pub struct Document {
     /// An `xs:schema` element of the right shape.
@@ -21,17 +30,38 @@ pub struct Document {
     pub target: Arc<str>,
     /// Whether another file was imported for its namespace first, whose definitions then win.
     pub is_second_import: bool,
-    path: PathBuf,
+    pub origin: Origin,
+    pub path: PathBuf,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// The user has named its file.
+    Named,
+    /// The user has named a file that it is a part of.
+    Embedded,
+    /// Another document has brought it in.
+    Followed,
+    BuiltIn,
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    /// Each once: the entries, and then breadth first from them.
+    pub documents: Vec<Document>,
+    /// The imports that found no file, by their namespace.
+    pub missing: Vec<(Arc<str>, Error)>,
+    /// The faults that were worked around.
+    pub faults: Vec<Error>,
 }
 
 struct Gatherer<'a> {
     resolver: &'a Resolver,
-    stop: &'a Stop,
-    documents: Vec<Document>,
+    options: Options<'a>,
+    gate: &'a mut Gate,
+    found: Gathered,
     /// By the file and the namespace that it was read into.
     seen: FxHashSet<(PathBuf, Arc<str>)>,
-    /// Imports that found no file. Another import may yet supply the namespace.
-    missing: Vec<(Arc<str>, Error)>,
     needs_xml_namespace: bool,
 }
 
@@ -43,15 +73,21 @@ struct Reference {
     span: Span,
 }
 
-/// Each document once, breadth first from this one.
-pub fn read(source: &Arc<Source>, path: &Path, resolver: &Resolver, stop: &Stop) -> Result<Vec<Document>> {
-    let (documents, seen, missing) = Default::default();
-    let mut gatherer = Gatherer { resolver, stop, documents, seen, missing, needs_xml_namespace: false };
-    let root = gatherer.parse(source, path)?;
-    let target = root.value("targetNamespace").unwrap_or_default().trim().into();
-    gatherer.add(Document { root, target, is_second_import: false, path: path.to_owned() });
+/// The gate has a say in each further file, and the options in how it is read.
+pub fn read(entries: Vec<Entry>, resolver: &Resolver, options: Options, gate: &mut Gate) -> Result<Gathered> {
+    let (found, seen) = Default::default();
+    let mut gatherer = Gatherer { resolver, options, gate, found, seen, needs_xml_namespace: false };
+    for Entry { root, path, is_embedded } in entries {
+        let target: Arc<str> = root.value("targetNamespace").unwrap_or_default().trim().into();
+        if is_embedded || !gatherer.seen.contains(&(identity(&path), Arc::clone(&target))) {
+            gatherer.inspect(&root)?;
+            let origin = if is_embedded { Origin::Embedded } else { Origin::Named };
+            let is_second_import = is_embedded && gatherer.has(&target);
+            gatherer.add(Document { root, target, is_second_import, origin, path });
+        }
+    }
     let mut next = 0;
-    while let Some(document) = gatherer.documents.get(next) {
+    while let Some(document) = gatherer.found.documents.get(next) {
         for reference in references(document)? {
             gatherer.follow(next, &reference).map_err(|error| error.at(reference.span.clone()))?;
         }
@@ -59,12 +95,13 @@ pub fn read(source: &Arc<Source>, path: &Path, resolver: &Resolver, stop: &Stop)
     }
     if gatherer.needs_xml_namespace && !gatherer.has(XML_NAMESPACE) {
         let root = Element::parse(&Source::new("xml.xsd", include_str!("xml.xsd")))?;
-        gatherer.add(Document { root, target: XML_NAMESPACE.into(), is_second_import: false, path: PathBuf::new() });
+        let (target, origin, path) = (XML_NAMESPACE.into(), Origin::BuiltIn, PathBuf::new());
+        gatherer.add(Document { root, target, is_second_import: false, origin, path });
     }
-    match gatherer.missing.iter().find(|(namespace, _)| !gatherer.has(namespace)) {
-        Some((_, error)) => Err(error.clone()),
-        None => Ok(gatherer.documents),
-    }
+    // Another import may have supplied the namespace.
+    let mut missing = std::mem::take(&mut gatherer.found.missing);
+    missing.retain(|(namespace, _)| !gatherer.has(namespace));
+    Ok(Gathered { missing, ..gatherer.found })
 }
 
 fn references(document: &Document) -> Result<Vec<Reference>> {
@@ -99,64 +136,72 @@ fn identity(path: &Path) -> PathBuf {
 
 impl Gatherer<'_> {
     fn has(&self, namespace: &str) -> bool {
-        self.documents.iter().any(|document| &*document.target == namespace)
+        self.found.documents.iter().any(|document| &*document.target == namespace)
     }
 
     fn add(&mut self, document: Document) {
         self.seen.insert((identity(&document.path), Arc::clone(&document.target)));
-        self.documents.push(document);
+        self.found.documents.push(document);
     }
 
-    fn parse(&mut self, source: &Arc<Source>, path: &Path) -> Result<Element> {
-        let Self { resolver, stop, .. } = *self;
-        let root = Element::parse_with(
-            source,
-            Options { path, resolver, access: Access::Any, subset: Subset::IfAvailable, stop },
-        )?;
-        shape::check(&root)?;
-        self.needs_xml_namespace |= refers_to_xml_namespace(&root);
-        Ok(root)
+    fn inspect(&mut self, root: &Element) -> Result<()> {
+        shape::check(root)?;
+        let mut pending = vec![root];
+        while let Some(element) = pending.pop() {
+            self.needs_xml_namespace |= element.value("ref").is_some_and(|name| name.starts_with("xml:"));
+            if element.is(XSD_NAMESPACE, "pattern")
+                && let Some(pattern) = element.attribute("value")
+                && let Some(letter) = Pattern::needless_escape(&pattern.value)
+            {
+                let fault = Error::new(ErrorKind::Meaning, format!("`\\{letter}` is no escape in XSD"));
+                let help =
+                    format!("it stands for `{letter}`; drop the backslash, or some validators refuse the schema");
+                self.found.faults.push(fault.at(pattern.span.clone()).with_help(help));
+            }
+            pending.extend(element.children.iter().rev());
+        }
+        Ok(())
     }
 
     fn follow(&mut self, from: usize, reference: &Reference) -> Result<()> {
         let Reference { is_import, namespace, .. } = reference;
-        if *is_import && matches!(&**namespace, XSD_NAMESPACE | XSI_NAMESPACE) {
-            return Ok(());
-        }
-        let mut located =
-            reference.location.as_ref().map(|location| self.resolver.location(location, &self.documents[from].path));
-        if *is_import && !matches!(&located, Some(Ok(path)) if path.exists()) {
-            if &**namespace == XML_NAMESPACE {
-                self.needs_xml_namespace = true;
+        let (location, referrer) = (reference.location.as_deref(), &self.found.documents[from].path);
+        let direct = || location.map(|location| self.resolver.locate(location, referrer));
+        let located = match &**namespace {
+            _ if !is_import => direct(),
+            XSD_NAMESPACE | XSI_NAMESPACE => None,
+            XML_NAMESPACE => {
+                let present = direct().filter(|found| found.as_ref().is_ok_and(|found| found.path.exists()));
+                self.needs_xml_namespace |= present.is_none();
+                present
+            }
+            _ => self.resolver.schema(namespace, location, referrer),
+        };
+        let Some(located) = located else { return Ok(()) };
+        if let Ok(found) = &located {
+            if self.seen.contains(&(identity(&found.path), Arc::clone(namespace))) {
                 return Ok(());
             }
-            located = self.resolver.mapped(namespace).map(Ok).or(located);
+            self.gate.admit_schema(found)?;
         }
-        let Some(located) = located else { return Ok(()) };
-        if located.as_ref().is_ok_and(|path| self.seen.contains(&(identity(path), Arc::clone(namespace)))) {
-            return Ok(());
-        }
-        let (source, path) = match located.and_then(|path| Ok((self.resolver.read(&path)?, path))) {
+        let (source, path) = match located.and_then(|found| Ok((self.resolver.read(&found.path)?, found.path))) {
             Err(error) if *is_import && error.kind() == ErrorKind::Io => {
-                self.missing.push((Arc::clone(namespace), error.at(reference.span.clone())));
+                self.found.missing.push((Arc::clone(namespace), error.at(reference.span.clone())));
                 return Ok(());
             }
             read => read?,
         };
-        let root = self.parse(&source, &path)?;
+        let root = Element::parse_with(&source, Options { path: &path, ..self.options })?;
+        self.inspect(&root)?;
         let own = root.value("targetNamespace").unwrap_or_default().trim();
         if own != &**namespace && (*is_import || !own.is_empty()) {
             let (has, needed) = (namespace_in_words(own), namespace_in_words(namespace));
             let message = format!("{} is a schema for {has}, and one for {needed} is needed here", source.name);
             return Err(Error::new(ErrorKind::Meaning, message));
         }
-        let is_second_import = if *is_import { self.has(namespace) } else { self.documents[from].is_second_import };
-        self.add(Document { root, target: Arc::clone(namespace), is_second_import, path });
+        let is_second_import =
+            if *is_import { self.has(namespace) } else { self.found.documents[from].is_second_import };
+        self.add(Document { root, target: Arc::clone(namespace), is_second_import, origin: Origin::Followed, path });
         Ok(())
     }
-}
-
-fn refers_to_xml_namespace(element: &Element) -> bool {
-    element.value("ref").is_some_and(|name| name.starts_with("xml:"))
-        || element.children.iter().any(refers_to_xml_namespace)
 }
