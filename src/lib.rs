@@ -34,6 +34,7 @@ pub mod fuzzing;
 pub use analysis::lint::FindingKind;
 pub use analysis::proof::Question;
 pub use analysis::survey::{ItemKind, Status};
+pub use analysis::workbench::OptionalParts;
 pub use api::{
     Answer, Attempt, Claim, Count, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem, Progress,
     Proof, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification, Violation, Wrong,

@@ -19,6 +19,9 @@ pub struct Sample {
     pub elements: u64,
     /// Whether it was drawn further from the generator's size than a tenth. [`Generator::size_obstacle`] says why.
     pub misses_size: bool,
+    /// Whether it is an ordinary document, because none was found that follows [`Generator::like`] or
+    /// [`Generator::optional`].
+    pub misses_shape: bool,
     /// Whether it was shrunk until no step was left.
     pub is_shrunk: bool,
     /// Why the checker refused an earlier candidate for it. That does no harm, but is a bug in xwitness.
@@ -55,9 +58,10 @@ impl Generator {
     ) -> Result<(), E> {
         let (stop, syntax) = (self.options.stop(), self.syntax()?);
         let draw = |drawer: &mut Drawer, number| {
-            let File { bytes, elements, rejection, .. } = drawer.file(self.request, syntax, seed, number)?;
+            let File { bytes, elements, rejection, misses_shape, .. } =
+                drawer.file(&self.request, syntax, seed, number)?;
             let misses_size = self.request.size.is_some_and(|size| !is_near(elements, size));
-            take(Sample { seed, number, bytes, elements, misses_size, is_shrunk: false, rejection })
+            take(Sample { seed, number, bytes, elements, misses_size, misses_shape, is_shrunk: false, rejection })
         };
         let threads = self.options.threads.map_or_else(cores, usize::from);
         on_large_stack(|| Ok(try_each(numbers, threads, || self.compiled.drawer(&stop), draw)))?
@@ -71,7 +75,7 @@ impl Generator {
             let mut drawer = self.compiled.drawer(&stop);
             drawer.keeps_trees = true;
             // A sample holds no tree, and drawing it again gives the same one.
-            let file = drawer.file(self.request, syntax, sample.seed, sample.number)?;
+            let file = drawer.file(&self.request, syntax, sample.seed, sample.number)?;
             drawer.shrink(file, syntax, &mut |bytes| Ok(still_fails(bytes) || stop.check().map(|()| false)?))
         });
         match shrunk {

@@ -7,6 +7,7 @@ use arbitrary::Unstructured;
 
 use super::{Answer, Options, Spec, on_large_stack};
 use crate::analysis::proof::Question;
+use crate::analysis::workbench::OptionalParts;
 use crate::datatypes::plausible::Dice;
 use crate::frontend;
 use crate::generate::{self, Drawer, File, Request, Shard, Syntax, ValueStyle};
@@ -33,6 +34,7 @@ pub struct Generator {
     pub(super) options: Options,
     pub(super) request: Request,
     pub(super) shard: Shard,
+    pub(super) warnings: Vec<Error>,
     varies_syntax: bool,
     varies_encoding: bool,
 }
@@ -52,6 +54,7 @@ impl Spec {
                 options: options.clone(),
                 request: Request::default(),
                 shard: Shard::default(),
+                warnings: Vec::new(),
                 varies_syntax: false,
                 varies_encoding: false,
             })),
@@ -77,6 +80,21 @@ impl Generator {
         self
     }
 
+    /// Chooses which optional elements and attributes documents get. A size is then reached by repeating records.
+    ///
+    /// ```
+    /// use xwitness::{OptionalParts, Options, Spec};
+    ///
+    /// let spec = Spec::parse("<!ELEMENT a (b?, c*)> <!ELEMENT b EMPTY> <!ELEMENT c EMPTY>")?;
+    /// let generator = spec.generator(&Options::new())?.expect("a consistent spec");
+    /// assert!(generator.optional(OptionalParts::All).document(1)?.contains("<b/>\n  <c/>\n</a>"));
+    /// # Ok::<(), xwitness::Error>(())
+    /// ```
+    pub fn optional(mut self, parts: OptionalParts) -> Self {
+        self.request.optional = parts;
+        self
+    }
+
     /// Whether to vary quotes, references, CDATA sections, prefixes and line ends. The encoding stays UTF-8.
     pub fn vary_syntax(self, varies_syntax: bool) -> Self {
         Self { varies_syntax, ..self }
@@ -96,12 +114,12 @@ impl Generator {
 
     /// The first of [`documents`](Self::documents) for this seed.
     pub fn document(&self, seed: u64) -> Result<String> {
-        self.draw(|drawer, syntax| drawer.file(self.request, syntax, seed, 1))
+        self.draw(|drawer, syntax| drawer.file(&self.request, syntax, seed, 1))
     }
 
     /// The documents of `xwitness generate --seed`, in their order and without end.
     pub fn documents(&self, seed: u64) -> impl Iterator<Item = Result<String>> + use<'_> {
-        (1..).map(move |number| self.draw(|drawer, syntax| drawer.file(self.request, syntax, seed, number)))
+        (1..).map(move |number| self.draw(|drawer, syntax| drawer.file(&self.request, syntax, seed, number)))
     }
 
     /// The document that a fuzzer's bytes choose. It takes all that are left, and any bytes will do.
@@ -117,7 +135,8 @@ impl Generator {
         let bytes = input.bytes(input.len()).unwrap_or_default();
         let backward: Vec<u8> = bytes.iter().rev().copied().collect();
         self.draw(|drawer, syntax| {
-            drawer.file_from(self.request, syntax, Dice::from_bytes(bytes), Dice::from_bytes(&backward))
+            let turn = bytes.last().map_or(0, |&last| last.into());
+            drawer.file_from(&self.request, syntax, turn, [bytes, &backward].map(Dice::from_bytes))
         })
     }
 

@@ -17,6 +17,7 @@ mod cover;
 mod export;
 mod generate;
 mod implies;
+mod like;
 mod lint;
 mod proof;
 mod svrl;

@@ -1,10 +1,11 @@
 //! What the commands that write many documents share: their flags and their generator.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, value_parser};
-use xwitness::{Generator, Options, Spec, ValueStyle};
+use clap::{Args, ValueHint, value_parser};
+use xwitness::{Generator, OptionalParts, Options, Spec, ValueStyle};
 
 use super::answer::report_of;
 use super::error::Result;
@@ -29,6 +30,12 @@ pub struct DrawArgs {
     pub size: Option<u64>,
     #[command(flatten)]
     pub variety: VarietyArgs,
+    /// Every optional part that the rules allow, once; or only what is required
+    #[arg(long, value_name = "PARTS", value_parser = parts(), help_heading = "Documents")]
+    optional: Option<OptionalParts>,
+    /// Follow this sample document, or those in this folder; their values may appear in the output
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::AnyPath, conflicts_with = "optional", help_heading = "Documents")]
+    like: Vec<PathBuf>,
     /// Vary quotes, references, CDATA sections, prefixes, line ends and encodings
     #[arg(long, help_heading = "Documents")]
     vary_syntax: bool,
@@ -63,6 +70,11 @@ pub struct WriteArgs {
 fn style() -> impl TypedValueParser<Value = ValueStyle> {
     PossibleValuesParser::new(["plausible", "edge"])
         .map(|name| if name == "edge" { ValueStyle::Edge } else { ValueStyle::Plausible })
+}
+
+fn parts() -> impl TypedValueParser<Value = OptionalParts> {
+    PossibleValuesParser::new(["all", "none"])
+        .map(|name| if name == "all" { OptionalParts::All } else { OptionalParts::None })
 }
 
 fn shard(text: &str) -> Result<(u64, u64), String> {
@@ -102,9 +114,13 @@ impl DrawArgs {
         self.jobs.into_iter().fold(options, Options::threads)
     }
 
-    pub fn shape(&self, generator: Generator) -> Generator {
+    pub fn shape(&self, generator: Generator, spec: &Spec, session: &Session) -> Result<Generator> {
         let generator = generator.values(self.variety.values).vary_syntax(self.vary_syntax).vary_encoding(true);
-        self.size.into_iter().fold(generator, Generator::size)
+        let generator = generator.optional(self.optional.unwrap_or_default()).like(&self.like)?;
+        session.warn(generator.warnings());
+        // The samples are among the spec's files by now.
+        session.outputs.protect(spec.files());
+        Ok(self.size.into_iter().fold(generator, Generator::size))
     }
 
     /// How many of `count` documents are this shard's.

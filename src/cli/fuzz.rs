@@ -73,7 +73,7 @@ impl Fuzz {
         session.outputs.protect(&self.command);
         folder.check_free(|name| name.starts_with("finding-") || name == "original" || name == folder.manifest)?;
         let generator = match self.write.generator(&spec, self.draw.options(self.search.options(session)), session)? {
-            Ok(generator) => self.draw.shape(generator),
+            Ok(generator) => self.draw.shape(generator, &spec, session)?,
             Err(refusal) => return Ok(refusal),
         };
         session.signals.defer_termination();

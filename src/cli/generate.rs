@@ -43,6 +43,7 @@ struct Tally {
     /// The least and the greatest number of elements.
     sizes: Option<(u64, u64)>,
     missed_size: u64,
+    missed_shape: u64,
     /// The first document for which the checker refused a candidate, and why.
     rejection: Option<(u64, String)>,
     /// The document, if it has no file.
@@ -59,6 +60,7 @@ impl Tally {
         self.documents += 1;
         self.sizes = Some((least.min(sample.elements), most.max(sample.elements)));
         self.missed_size += u64::from(sample.misses_size);
+        self.missed_shape += u64::from(sample.misses_shape);
         let rejection = sample.rejection.map(|cause| (sample.number, cause));
         self.rejection = self.rejection.take().into_iter().chain(rejection).min();
         if keeps_bytes {
@@ -75,7 +77,9 @@ impl Generate {
             |name: &str| number_in(name).is_some_and(|it| file_name(it) == name && self.draw.has(it, self.count));
         folder.as_ref().map_or_else(|| session.outputs.check(self.output()), |folder| folder.check_free(is_ours))?;
         let generator = match self.write.generator(&spec, self.draw.options(self.search.options(session)), session)? {
-            Ok(generator) => self.draw.shape(generator).vary_encoding(self.output().is_some() || !session.json),
+            Ok(generator) => {
+                self.draw.shape(generator, &spec, session)?.vary_encoding(self.output().is_some() || !session.json)
+            }
             Err(refusal) => return Ok(refusal),
         };
         let share = self.draw.share(self.count);
@@ -133,6 +137,12 @@ impl Generate {
                 (counted(tally.missed_size, "document"), generator.size_obstacle().map(Option::unwrap_or_default));
             let cause = cause.unwrap_or_else(|error| format!("{} before the reason was found", error.message()));
             let message = format!("{missed} could not be given about {}: {cause}", counted(size, "element"));
+            session.warn([Error::new(ErrorKind::Meaning, message)]);
+        }
+        if tally.missed_shape > 0 {
+            let missed = counted(tally.missed_shape, "document");
+            let message =
+                format!("{missed} could not be given the shape that was asked for, and still satisfy the rules");
             session.warn([Error::new(ErrorKind::Meaning, message)]);
         }
         if let Some((number, cause)) = tally.rejection {

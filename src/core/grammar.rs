@@ -7,6 +7,8 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::{NameSet, QName};
 use crate::datatypes::Domain;
 use crate::source::Span;
@@ -179,13 +181,14 @@ impl Grammar {
     /// Whether an element of the outer types can hold one of the inner types, at any depth.
     pub fn can_hold(&self, outer: &[TypeId], inner: &[TypeId]) -> bool {
         let mut is_below = vec![false; self.types.len()];
-        let mut pending = outer.to_vec();
+        let (mut pending, mut seen_lists) = (outer.to_vec(), FxHashSet::default());
         while let Some(id) = pending.pop() {
-            if let Some(particle) = self[id].content.particle() {
-                particle.for_each_type(&mut |child| {
-                    pending.extend((!std::mem::replace(&mut is_below[child.index()], true)).then_some(child))
-                });
-            }
+            let Some(particle) = self[id].content.particle() else { continue };
+            particle.for_each_list(&mut |types| {
+                if types.len() == 1 || seen_lists.insert(types.as_ptr()) {
+                    pending.extend(types.iter().filter(|child| !std::mem::replace(&mut is_below[child.index()], true)));
+                }
+            });
         }
         inner.iter().any(|id| is_below[id.index()])
     }

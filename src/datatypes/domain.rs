@@ -275,21 +275,28 @@ impl Domain {
         if edges.is_empty() { vec![member] } else { edges }
     }
 
-    /// Strings that are only just not accepted. Empty if all are.
-    pub fn near_misses(&self) -> Vec<String> {
-        let member = self.members().next().unwrap_or_default();
-        let changed = [
-            format!("{member}x"),
-            format!("1{member}"),
-            format!("{member}!"),
-            format!("{member} {member}"),
-            String::new(),
-        ];
+    /// Strings that are only just not accepted, the nearest first, for each facet that can be broken alone. The name
+    /// of the facet is empty for those that break the type itself.
+    pub fn near_misses(&self) -> Vec<(&'static str, Vec<String>)> {
+        let member = self.members().find(|member| !member.is_empty()).unwrap_or_default();
         let edges = self.simple_type().map(SimpleType::edges).unwrap_or_default();
+        let stem = member.strip_suffix(|_| true).unwrap_or_default();
+        let ends = ["x", "!", "1", ".5", "0.5"].map(|end| format!("{member}{end}"));
+        let swaps = ["x", "X", "9", "!"].map(|last| format!("{stem}{last}"));
+        // A number may need a sign or whole digits to get past the other facets.
+        let whole = member.split('.').next().unwrap_or_default();
+        let places = self.simple_type().and_then(|simple| simple.fraction_digits()).filter(|&places| places < 18);
+        let finer = places.map(|places| format!("{whole}.{}1", "0".repeat(places as usize)));
+        let others = [format!("1{member}"), format!("0{member}"), format!("{member} {member}"), String::new()];
         // A parser that reads the DTD normalizes the spaces in tokens.
         let is_refused =
             |text: &String| !self.accepts(text) && (self.simple_type().is_some() || !self.accepts(&collapse(text)));
-        distinct(edges.into_iter().chain(changed).filter(is_refused))
+        let refused =
+            distinct(edges.into_iter().chain(finer).chain(ends).chain(swaps).chain(others).filter(is_refused));
+        match self.simple_type() {
+            Some(simple) => simple.by_facet(refused),
+            None => Vec::from_iter((!refused.is_empty()).then_some(("", refused))),
+        }
     }
 
     fn edges(&self) -> Vec<String> {

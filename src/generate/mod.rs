@@ -8,6 +8,8 @@ mod values;
 mod navigate;
 mod tree;
 
+mod likeness;
+
 mod derive;
 mod navigator;
 
@@ -16,6 +18,7 @@ mod repair;
 mod drawer;
 mod generator;
 mod respell;
+mod shaping;
 mod sizing;
 
 mod inventory;
@@ -33,6 +36,7 @@ pub use cover::{CoverRequest, Target};
 pub use drawer::{Drawer, Request};
 pub use faults::Fault;
 pub use generator::Generator;
+pub use likeness::Likeness;
 pub use respell::{File, Syntax};
 pub use shard::Shard;
 pub use sizing::is_near;

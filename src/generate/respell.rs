@@ -6,7 +6,7 @@ use std::fmt::Write;
 
 use quick_xml::escape::unescape;
 
-use super::drawer::{Drawer, Request};
+use super::drawer::{Drawer, Drawn, Request};
 use super::tree::Tree;
 use crate::analysis::doctype::{Doctype, finish};
 use crate::analysis::judge::Checked;
@@ -52,18 +52,27 @@ pub struct File {
     /// See `Drawn`.
     pub tree: Option<Tree>,
     pub rejection: Option<String>,
+    pub misses_shape: bool,
 }
 
 impl Drawer<'_> {
     /// The document of this number in the batch of this seed. Its tree is the same whatever the syntax.
-    pub fn file(&mut self, request: Request, syntax: Syntax, seed: u64, number: u64) -> Result<File> {
-        self.file_from(request, syntax, Dice::new(seed, number), Dice::new(!seed, number))
+    pub fn file(&mut self, request: &Request, syntax: Syntax, seed: u64, number: u64) -> Result<File> {
+        let turn = seed.wrapping_add(number).wrapping_sub(1);
+        self.file_from(request, syntax, turn, [Dice::new(seed, number), Dice::new(!seed, number)])
     }
 
-    pub fn file_from(&mut self, request: Request, syntax: Syntax, dice: Dice, spelling: Dice) -> Result<File> {
-        let drawn = self.draw(request, dice)?;
-        let (elements, tree, rejection) = (drawn.document.elements, drawn.tree, drawn.rejection);
-        Ok(File { bytes: self.spell(drawn.document, &drawn.hints, syntax, spelling)?, elements, tree, rejection })
+    /// The first dice choose the tree, and the second its spelling.
+    pub fn file_from(
+        &mut self,
+        request: &Request,
+        syntax: Syntax,
+        turn: u64,
+        [dice, spelling]: [Dice; 2],
+    ) -> Result<File> {
+        let Drawn { document, hints, tree, rejection, misses_shape } = self.draw(request, turn, dice)?;
+        let elements = document.elements;
+        Ok(File { bytes: self.spell(document, &hints, syntax, spelling)?, elements, tree, rejection, misses_shape })
     }
 
     /// The bytes of a document's file. A new spelling passes the checker too, or is not used.

@@ -58,7 +58,16 @@ impl Drawer<'_> {
             Err(error) if error.kind() == ErrorKind::Stopped => false,
             outcome => outcome.map(|()| true)?,
         };
-        Ok((File { bytes: shrinking.bytes, elements: shrinking.tree.size, tree: None, rejection: None }, is_finished))
+        Ok((
+            File {
+                bytes: shrinking.bytes,
+                elements: shrinking.tree.size,
+                tree: None,
+                rejection: None,
+                misses_shape: false,
+            },
+            is_finished,
+        ))
     }
 }
 

@@ -99,6 +99,9 @@ impl Generator {
                     plant_rare_types(repairer, aim, start == Start::Bold);
                 }
                 repairer.builder.expand(aim, goal.size / 20)?;
+                if repairer.builder.aim > 0 {
+                    repairer.builder.drop_empty_wrappers(mark, goal.asked.map_or(0, |_| aim - aim / 25));
+                }
             } else {
                 repairer.builder.trim(goal.size.max(size.saturating_sub(reach)));
             }
@@ -209,9 +212,9 @@ fn plant_rare_types(repairer: &mut Repairer, size: u64, may_displace: bool) {
         let id = blueprint.reachable[(first + turn * stride + builder.dice.below(stride)) % blueprint.reachable.len()];
         let cost = blueprint[id].least.saturating_add(blueprint[id].depth.into());
         let is_missing = builder.tree.elements_of(id).next().is_none() && !is_avoided(&blueprint.grammar()[id]);
-        if is_missing && builder.tree.size.saturating_add(cost) <= size - size / 3 {
+        if is_missing && builder.tree.size.saturating_add(cost) <= size - size / 3 && builder.likes_type(id) {
             builder.allow(2);
-            builder.plant(NodeId::DOCUMENT, id, may_displace && turn == 0);
+            builder.plant_in_place(id, may_displace && turn == 0);
         }
     }
 }

@@ -15,6 +15,7 @@ mod generate;
 mod growth;
 mod inputs;
 mod later_xpath;
+mod like;
 mod limits;
 mod lint;
 mod loadable;

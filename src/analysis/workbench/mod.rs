@@ -1,5 +1,6 @@
 //! Puts rule sets to the grounded engine. Once it has one document, it finds others nearby from the same sketch.
 
+mod optional;
 mod tour;
 mod variety;
 
@@ -10,6 +11,7 @@ use super::judge::{Checked, Examiner, Miss, Rejection};
 use crate::core::{Draft, Goal, Problem, Rule};
 use crate::solve::{Atlas, Demand, Found, Judgement, Question, Settings, Sketch, Solver};
 use crate::source::{Result, Stop};
+pub use optional::OptionalParts;
 pub use tour::Tour;
 use variety::Templates;
 
@@ -94,7 +96,8 @@ impl Workbench {
             .zip(&mut demands)
             .filter(|(goal, _)| !is_heeded(&goal.rule))
             .for_each(|(_, demand)| *demand = Demand::Ignored);
-        let Some(sketch) = Sketch::new(&Atlas::new(&problem.grammar, &settings.stop)?) else { return Ok(None) };
+        let Some(mut sketch) = Sketch::new(&Atlas::new(&problem.grammar, &settings.stop)?) else { return Ok(None) };
+        problem.grammar.tops().into_iter().any(|top| sketch.start_at(top));
         let whole = Problem { goals, advisories: Vec::new(), ..problem.clone() };
         let mut bench = Self {
             problem: whole,

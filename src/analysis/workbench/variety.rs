@@ -6,8 +6,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::Worker;
 use super::tour::{Tour, VARIETY_PATIENCE};
+use super::{OptionalParts, Worker};
 use crate::core::Draft;
 use crate::datatypes::plausible::Dice;
 use crate::solve::{Redraw, Sketch};
@@ -34,16 +34,22 @@ const ATTEMPTS: [(Redraw, f64, bool); 5] = [
 /// The steps for one of those.
 const ATTEMPT_WORK: u64 = 400_000;
 
-/// Each is made when it is first needed, and depends only on its number.
+/// Each is made when it is first needed, and depends only on its number. The last has every optional part.
 #[derive(Default)]
-pub struct Templates([Mutex<Option<Arc<Sketch>>>; TEMPLATES]);
+pub struct Templates([Mutex<Option<Arc<Sketch>>>; TEMPLATES], Mutex<Option<Arc<Sketch>>>);
 
 impl Worker<'_> {
     /// As near to the size as could be found, if there is one.
-    pub fn draw(&self, size: Option<u64>, dice: &mut Dice) -> Result<Draft> {
-        let (most, template) = (size.map_or(u64::MAX, |size| size + size / 10), self.template(dice.below(TEMPLATES))?);
-        let mut tour =
-            Tour::from(self, Sketch::clone(if template.size() <= most { &template } else { &self.bench.sketch }));
+    pub fn draw(&self, size: Option<u64>, optional: OptionalParts, dice: &mut Dice) -> Result<Draft> {
+        let (most, is_varied) = (size.map_or(u64::MAX, |size| size + size / 10), optional == OptionalParts::Varied);
+        let (Templates(varied, fullest), number) = (&self.bench.templates, dice.below(TEMPLATES));
+        let template = match optional {
+            OptionalParts::Varied => Some(kept(&varied[number], || self.make_template(number))?),
+            OptionalParts::All => Some(kept(fullest, || self.fullest())?),
+            OptionalParts::None => None,
+        };
+        let template = template.as_deref().filter(|template| template.size() <= most);
+        let mut tour = Tour::from(self, template.unwrap_or(&self.bench.sketch).clone());
         let usual_work = std::mem::replace(&mut tour.work, ATTEMPT_WORK);
         tour.most = most;
         for (extent, trimmed, is_open) in ATTEMPTS {
@@ -54,9 +60,9 @@ impl Worker<'_> {
                     sketch.freeze()
                 }
                 sketch.redraw(dice.rng().next_u64(), extent);
-                let may_grow = size.is_none() && !matches!(extent, Redraw::Unread);
+                let may_grow = is_varied && size.is_none() && !matches!(extent, Redraw::Unread);
                 repeat_some(sketch, if may_grow { dice.below(MOST_ADDED + 1) } else { 0 }, dice);
-                sketch.trim(trimmed, dice);
+                sketch.trim(if is_varied { trimmed } else { 0.0 }, dice);
                 sketch.drop_hollow();
             };
             if tour.change(0, vary)? {
@@ -68,12 +74,15 @@ impl Worker<'_> {
         Ok(tour.sketch.draft())
     }
 
-    fn template(&self, number: usize) -> Result<Arc<Sketch>> {
-        let mut known = self.bench.templates.0[number].lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(template) = &*known {
-            return Ok(Arc::clone(template));
+    /// A document that satisfies the rules and is near the draft. At first only its amounts and dates may change.
+    pub fn conform(&self, draft: &Draft) -> Result<Option<Draft>> {
+        let mut sketch = self.bench.sketch.clone();
+        if !sketch.recast(draft) {
+            return Ok(None);
         }
-        Ok(Arc::clone(known.insert(Arc::new(self.make_template(number)?))))
+        let mut tour = Tour::from(self, sketch);
+        let is_found = tour.change(0, Sketch::freeze)? || tour.change(VARIETY_PATIENCE, |_| {})?;
+        Ok(is_found.then(|| tour.sketch.draft()))
     }
 
     fn make_template(&self, number: usize) -> Result<Sketch> {
@@ -113,6 +122,14 @@ impl Worker<'_> {
         tour.sketch.adopt_vocabulary(&trial.sketch);
         Ok(tour.sketch)
     }
+}
+
+fn kept(cell: &Mutex<Option<Arc<Sketch>>>, make: impl FnOnce() -> Result<Sketch>) -> Result<Arc<Sketch>> {
+    let mut known = cell.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(template) = &*known {
+        return Ok(Arc::clone(template));
+    }
+    Ok(Arc::clone(known.insert(Arc::new(make()?))))
 }
 
 /// Of the foremost records.

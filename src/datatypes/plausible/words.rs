@@ -13,21 +13,6 @@ pub const FAMILY_NAMES: &[&str] = &[
     "Taylor", "Varga", "Wang", "Weber", "Young",
 ];
 
-pub const CITIES: &[&str] = &[
-    "Accra", "Adelaide", "Bergen", "Bologna", "Boston", "Cairo", "Cork", "Denver", "Gdansk", "Ghent", "Graz", "Hanoi",
-    "Kyoto", "Lagos", "Leeds", "Lima", "Lyon", "Nairobi", "Ottawa", "Porto", "Pune", "Quito", "Recife", "Seville",
-];
-
-pub const COUNTRIES: &[&str] = &[
-    "Australia", "Austria", "Belgium", "Brazil", "Canada", "Chile", "Egypt", "France", "Germany", "Ghana", "India",
-    "Ireland", "Italy", "Japan", "Kenya", "Norway", "Peru", "Poland", "Portugal", "Spain", "Sweden", "Vietnam",
-];
-
-pub const REGIONS: &[&str] = &[
-    "Alberta", "Andalusia", "Bavaria", "Brittany", "Flanders", "Hokkaido", "Kerala", "Munster", "Ontario", "Oregon",
-    "Queensland", "Silesia", "Tuscany", "Tyrol", "Victoria", "Yorkshire",
-];
-
 pub const NOUNS: &[&str] = &[
     "anchor", "archive", "atlas", "basket", "beacon", "bridge", "cabin", "canal", "candle", "canvas", "castle",
     "cedar", "circuit", "clock", "compass", "engine", "falcon", "field", "forest", "garden", "glacier", "harbor",
@@ -51,12 +36,14 @@ pub const STREET_KINDS: &[&str] = &["Street", "Road", "Avenue", "Lane", "Way"];
 pub const COMPANY_KINDS: &[&str] = &["Ltd", "Inc", "Group", "Works", "Trading"];
 /// Reserved for examples by RFC 2606.
 pub const HOSTS: &[&str] = &["example.com", "example.org", "example.net"];
-pub const COUNTRY_CODES: &[&str] = &["AU", "BR", "CA", "DE", "ES", "FR", "GB", "IN", "IT", "JP", "NO", "US"];
-pub const LANGUAGES: &[&str] = &["en", "en-GB", "en-US", "de", "es", "fr", "it", "ja", "nl", "pt-BR", "sv", "zh"];
-pub const CURRENCIES: &[&str] = &["AUD", "CAD", "CHF", "EUR", "GBP", "INR", "JPY", "SEK", "USD"];
 pub const COLORS: &[&str] = &["black", "blue", "gray", "green", "navy", "olive", "purple", "red", "teal", "white"];
 pub const GENDERS: &[&str] = &["female", "male", "other"];
 pub const STATUSES: &[&str] = &["active", "approved", "closed", "draft", "open", "pending"];
 pub const EXTENSIONS: &[&str] = &["csv", "html", "pdf", "png", "txt", "xml"];
 pub const MEDIA_TYPES: &[&str] = &["application/pdf", "application/xml", "image/png", "text/html", "text/plain"];
 pub const CHARSETS: &[&str] = &["UTF-8", "UTF-16", "ISO-8859-1", "US-ASCII"];
+pub const UNITS: &[&str] = &["cm", "g", "h", "kg", "km", "l", "m", "s"];
+/// From UN/ECE Recommendation 20.
+pub const UNIT_CODES: &[&str] = &["C62", "DAY", "HUR", "KGM", "LTR", "MTR"];
+pub const DURATIONS: &[&str] = &["PT30S", "PT5M", "PT15M", "PT45M", "PT1H", "PT2H30M", "PT8H", "P1D", "P7D", "P1M"];
+pub const BASE64_TEXTS: &[&str] = &["ZXhhbXBsZQ==", "c2FtcGxlIGRhdGE=", "dGVzdCBjb250ZW50", "aGVsbG8="];

@@ -4,6 +4,7 @@ mod built_in;
 mod count;
 mod edges;
 mod members;
+mod misses;
 mod primitive;
 mod restrict;
 mod spellings;

@@ -145,9 +145,12 @@ fn members_are_plain_and_complete() {
 fn edges_are_at_the_limits() {
     let range = domain("decimal fractionDigits=2 minExclusive=1 maxInclusive=5");
     assert_eq!(range.boundaries(), ["1.01", "5", "4.99"]);
-    assert!(["1", "5.01"].iter().all(|miss| range.near_misses().iter().any(|text| text == miss)));
+    let nearest = |domain: Domain| {
+        domain.near_misses().iter().map(|(facet, texts)| format!("{facet}:{}", texts[0])).collect::<Vec<_>>()
+    };
+    assert_eq!(nearest(range)[..3], ["minExclusive:1", "maxInclusive:5.01", "fractionDigits:2.001"]);
     assert_eq!(domain("string minLength=1 maxLength=3").boundaries(), ["x", "xxx"]);
-    assert_eq!(domain("string minLength=1 maxLength=3").near_misses(), ["", "xxxx"]);
+    assert_eq!(nearest(domain("string minLength=1 maxLength=3")), ["maxLength:xxxx", "minLength:"]);
     assert!(domain("string").near_misses().is_empty());
 }
 

@@ -1,6 +1,8 @@
 //! What is worked out once for a problem, and shared by every document that is grown for it.
 
+mod customs;
 mod mentions;
+mod referents;
 mod scopes;
 mod slots;
 
@@ -11,7 +13,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use self::customs::Customs;
 pub use self::mentions::{Mentions, last_name};
+use self::referents::Referents;
 pub use self::scopes::KeyrefScopes;
 pub use self::slots::{Slot, SlotId, Slots};
 use crate::core::content::{ENDLESS, Models, PartId, Parts};
@@ -30,6 +34,8 @@ pub struct Blueprint {
     pub slots: Slots,
     pub mentions: Mentions,
     pub scopes: KeyrefScopes,
+    pub customs: Customs,
+    referents: Referents,
     /// By part: the types of a leaf that can occur and are not avoided.
     favoured: Vec<Vec<TypeId>>,
     /// Whether valid types are left out, because parsers with namespaces would refuse their elements.
@@ -60,7 +66,8 @@ pub struct TypeFacts {
     pub depth: u32,
     pub children: Vec<TypeId>,
     pub parents: Vec<TypeId>,
-    distances: OnceLock<Vec<u16>>,
+    /// Without the ways through wildcards, and with them.
+    distances: [OnceLock<Vec<u16>>; 2],
 }
 
 impl Index<TypeId> for Blueprint {
@@ -125,6 +132,8 @@ impl Blueprint {
             slots,
             mentions: Mentions::of(problem),
             scopes,
+            customs: Customs::default(),
+            referents: Referents::default(),
             omits_types: is_omitted.contains(&true),
             has_one_type_a_name: by_local_name.len() == types.len(),
             types,
@@ -135,11 +144,17 @@ impl Blueprint {
         };
         blueprint.link(grammar);
         blueprint.measure_most();
+        blueprint.customs = Customs::of(&blueprint);
         Ok(Arc::new(blueprint))
     }
 
     pub fn grammar(&self) -> &Grammar {
         &self.problem.grammar
+    }
+
+    /// Whether some element has this local name, so that an unchecked one would pass for it.
+    pub fn declares(&self, local: &str) -> bool {
+        self.by_local_name.contains_key(local)
     }
 
     /// The types to choose from at a leaf, when nothing asks for one.
@@ -206,12 +221,20 @@ impl Blueprint {
 
     /// For each type, how many levels below it an element of the wanted type can be, at the least.
     pub fn distances_to(&self, wanted: TypeId) -> Cow<'_, [u16]> {
+        self.distances(wanted, true)
+    }
+
+    /// The same, but only `with_guests` does a way through a wildcard count.
+    pub fn distances(&self, wanted: TypeId, with_guests: bool) -> Cow<'_, [u16]> {
         let measure = || {
             let mut distances = vec![FAR; self.types.len()];
             let mut queue = VecDeque::from([(wanted, 0)]);
             while let Some((id, distance)) = queue.pop_front() {
                 for &parent in &self[id].parents {
-                    if distances[parent.index()] == FAR && distance + 1 < FAR {
+                    if distances[parent.index()] == FAR
+                        && distance + 1 < FAR
+                        && (with_guests || !self.customs.is_guest(parent, id))
+                    {
                         distances[parent.index()] = distance + 1;
                         queue.push_back((parent, distance + 1));
                     }
@@ -222,7 +245,7 @@ impl Blueprint {
         if self.types.len() > MOST_TYPES_WITH_KEPT_DISTANCES {
             return measure().into();
         }
-        self[wanted].distances.get_or_init(measure).into()
+        self[wanted].distances[usize::from(with_guests)].get_or_init(measure).into()
     }
 
     /// The types whose elements may pass the test. For a wildcard's, that depends on the name that they are given.

@@ -6,24 +6,35 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::mentions::Mentions;
-use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeName};
+use crate::core::{Attribute, Content, ElementType, Problem, QName, TypeId, TypeName};
 use crate::datatypes::{Domain, IdRole, number_to_string};
 use crate::generate::values::Source;
 use crate::serialize::Visibility;
 
 pub type SlotId = u32;
 
+/// What an element is taken to be called if its type does not say.
+const UNNAMED: &str = "item";
+
+fn name_of(declared: &ElementType) -> QName {
+    if let TypeName::One(name) = &declared.name { name.clone() } else { QName::new("", UNNAMED, "") }
+}
+
 pub struct Slot {
     /// For text, the element's.
     pub name: QName,
     /// The element's local name.
     pub owner: Arc<str>,
+    /// Those of the element's type.
+    pub type_names: Arc<[Arc<str>]>,
+    pub is_text: bool,
     pub domain: Domain,
     pub role: IdRole,
     /// Whether the tree must hold it: it is required, or rules would see its default.
     pub is_needed: bool,
     pub default: Option<String>,
     source: OnceLock<Source>,
+    pub(super) referents: OnceLock<Vec<(TypeId, SlotId)>>,
 }
 
 pub struct Slots {
@@ -42,9 +53,19 @@ impl Index<SlotId> for Slots {
 }
 
 impl Slot {
-    fn new(name: QName, owner: &Arc<str>, domain: Domain) -> Self {
-        let (owner, role) = (Arc::clone(owner), domain.id_role());
-        Self { name, owner, domain, role, is_needed: false, default: None, source: OnceLock::new() }
+    fn new(name: QName, owner: Option<&ElementType>, domain: Domain) -> Self {
+        Self {
+            name,
+            owner: owner.map_or_else(|| UNNAMED.into(), |owner| name_of(owner).local),
+            type_names: owner.map(|owner| Arc::clone(&owner.type_names)).unwrap_or_default(),
+            is_text: false,
+            role: domain.id_role(),
+            domain,
+            is_needed: false,
+            default: None,
+            source: OnceLock::new(),
+            referents: OnceLock::new(),
+        }
     }
 
     pub fn is_reference(&self) -> bool {
@@ -60,7 +81,7 @@ impl Slot {
                 constants.extend(mention.constants.iter().cloned().chain(near.map(number_to_string)));
             }
             let is_summed = mention.is_some_and(|mention| mention.is_numeric);
-            Source::new(&self.name, &self.owner, &self.domain, constants, is_summed)
+            Source::new(self, constants, is_summed)
         })
     }
 
@@ -81,28 +102,26 @@ impl Slots {
     pub const FREE: SlotId = 0;
 
     pub fn new(problem: &Problem) -> Self {
-        let all = vec![Slot::new(QName::default(), &Arc::default(), Domain::any())];
+        let all = vec![Slot::new(QName::default(), None, Domain::any())];
         Self { all, visibility: Visibility::of(problem), of_wildcards: FxHashMap::default() }
     }
 
     /// Gives the slots of the type's own attributes, of its wildcard's, and of its text.
     pub fn add(&mut self, declared: &ElementType) -> (Range<SlotId>, Range<SlotId>, Option<SlotId>) {
-        let name = if let TypeName::One(name) = &declared.name { name.clone() } else { QName::new("", "item", "") };
-        let attributes = self.add_attributes(&declared.attributes, &name.local);
+        let attributes = self.add_attributes(&declared.attributes, Some(declared));
         let others = declared.other_attributes.as_ref().map_or(0..0, |wildcard| {
             let address = wildcard.declared.as_ptr() as usize;
             let known = self.of_wildcards.get(&address).cloned();
-            let slots = known.unwrap_or_else(|| self.add_attributes(&wildcard.declared, &"item".into()));
+            let slots = known.unwrap_or_else(|| self.add_attributes(&wildcard.declared, None));
             self.of_wildcards.insert(address, slots.clone());
             slots
         });
+        let holding = |domain| Slot { is_text: true, ..Slot::new(name_of(declared), Some(declared), domain) };
         let text = match &declared.content {
-            Content::Text { domain, default } => Some(Slot {
-                is_needed: true,
-                default: default.clone(),
-                ..Slot::new(name.clone(), &name.local, domain.clone())
-            }),
-            Content::Mixed(_) => Some(Slot::new(name.clone(), &name.local, Domain::any())),
+            Content::Text { domain, default } => {
+                Some(Slot { is_needed: true, default: default.clone(), ..holding(domain.clone()) })
+            }
+            Content::Mixed(_) => Some(holding(Domain::any())),
             Content::Empty | Content::Elements(_) => None,
         };
         let text_slot = text.is_some().then_some(self.all.len() as SlotId);
@@ -110,7 +129,7 @@ impl Slots {
         (attributes, others, text_slot)
     }
 
-    fn add_attributes(&mut self, attributes: &[Attribute], owner: &Arc<str>) -> Range<SlotId> {
+    fn add_attributes(&mut self, attributes: &[Attribute], owner: Option<&ElementType>) -> Range<SlotId> {
         let first = self.all.len() as SlotId;
         self.all.extend(attributes.iter().map(|attribute| Slot {
             is_needed: attribute.required || (attribute.default.is_some() && self.visibility.sees(attribute)),

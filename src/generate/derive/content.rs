@@ -6,14 +6,17 @@ use crate::core::{NameSet, Namespaces, QName, TypeId, TypeName};
 use crate::datatypes::IdRole;
 use crate::generate::blueprint::SlotId;
 use crate::generate::tree::{Kind, NodeId};
+use crate::xml::XSI_NAMESPACE;
 
 /// Each level down makes optional parts this much less likely.
 const FADING: f64 = 0.75;
 /// A long sequence of optional parts gets about as many as one of this length.
 const USUAL_OPTIONS: f64 = 5.0;
 const USUAL_ATTRIBUTES: f64 = 3.0;
+/// Those of an element that holds a value only qualify it, and are seldom all wanted.
+const USUAL_QUALIFIERS: f64 = 1.0;
 /// Content that must go deeper than this at once is left to the solver, which needs no stack for it.
-const DEEPEST_NESTING: u32 = 2_000;
+pub(super) const DEEPEST_NESTING: u32 = 2_000;
 const WILDCARD_NAMES: [&str; 6] = ["note", "item", "entry", "extra", "group", "detail"];
 const WILDCARD_NAMESPACE: &str = "urn:example:extension";
 
@@ -27,13 +30,16 @@ impl Builder<'_> {
             self.tree.set_name(element, name);
         }
         let facts = &blueprint[id];
-        let usual = self.richness * (USUAL_ATTRIBUTES / facts.attributes.len() as f64).min(1.0);
+        let count = if facts.text.is_some() && !facts.is_mixed { USUAL_QUALIFIERS } else { USUAL_ATTRIBUTES };
+        let usual = self.richness * (count / facts.attributes.len() as f64).min(1.0);
         for slot in facts.attributes.clone() {
             if blueprint.slots[slot].is_needed || self.wants_attribute(slot, usual) {
                 self.add_value(Kind::Attribute, slot, element, None);
             }
         }
-        if let Some(text) = facts.text.filter(|_| !facts.is_mixed || self.dice.chance(3.0 * self.richness)) {
+        if let Some(text) =
+            facts.text.filter(|_| !facts.is_mixed || self.is_bare || self.dice.chance(3.0 * self.richness))
+        {
             self.add_value(Kind::Text, text, element, None);
         }
         if let Some(model) = facts.model {
@@ -41,18 +47,20 @@ impl Builder<'_> {
             let withheld = if self.is_too_deep(element) { std::mem::take(&mut self.spare) } else { 0 };
             self.derive(element, model, None, keenness);
             self.spare += withheld;
+            self.furnish(element, model);
         }
     }
 
     fn wants_attribute(&mut self, id: SlotId, usual: f64) -> bool {
         let slot = &self.blueprint.slots[id];
         let is_telling = slot.role == IdRole::Id || self.blueprint.mentions.get(&slot.name.local).is_some();
-        self.dice.chance(if is_telling { self.richness } else { usual })
+        &*slot.name.namespace != XSI_NAMESPACE && self.dice.chance(if is_telling { self.richness } else { usual })
     }
 
     /// Adds nothing if the slot has no values.
     pub fn add_value(&mut self, kind: Kind, slot: SlotId, parent: NodeId, before: Option<NodeId>) -> Option<NodeId> {
-        let value = self.sampler.sample(self.blueprint, slot, &mut self.dice)?;
+        let element = if self.tree[parent].is_group() { self.tree.owner(parent)? } else { parent };
+        let value = self.sampler.sample_at(&self.tree, element, slot, &mut self.dice)?;
         let node = self.tree.insert(kind, slot, 0, parent, before);
         self.tree.set_value(node, value);
         Some(node)
@@ -61,7 +69,7 @@ impl Builder<'_> {
     fn invent_name(&mut self, names: &NameSet) -> QName {
         if let Some((namespace, local)) = self.dice.pick(&self.blueprint.mentions.elements) {
             let name = QName::new(namespace, local, "");
-            if self.dice.chance(0.5) && names.contains(&name) {
+            if self.dice.chance(0.5) && names.contains(&name) && !self.blueprint.declares(local) {
                 return name;
             }
         }
@@ -71,8 +79,8 @@ impl Builder<'_> {
             Namespaces::Only(listed) => (self.dice.pick(listed).map_or("", |namespace| namespace), ""),
         };
         let mut local = WILDCARD_NAMES[self.dice.below(WILDCARD_NAMES.len())].to_owned();
-        while names.except.iter().any(|taken| *taken.local == local) {
-            local.push('x');
+        while self.blueprint.declares(&local) || names.except.iter().any(|taken| *taken.local == local) {
+            local.insert_str(0, "other-");
         }
         QName::new(namespace, &local, prefix)
     }
@@ -94,6 +102,7 @@ impl Builder<'_> {
                     self.derive(scope, item, wanted.filter(|_| chosen == Some(item)), keenness);
                 }
             }
+            Shape::Choice(_) if self.is_bare && wanted.is_none() && parts[part].least == 0 => {}
             Shape::Choice(items) => {
                 let chosen = match wanted {
                     Some(wanted) => self.pick_offering(items, wanted),
@@ -163,7 +172,10 @@ impl Builder<'_> {
         let blueprint = self.blueprint;
         let Shape::Leaf(types) = &blueprint.parts[leaf].shape else { return };
         let (least, sizes) = (blueprint.parts[leaf].least, |id: TypeId| (blueprint[id].least, blueprint[id].most));
-        let chosen = wanted.or_else(|| self.choose(parent, blueprint.favoured(leaf), least, sizes, Self::likes_type));
+        let chosen = wanted.or_else(|| {
+            let offered = self.offered(leaf);
+            self.choose(parent, offered, least, sizes, Self::likes_type)
+        });
         let Some(id) = chosen.or_else(|| types.iter().copied().find(|&id| blueprint[id].least == least)) else {
             return;
         };

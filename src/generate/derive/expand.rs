@@ -22,6 +22,9 @@ const SMALL: u64 = 12;
 /// Larger subtrees are not derived again in the hope of more.
 const LARGEST_REDERIVED: u64 = 2_000;
 
+/// Signatures and extensions grow at least this often, against the main content.
+const LEAST_SHARE: f64 = 0.15;
+
 /// The elements of one type that may have room for more.
 #[derive(Default)]
 struct Hosts {
@@ -33,7 +36,7 @@ struct Hosts {
 
 /// An absent optional part or repeat of a scope, or a run with room.
 #[derive(Clone, Copy)]
-enum Opening {
+pub(super) enum Opening {
     Absent(NodeId, PartId),
     Run(NodeId),
 }
@@ -57,7 +60,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn poll(&self) -> Result<()> {
+    pub(super) fn poll(&self) -> Result<()> {
         limits::FILE_BYTES.check(self.tree.value_bytes())?;
         Ok(self.stop.check()?)
     }
@@ -116,6 +119,7 @@ impl Builder<'_> {
                 // Documents differ in what they are made of. Inline markup should not crowd out structure.
                 let is_inline = self.blueprint[id].is_mixed && self.blueprint.reachable.len() > 1;
                 hosts.weight = (0.25 + 0.75 * self.dice.fraction()) * if is_inline { 0.3 } else { 1.0 };
+                hosts.weight *= f64::from(self.blueprint.customs.appeal[id.index()]).max(LEAST_SHARE);
             }
             hosts.open.extend_from_slice(&self.tree.by_type[id.index()][hosts.seen..]);
             hosts.seen = self.tree.by_type[id.index()].len();
@@ -123,7 +127,7 @@ impl Builder<'_> {
         !hosts.open.is_empty()
     }
 
-    fn find_openings(&mut self, scope: NodeId, part: PartId, found: &mut Vec<Opening>) {
+    pub(super) fn find_openings(&self, scope: NodeId, part: PartId, found: &mut Vec<Opening>) {
         let parts = &self.blueprint.parts;
         let member = || self.tree.members(scope, parts[part].inside.clone()).next();
         match &parts[part].shape {
@@ -183,7 +187,11 @@ impl Builder<'_> {
         let blueprint = self.blueprint;
         let (item, others) = match &blueprint.parts[part].shape {
             _ if blueprint.parts[part].most == 0 => return None,
-            Shape::Leaf(_) => return self.dice.pick(blueprint.favoured(part)).map(|&id| (id, blueprint[id].least)),
+            Shape::Leaf(_) if self.shuns(part) => return None,
+            Shape::Leaf(_) => {
+                let offered = self.offered(part);
+                return self.dice.pick(offered).map(|&id| (id, blueprint[id].least));
+            }
             Shape::Sequence(items) => {
                 let item = *self.dice.pick(items)?;
                 if !self.likes(part) {

@@ -1,29 +1,36 @@
 //! Random changes to a tree that keep every content model satisfied. Rules and references are left to `repair`.
 
 mod adopt;
+mod complete;
 mod content;
 mod expand;
+mod imitate;
 mod place;
 mod recurrence;
 mod remove;
 mod sampler;
+mod wrappers;
 
 use std::sync::Arc;
 
+pub use self::complete::Completion;
+pub use self::imitate::{Imitator, Liberty};
 use self::sampler::Sampler;
 use super::blueprint::Blueprint;
 use super::tree::{Kind, NodeId, Tree};
 use super::values::ValueStyle;
+use crate::core::TypeId;
 use crate::core::content::{PartId, Shape};
-use crate::core::{SchemaLanguage, TypeId, TypeName};
 use crate::datatypes::plausible::dice::Dice;
 use crate::source::Stop;
 
 /// Recursion goes this many levels past the deepest place that the schema has without it.
 const EXTRA_DEPTH: u32 = 4;
 const LEAST_SOFT_DEPTH: u32 = 8;
-/// A wildcard's unchecked elements say little about the schema.
-const APPEAL_OF_WILDCARDS: f32 = 0.25;
+/// How often a wildcard is used, against a declared element.
+const APPEAL_OF_EXTENSIONS: f64 = 0.3;
+/// How often a place may get an `xsi:type` or `xsi:nil` that it does not need.
+const SHARE_OF_VARIANTS: f64 = 0.12;
 const LEAST_APPEAL: f32 = 0.01;
 
 pub struct Builder<'a> {
@@ -34,6 +41,12 @@ pub struct Builder<'a> {
     pub stop: &'a Stop,
     /// How likely an optional part is, in this document. With zero, there are no optional attributes either.
     pub richness: f64,
+    /// Whether only what is asked for is added: no choice that could stay empty, and no needless variant.
+    pub is_bare: bool,
+    /// The root to start with and to keep, if any is preferred.
+    pub root: Option<TypeId>,
+    /// Up to this size, elements are added only to make the document more natural.
+    pub aim: u64,
     /// Nothing optional is added to an element this deep.
     soft_depth: u8,
     /// How many elements the derivation under way may add beyond those that it must.
@@ -57,13 +70,7 @@ impl<'a> Builder<'a> {
     pub fn new(blueprint: &'a Arc<Blueprint>, style: ValueStyle, mut dice: Dice, limit: u64, stop: &'a Stop) -> Self {
         let deepest = blueprint.reachable.last().map_or(0, |&id| blueprint[id].depth);
         let soft_depth = u64::from((deepest + EXTRA_DEPTH).max(LEAST_SOFT_DEPTH));
-        let grammar = blueprint.grammar();
-        let is_wildcard = |name| matches!(name, &TypeName::Any(_)) && grammar.language != SchemaLanguage::None;
-        let appeal: Vec<f32> = grammar
-            .types
-            .iter()
-            .map(|found| if is_wildcard(&found.name) { APPEAL_OF_WILDCARDS } else { 1.0 })
-            .collect();
+        let appeal = blueprint.customs.appeal.clone();
         Self {
             blueprint,
             tree: Tree::new(blueprint),
@@ -72,6 +79,9 @@ impl<'a> Builder<'a> {
             dice,
             stop,
             soft_depth: soft_depth.min(blueprint.problem.bounds.depth.unwrap_or(u64::MAX)).min(u8::MAX.into()) as u8,
+            is_bare: false,
+            root: None,
+            aim: 0,
             spare: 0,
             limit,
             nesting: 0,
@@ -92,7 +102,8 @@ impl<'a> Builder<'a> {
                 roots.retain(|&id| is_good(id));
             }
         };
-        if let Some(wanted) = wanted.filter(|_| blueprint.roots.len() > 1) {
+        prefer(&|id| Some(id) == self.root);
+        if let Some(wanted) = wanted.filter(|_| blueprint.roots.len() > 1 && self.root.is_none()) {
             let distances = blueprint.distances_to(wanted);
             prefer(&|id| id == wanted || distances[id.index()] != super::blueprint::FAR);
         }
@@ -132,7 +143,8 @@ impl<'a> Builder<'a> {
 
     /// Undoes `suspect`.
     pub fn pardon(&mut self) {
-        self.appeal.iter_mut().filter(|appeal| **appeal == 0.0).for_each(|appeal| *appeal = 1.0);
+        let both = self.appeal.iter_mut().zip(&self.blueprint.customs.appeal);
+        both.filter(|(appeal, _)| **appeal == 0.0).for_each(|(appeal, usual)| *appeal = *usual);
     }
 
     /// Gives every type back some appeal, for when nothing that could be added has any.
@@ -140,7 +152,19 @@ impl<'a> Builder<'a> {
         self.appeal.iter_mut().for_each(|appeal| *appeal = (*appeal * 2.0).min(1.0));
     }
 
-    fn likes_type(&mut self, id: TypeId) -> bool {
+    /// The types to choose from at a leaf this time.
+    fn offered(&mut self, leaf: PartId) -> &'a [TypeId] {
+        let (usual, favoured) = (self.blueprint.usual(leaf), self.blueprint.favoured(leaf));
+        let has_variants = usual.len() < favoured.len() && !self.blueprint.customs.is_extension(leaf) && !self.is_bare;
+        if has_variants && (self.is_hungry || self.dice.chance(SHARE_OF_VARIANTS)) { favoured } else { usual }
+    }
+
+    /// Decides against most uses of a wildcard.
+    fn shuns(&mut self, leaf: PartId) -> bool {
+        self.blueprint.customs.is_extension(leaf) && !self.is_hungry && !self.dice.chance(APPEAL_OF_EXTENSIONS)
+    }
+
+    pub fn likes_type(&mut self, id: TypeId) -> bool {
         !self.has_dislikes || self.dice.chance(self.appeal[id.index()].into())
     }
 
@@ -148,8 +172,9 @@ impl<'a> Builder<'a> {
     fn likes(&mut self, part: PartId) -> bool {
         let parts = &self.blueprint.parts;
         match &parts[part].shape {
+            Shape::Leaf(_) if self.shuns(part) => false,
             Shape::Leaf(_) if !self.has_dislikes => !self.blueprint.favoured(part).is_empty(),
-            Shape::Leaf(_) => self.dice.pick(self.blueprint.favoured(part)).is_some_and(|&id| self.likes_type(id)),
+            Shape::Leaf(_) => self.dice.pick(self.blueprint.usual(part)).is_some_and(|&id| self.likes_type(id)),
             Shape::Sequence(items) => items.iter().all(|&item| parts[item].least == 0 || self.likes(item)),
             Shape::Choice(items) => self.dice.pick(items).is_some_and(|&item| self.likes(item)),
             Shape::Optional(item) | Shape::Repeat { item, .. } => self.likes(*item),

@@ -10,6 +10,9 @@ const ATTEMPTS: u16 = 6;
 /// Long lists are not searched further than this for something to reuse.
 const NEARBY: usize = 64;
 
+/// The distances to a type, and whether they count the ways through wildcards.
+type Ways<'d> = (&'d [u16], bool);
+
 impl Builder<'_> {
     /// Sets how many elements each insertion may bring beyond those that it must.
     pub fn allow(&mut self, spare: u64) {
@@ -101,14 +104,30 @@ impl Builder<'_> {
         self.placed
     }
 
-    /// Adds an element of this type somewhere below a node, with the ancestors that it needs.
+    /// Adds an element of this type somewhere below a node, with the ancestors that it needs. A wildcard takes it only
+    /// where it has no place of its own, or as the last resort of one that `may_displace`.
     pub fn plant(&mut self, top: NodeId, wanted: TypeId, may_displace: bool) -> Option<NodeId> {
-        let distances = self.blueprint.distances_to(wanted);
+        let distances = self.blueprint.distances(wanted, false);
+        let above = if top == NodeId::DOCUMENT { self.tree.root() } else { Some(top) };
+        let has_place = above.and_then(|it| self.tree.element_type(it)).is_some_and(|id| distances[id.index()] != FAR);
+        let planted = self.plant_by(top, wanted, (&distances, false), may_displace);
+        if planted.is_some() || (has_place && !may_displace) || self.blueprint.grammar().wildcards.is_empty() {
+            return planted;
+        }
+        self.plant_by(top, wanted, (&self.blueprint.distances_to(wanted), true), may_displace)
+    }
+
+    /// As `plant`, but never through a wildcard.
+    pub fn plant_in_place(&mut self, wanted: TypeId, may_displace: bool) -> Option<NodeId> {
+        self.plant_by(NodeId::DOCUMENT, wanted, (&self.blueprint.distances(wanted, false), false), may_displace)
+    }
+
+    fn plant_by(&mut self, top: NodeId, wanted: TypeId, ways: Ways, may_displace: bool) -> Option<NodeId> {
         let is_anywhere = self.tree[top].depth <= 1;
         (0..ATTEMPTS).find_map(|attempt| {
             // Each attempt starts further away, in case what is near is full.
-            let start = if is_anywhere { self.near(&distances, attempt.saturating_sub(1))? } else { top };
-            self.descend(start, wanted, &distances, attempt, may_displace && attempt + 2 >= ATTEMPTS)
+            let start = if is_anywhere { self.near(ways.0, attempt.saturating_sub(1))? } else { top };
+            self.descend(start, wanted, ways, attempt, may_displace && attempt + 2 >= ATTEMPTS)
         })
     }
 
@@ -137,7 +156,7 @@ impl Builder<'_> {
         &mut self,
         start: NodeId,
         wanted: TypeId,
-        distances: &[u16],
+        (distances, with_guests): Ways,
         attempt: u16,
         may_displace: bool,
     ) -> Option<NodeId> {
@@ -154,10 +173,13 @@ impl Builder<'_> {
             }
             let reach = if std::mem::take(&mut may_stray) { distance.saturating_add(2) } else { distance };
             let mut onward = self.blueprint[id].children.clone();
-            onward.retain(|child| distances[child.index()] < reach);
+            onward.retain(|&child| {
+                distances[child.index()] < reach && (with_guests || !self.blueprint.customs.is_guest(id, child))
+            });
             if onward.iter().any(|&child| !is_avoided(&self.blueprint.grammar()[child])) {
                 onward.retain(|&child| !is_avoided(&self.blueprint.grammar()[child]));
             }
+            let onward = self.blueprint.grammar().plainest(&onward);
             let next = *self.dice.pick(&onward)?;
             let existing = self.tree.child_elements(host).take(NEARBY).find(|&child| self.tree.type_id(child) == next);
             host = match existing {

@@ -1,6 +1,7 @@
 //! Takes an element out, with as little else as its content model allows.
 
 use super::Builder;
+use crate::core::TypeId;
 use crate::core::content::{ENDLESS, PartId, Shape};
 use crate::generate::tree::{Kind, NodeId};
 
@@ -11,7 +12,12 @@ impl Builder<'_> {
         let mut lost = Vec::new();
         while node != NodeId::DOCUMENT && !self.tree[node].is_removed {
             lost.extend((self.tree[node].kind == Kind::Element).then(|| self.tree.type_id(node)));
-            if !self.remove_if_optional(node) && !self.exchange(node) {
+            // Another alternative would be a part that nothing has asked for.
+            let turn = self.tree[node].parent.filter(|&turn| self.is_bare && self.tree[turn].kind == Kind::Turn);
+            if !self.remove_if_optional(node)
+                && !turn.is_some_and(|turn| self.remove_if_optional(turn))
+                && !self.exchange(node)
+            {
                 node = self.tree[node].parent.unwrap_or(NodeId::DOCUMENT);
             }
         }
@@ -53,7 +59,9 @@ impl Builder<'_> {
         let blueprint = self.blueprint;
         let found = self.tree[member];
         let Some(scope) = found.parent.filter(|_| found.is_member()) else { return false };
-        if found.kind == Kind::Element {
+        if scope == NodeId::DOCUMENT && self.root == Some(TypeId(found.label)) {
+            return false;
+        } else if found.kind == Kind::Element {
             let mut others =
                 if scope == NodeId::DOCUMENT { &blueprint.roots } else { blueprint.favoured(found.part) }.to_vec();
             others.retain(|id| id.0 != found.label);

@@ -16,8 +16,8 @@ const ATTEMPTS: usize = 12;
 struct Targets {
     all: Vec<NodeId>,
     by_slot: FxHashMap<SlotId, Vec<NodeId>>,
-    /// For each referring slot, the slot whose element its name suggests.
-    suggested: FxHashMap<SlotId, Option<SlotId>>,
+    /// For each referring slot, the IDs of the kinds that it is meant for.
+    suggested: FxHashMap<SlotId, Vec<NodeId>>,
 }
 
 impl Targets {
@@ -30,18 +30,11 @@ impl Targets {
         targets
     }
 
-    /// A `category` or `categoryRef` goes to a `category`, if there is one.
-    fn suiting(&mut self, tree: &Tree, reference: NodeId) -> &[NodeId] {
-        let suggested = self.suggested.entry(tree[reference].label).or_insert_with(|| {
-            let slot = tree.slot(reference);
-            let names = [&slot.name.local, &slot.owner].map(|name| name.to_lowercase());
-            let is_named = |owner: &str| {
-                let is_reference = |rest: &str| rest.contains("ref") || rest.ends_with("id") || rest == "s";
-                names[0].ends_with(owner) || names.iter().any(|name| name.strip_prefix(owner).is_some_and(is_reference))
-            };
-            self.by_slot.keys().copied().filter(|&id| is_named(&tree.blueprint.slots[id].owner.to_lowercase())).min()
-        });
-        suggested.and_then(|slot| self.by_slot.get(&slot)).unwrap_or(&self.all)
+    /// Those of these kinds, if there are any.
+    fn suiting(&mut self, reference: SlotId, kinds: &[(TypeId, SlotId)]) -> &[NodeId] {
+        let find = || kinds.iter().filter_map(|(_, slot)| self.by_slot.get(slot)).flatten().copied().collect();
+        let suggested = self.suggested.entry(reference).or_insert_with(find);
+        if suggested.is_empty() { &self.all } else { suggested }
     }
 }
 
@@ -84,7 +77,18 @@ impl Repairer<'_> {
                 (present..wanted).for_each(|count| _ = self.add_id(count == 0));
                 Targets::of(&self.builder.tree)
             });
-            if self.is_hopeless(reference) || !self.resolve(reference, targets, &mut text) {
+            let slot = self.builder.tree[reference].label;
+            let likeness = self.builder.sampler.likeness.clone();
+            let kinds = likeness
+                .as_ref()
+                .and_then(|it| it.referents(slot))
+                .unwrap_or_else(|| self.builder.blueprint.referents(slot));
+            if self.is_unseen(reference) && !targets.suggested.contains_key(&slot) {
+                self.provide(kinds, targets);
+            }
+            if self.is_gone(reference) {
+                continue;
+            } else if self.is_hopeless(reference) || !self.resolve(reference, kinds, targets, &mut text) {
                 self.discard(reference);
                 self.builder.tree.doubtful.iter_mut().for_each(|doubtful| doubtful.push(reference));
             }
@@ -92,13 +96,38 @@ impl Repairer<'_> {
         faults
     }
 
-    fn resolve(&mut self, reference: NodeId, targets: &mut Targets, text: &mut String) -> bool {
+    /// Adds an ID of one of these kinds, if there is none and the size allows.
+    fn provide(&mut self, kinds: &[(TypeId, SlotId)], targets: &mut Targets) -> Option<()> {
+        let builder = &mut self.builder;
+        (builder.aim > 0 && kinds.iter().all(|(_, slot)| !targets.by_slot.contains_key(slot))).then_some(())?;
+        let present = kinds.iter().find_map(|&(id, slot)| Some((builder.any_of(id)?, slot)));
+        let (element, slot) = present.or_else(|| {
+            let &(id, slot) = builder.dice.pick(kinds)?;
+            builder.allow(0);
+            (builder.tree.size.saturating_add(builder.blueprint[id].least) <= builder.aim).then_some(())?;
+            Some((builder.plant_in_place(id, false)?, slot))
+        })?;
+        let is_text = builder.blueprint.slots[slot].is_text;
+        let id = if is_text { builder.ensure_text(element) } else { builder.ensure_attribute(element, slot) }?;
+        targets.all.push(id);
+        targets.by_slot.entry(slot).or_default().push(id);
+        Some(())
+    }
+
+    fn resolve(
+        &mut self,
+        reference: NodeId,
+        kinds: &[(TypeId, SlotId)],
+        targets: &mut Targets,
+        text: &mut String,
+    ) -> bool {
         let (tree, dice) = (&self.builder.tree, &mut self.builder.dice);
         let domain = &tree.slot(reference).domain;
         let is_accepted = (0..ATTEMPTS).any(|attempt| {
             text.clear();
             for token in tokens(tree.value(reference)) {
-                let pool = if attempt < ATTEMPTS / 2 { targets.suiting(tree, reference) } else { &targets.all };
+                let pool =
+                    if attempt < ATTEMPTS / 2 { targets.suiting(tree[reference].label, kinds) } else { &targets.all };
                 let id = if tree.holder_of(token).is_some() {
                     token
                 } else {

@@ -143,7 +143,9 @@ impl<'a> Repairer<'a> {
         for context in self.contexts(rule) {
             if !self.is_gone(context) && self.probe().spend(1) {
                 let found = repair(self, context);
-                if found > 0 && context != NodeId::DOCUMENT && self.builder.tree.warm(context) > HOTTEST + 2 {
+                // In the first pass, each rule of a context finds its references unresolved.
+                let is_back = found > 0 && !self.is_first_pass;
+                if is_back && context != NodeId::DOCUMENT && self.builder.tree.warm(context) > HOTTEST + 2 {
                     self.discard(context);
                 }
                 faults += found;

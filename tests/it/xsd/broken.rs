@@ -121,6 +121,6 @@ fn groups_that_double_are_past_a_limit() {
 #[test]
 fn ambiguity_is_a_warning() {
     let warnings = |sequence| super::spec(Spec::builder(), &root(sequence, "")).warnings().len();
-    assert_eq!(warnings("<xs:element name='a' minOccurs='0'/><xs:any/>"), 1);
+    assert_eq!(warnings("<xs:element name='a' minOccurs='0'/><xs:any processContents='lax'/>"), 1);
     assert_eq!(warnings("<xs:element name='a' minOccurs='2' maxOccurs='2'/><xs:element name='a' minOccurs='0'/>"), 0);
 }

@@ -2,7 +2,9 @@
 
 mod broken;
 mod composition;
+pub mod fixtures;
 mod inputs;
+mod near_misses;
 mod searches;
 mod spelling;
 mod structures;

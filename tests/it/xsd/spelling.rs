@@ -14,7 +14,8 @@ fn a_prefix_is_the_users_or_else_comes_from_the_namespace() {
     let import = "<xs:import namespace='urn:example:billing:2' schemaLocation='o.xsd'/>";
     let main = format!("{import}{}", root("<xs:element ref='o:e' xmlns:o='urn:example:billing:2'/>", ""));
     let main = schema("targetNamespace='urn:m'", &main);
-    let other = schema("targetNamespace='urn:example:billing:2'", "<xs:element name='e'/>");
+    let other =
+        schema("targetNamespace='urn:example:billing:2'", "<xs:element name='e'><xs:complexType/></xs:element>");
     let files = [("s.xsd", &*main), ("o.xsd", &*other)];
     for (flags, tags) in [
         (&[][..], ["<r ", "<billing:e/>"]),

@@ -132,7 +132,7 @@ impl Grounder<'_, '_> {
             }
         }
         // Otherwise a rate would be moved by a cent, to slip past a rule that looks for it.
-        if !field.is_amount() {
+        if !field.is_amount() || self.skeleton.choice(cell).is_given {
             let stays = self.formula.compare(&number, Comparison::Equal, &wanted.clone().into());
             self.preferences.push((stays, rank::VALUE));
         }

@@ -17,6 +17,7 @@ mod ids;
 mod numbers;
 mod operations;
 mod prospects;
+mod recast;
 mod rules;
 mod skeleton;
 mod sketch;

@@ -53,6 +53,8 @@ pub struct Choice {
     pub is_pinned: bool,
     /// Whether only an amount or an ordered date in it may still change.
     pub is_fixed: bool,
+    /// Whether an amount in it is to stay if the rules allow, and others are to give way.
+    pub is_given: bool,
 }
 
 /// The part of a content model that has slots. What has none is left out of the document.
@@ -102,6 +104,10 @@ impl Frame {
 impl Skeleton {
     /// With what the cheapest root must hold. `None` if that is impossible, or too large.
     pub fn new(atlas: &Arc<Atlas>) -> Option<Self> {
+        Self::rooted(atlas, *atlas.children(None).first()?)
+    }
+
+    pub fn rooted(atlas: &Arc<Atlas>, root: TypeId) -> Option<Self> {
         let text = Choice { is_present: true, ..Choice::default() };
         let document = Slot {
             parent: None,
@@ -113,7 +119,7 @@ impl Skeleton {
             is_original: false,
         };
         let mut skeleton = Self { atlas: Arc::clone(atlas), slots: vec![document] };
-        skeleton.add_child(SlotId::DOCUMENT, *atlas.children(None).first()?, false).map(|_| skeleton)
+        skeleton.add_child(SlotId::DOCUMENT, root, false).map(|_| skeleton)
     }
 
     pub fn len(&self) -> usize {

@@ -1,10 +1,13 @@
 //! Changes a sketch at random, so that its next search ends at another document.
 
+use rustc_hash::FxHashSet;
+
 use super::skeleton::{CellId, Choice, SlotId};
 use super::sketch::Sketch;
-use crate::core::{NodeTest, TypeId};
+use crate::core::{Attribute, NodeTest, TypeId, TypeName};
 use crate::datatypes::IdRole;
-use crate::datatypes::plausible::{Dice, Theme};
+use crate::datatypes::plausible::{Dice, Hint, Theme, is_aside};
+use crate::xml::XSI_NAMESPACE;
 
 /// An optional element is left out if it must hold more than so many.
 const LARGEST_ADDITION: u64 = 12;
@@ -17,6 +20,13 @@ pub enum Redraw {
     Amounts,
     /// Also the strings that no rule seems to have chosen.
     All,
+}
+
+/// What an element could be given.
+#[derive(Clone)]
+pub enum Embellishment {
+    Child(SlotId, TypeId),
+    Attribute(SlotId, Attribute),
 }
 
 impl Sketch {
@@ -72,7 +82,7 @@ impl Sketch {
         let chosen = self.cells().into_iter().filter_map(|cell| {
             let value = Some(self.skeleton.choice(cell)).filter(|choice| choice.is_present)?.value.clone()?;
             let is_code = (2..=3).contains(&value.len()) && value.bytes().all(|byte| byte.is_ascii_alphabetic());
-            let theme = is_code.then(|| Theme::of_name(&self.skeleton.name(cell).local, ""))??;
+            let theme = is_code.then(|| Hint::of(&self.skeleton.name(cell).local).theme)??;
             theme.is_uniform().then_some((theme, value))
         });
         self.vocabulary.uniform = chosen.fold(Vec::new(), |mut all: Vec<(Theme, _)>, own| {
@@ -87,33 +97,98 @@ impl Sketch {
         let room = |slot: SlotId| self.skeleton[slot].type_id.map_or(0, |id| atlas.children(Some(id)).len());
         let parents: Vec<SlotId> = present.iter().copied().filter(|&slot| room(slot) > 0).collect();
         for _ in 0..tries {
-            let added = if parents.is_empty() || dice.chance(0.1) {
-                dice.pick(&present).and_then(|&slot| self.add_some_attribute(slot, dice))
+            let options = if parents.is_empty() || dice.chance(0.1) {
+                dice.pick(&present).map(|&slot| self.attributes_for(slot))
             } else {
-                dice.pick(&parents).and_then(|&parent| self.add_some_child(parent, dice))
+                let is_modest = |id: TypeId| {
+                    atlas.cost(id) <= LARGEST_ADDITION
+                        && !matches!(&atlas.grammar[id].name, TypeName::One(name) if is_aside(&name.local))
+                };
+                dice.pick(&parents).map(|&parent| self.children_for(parent, is_modest))
             };
-            if let Some(choice) = added.map(|cell| self.skeleton.choice_mut(cell)) {
-                choice.is_wanted |= !choice.is_present;
-            }
+            dice.pick(&options.unwrap_or_default()).into_iter().for_each(|chosen| self.want(chosen));
         }
     }
 
-    fn add_some_child(&mut self, parent: SlotId, dice: &mut Dice) -> Option<CellId> {
-        let atlas = self.skeleton.atlas.clone();
-        let types = atlas.children(self.skeleton[parent].type_id).iter().copied();
-        let id = *dice.pick(&types.filter(|&id| atlas.cost(id) <= LARGEST_ADDITION).collect::<Vec<TypeId>>())?;
-        let is_spare =
-            |&child: &SlotId| self.skeleton[child].type_id == Some(id) && !self.skeleton[child].text.is_present;
-        let spare = self.skeleton.children(parent).into_iter().find(is_spare);
-        Some((spare.or_else(|| self.skeleton.add_child(parent, id, false))?, None))
+    fn children_for(&self, parent: SlotId, is_eligible: impl Fn(TypeId) -> bool) -> Vec<Embellishment> {
+        let atlas = &self.skeleton.atlas;
+        let mut types = atlas.children(self.skeleton[parent].type_id).to_vec();
+        types.retain(|&id| is_eligible(id));
+        types.sort_unstable();
+        atlas.grammar.plainest(&types).into_iter().map(|id| Embellishment::Child(parent, id)).collect()
     }
 
-    fn add_some_attribute(&mut self, slot: SlotId, dice: &mut Dice) -> Option<CellId> {
-        let declared = self.skeleton.atlas.attributes(self.skeleton[slot].type_id?, &NodeTest::Any);
-        let chosen = dice.pick(&declared)?;
-        self.skeleton.add_attribute(slot, chosen);
-        let index = self.skeleton[slot].attributes.iter().position(|own| own.declared.name.same_as(&chosen.name))?;
-        Some((slot, Some(index)))
+    fn attributes_for(&self, slot: SlotId) -> Vec<Embellishment> {
+        let declared = self.skeleton[slot].type_id.map(|id| self.skeleton.atlas.attributes(id, &NodeTest::Any));
+        let own = declared.into_iter().flatten().filter(|declared| &*declared.name.namespace != XSI_NAMESPACE);
+        own.map(|declared| Embellishment::Attribute(slot, declared)).collect()
+    }
+
+    /// All that its elements lack, but for those inside their own kind. `seen` has the pairs of a parent's type and a
+    /// type that have had their turn.
+    pub fn absent_parts(&self, seen: &mut FxHashSet<[Option<TypeId>; 2]>) -> Vec<Embellishment> {
+        let (skeleton, grammar, mut absent) = (&self.skeleton, &self.skeleton.atlas.grammar, Vec::new());
+        for slot in self.present() {
+            let above: Vec<_> = skeleton.lineage(slot).skip(1).map(|outer| skeleton[outer].type_id).collect();
+            let Some(id) = skeleton[slot].type_id.filter(|&id| !above.contains(&Some(id))) else { continue };
+            if seen.insert([above[0], Some(id)]) {
+                let mut declared = FxHashSet::<TypeId>::default();
+                grammar[id].content.particle().into_iter().for_each(|model| {
+                    model.for_each_list(&mut |types| {
+                        declared.extend(types.iter().filter(|_| !grammar.is_wildcard(types)))
+                    })
+                });
+                for child in skeleton.children(slot).into_iter().filter(|&child| skeleton[child].text.is_present) {
+                    skeleton[child].type_id.inspect(|id| _ = declared.remove(id));
+                }
+                absent.extend(self.attributes_for(slot));
+                absent.extend(
+                    self.children_for(slot, |child| declared.contains(&child) && !grammar[child].is_incidental),
+                );
+            }
+        }
+        absent
+    }
+
+    /// Has later searches keep it if the rules allow.
+    pub fn want(&mut self, embellishment: &Embellishment) {
+        if let Some(choice) = self.choice_for(embellishment) {
+            choice.is_wanted |= !choice.is_present;
+        }
+    }
+
+    /// Has the next search keep it, and add what it needs.
+    pub fn insist(&mut self, embellishment: &Embellishment) {
+        if let Some(choice) = self.choice_for(embellishment) {
+            (choice.is_wanted, choice.is_pinned) = (true, true);
+        }
+    }
+
+    /// Whether it is a child that the document does not have.
+    pub fn lacks_child(&self, embellishment: &Embellishment) -> bool {
+        let (skeleton, &Embellishment::Child(parent, id)) = (&self.skeleton, embellishment) else { return false };
+        skeleton
+            .children(parent)
+            .into_iter()
+            .all(|child| skeleton[child].type_id != Some(id) || !skeleton[child].text.is_present)
+    }
+
+    fn choice_for(&mut self, embellishment: &Embellishment) -> Option<&mut Choice> {
+        let skeleton = &mut self.skeleton;
+        let cell = match *embellishment {
+            Embellishment::Child(parent, id) => {
+                let is_spare =
+                    |&child: &SlotId| skeleton[child].type_id == Some(id) && !skeleton[child].text.is_present;
+                let spare = skeleton.children(parent).into_iter().find(is_spare);
+                spare.or_else(|| skeleton.add_child(parent, id, false)).map(|child| (child, None))
+            }
+            Embellishment::Attribute(slot, ref declared) => {
+                skeleton.add_attribute(slot, declared);
+                let index = skeleton[slot].attributes.iter().position(|own| own.declared.name.same_as(&declared.name));
+                index.map(|index| (slot, Some(index)))
+            }
+        };
+        cell.map(|cell| skeleton.choice_mut(cell))
     }
 
     /// Stops wanting the embellishments that the rules have refused.

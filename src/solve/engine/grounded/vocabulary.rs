@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::skeleton::{CellId, Skeleton};
 use crate::core::{Atomic, Check, QName, Test, TypeId};
-use crate::datatypes::plausible::{Dice, Theme, mix};
+use crate::datatypes::plausible::{Dice, Hint, Setting, Theme, mix};
 use crate::datatypes::xsd::Primitive;
 use crate::datatypes::{Domain, IdRole, Language, Rational};
 
@@ -149,7 +149,7 @@ impl Vocabulary {
         if let Some(chosen) = &skeleton.choice(cell).value {
             return Arc::clone(chosen);
         }
-        let theme = (!self.uniform.is_empty()).then(|| Theme::of_name(&skeleton.name(cell).local, "")).flatten();
+        let theme = (!self.uniform.is_empty()).then(|| Hint::of(&skeleton.name(cell).local).theme).flatten();
         let common = self.uniform.iter().find(|(own, text)| Some(*own) == theme && domain.accepts(text));
         common.map_or_else(|| self.drawn(skeleton, cell, domain), |(_, text)| Arc::clone(text))
     }
@@ -164,9 +164,12 @@ impl Vocabulary {
         }
         // Rules match up the rates in different places, and would rather bend the amounts than a rate.
         let rate = Theme::of_rate(name);
-        let named = rate.or_else(|| Theme::of_name(name, owner));
+        let around = skeleton.lineage(cell.0).map(|slot| &skeleton[slot].name.local);
+        let hint = Hint::nested(cell.1.map(|_| name).into_iter().chain(around).map(|name| Hint::of(name)));
+        let named = rate.or(hint.theme);
         let mut dice =
             Dice::new(self.seed, if rate.is_some() || named.is_some_and(Theme::is_uniform) { 0 } else { serial });
+        let setting = Setting { document: self.seed, record: 0, phase: hint.phase };
         if let Some(listed) = domain.enumeration() {
             return dice.pick(&listed).map_or("", String::as_str).into();
         }
@@ -178,7 +181,7 @@ impl Vocabulary {
             .chain(primitive.map_or(&[][..], Theme::of_primitive).iter().copied());
         let mut drawn = themes.map(|theme| {
             let mut text = String::new();
-            theme.write(&mut dice, None, &mut text);
+            theme.write(setting, &mut dice, None, &mut text);
             text
         });
         let plain = || domain.members().take(2 + serial as usize % 7).filter(|text| !text.is_empty()).last();
