@@ -101,6 +101,7 @@ impl Generator {
                 repairer.builder.expand(aim, goal.size / 20)?;
                 if repairer.builder.aim > 0 {
                     repairer.builder.drop_empty_wrappers(mark, goal.asked.map_or(0, |_| aim - aim / 25));
+                    repairer.builder.aim_pointers(mark);
                 }
             } else {
                 repairer.builder.trim(goal.size.max(size.saturating_sub(reach)));

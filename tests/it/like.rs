@@ -1,4 +1,4 @@
-//! `--like`, and `--optional` under a rule set.
+//! `--like`, and `--optional` and values under a rule set.
 
 use std::collections::BTreeSet;
 
@@ -70,6 +70,15 @@ fn optional_parts_follow_a_rule_set() {
     let under_rules = |parts| generated(&["shop.dtd", "--schematron", "s.sch", "--optional", parts], 2);
     assert_each(&under_rules("all"), "/shop[product[@price]/tag][customer[city][not(zip)]][order[@total]/note][boss]");
     assert_each(&under_rules("none"), "count(//*) = 1");
+}
+
+#[test]
+fn a_date_that_a_rule_wants_without_hyphens_is_a_recent_one() {
+    let rules = r#"<schema xmlns="http://purl.oclc.org/dsdl/schematron" queryBinding="xslt2"><pattern>
+      <rule context="date"><assert test="matches(., '^[0-9]{8}$')">Eight digits</assert></rule></pattern></schema>"#;
+    let folder = Folder::with(&[("s.dtd", "<!ELEMENT r (date)> <!ELEMENT date (#PCDATA)>"), ("s.sch", rules)]);
+    let run = folder.run(&["generate", "s.dtd", "--schematron", "s.sch"]);
+    assert!(run.stdout.contains("<date>20"), "{run:#?}");
 }
 
 #[test]

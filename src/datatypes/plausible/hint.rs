@@ -181,6 +181,11 @@ pub fn is_aside(name: &str) -> bool {
     endings.any(|ending| clues::of(&ending).any(|clue| clue == Clue::Aside))
 }
 
+/// Whether it names another thing and then marks a reference, as `messageRef` and `customer_id` do.
+pub fn is_pointer(name: &str) -> bool {
+    matches!(&words(name)[..], [_, .., last] if clues::of(last).any(|clue| clue == Clue::Pointer))
+}
+
 /// A name without case, punctuation or plural, to be compared with a [`referent`].
 pub fn plain_name(name: &str) -> String {
     singular(words(name).concat())

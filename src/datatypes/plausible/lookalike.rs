@@ -77,13 +77,19 @@ impl Examples {
         (1..=9999).contains(&year).then(|| format!("{year:04}-{month:02}-{day:02}{rest}"))
     }
 
-    /// A value in the format of one of them: a quantity in their range, or else the same with other digits.
+    /// If the text starts with a date: that date alone, with and without its hyphens.
+    pub fn days_in(text: &str) -> Vec<String> {
+        split_date(text).map(|_| vec![text[..10].to_owned(), text[..10].replace('-', "")]).unwrap_or_default()
+    }
+
+    /// A value in the format of one of them: a quantity near it and in their range, or else the same with other digits.
     /// Words and addresses stay as they are.
     pub fn vary(&self, model: &str, dice: &mut Dice) -> String {
-        if let (Some(_), Some((least, most))) = (quantity(model), self.range) {
-            let (least, most) = if least == most { (least * 0.5, most * 1.5) } else { (least, most) };
+        if let (Some(number), Some((least, most))) = (quantity(model), self.range) {
+            let (low, high) = (number - number.abs() / 2.0, number + number.abs() / 2.0);
+            let (low, high) = if least < most { (low.max(least), high.min(most)) } else { (low, high) };
             let places = model.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-            return format!("{:.places$}", least + (most - least) * dice.fraction());
+            return format!("{:.places$}", low + (high - low) * dice.fraction());
         } else if check_digits::looks_like_iban(model) {
             return check_digits::iban(&model[..2], &with_other_digits(&model[4..], 0, dice));
         } else if model.matches(' ').count() > MOST_SPACES

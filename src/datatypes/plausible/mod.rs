@@ -14,6 +14,6 @@ pub mod theme;
 mod words;
 
 pub use dice::{Dice, mix};
-pub use hint::{Hint, is_aside, plain_name, referent};
+pub use hint::{Hint, is_aside, is_pointer, plain_name, referent};
 pub use lookalike::Examples;
 pub use theme::{Setting, Theme};

@@ -6,6 +6,7 @@ mod content;
 mod expand;
 mod imitate;
 mod place;
+mod pointers;
 mod recurrence;
 mod remove;
 mod sampler;

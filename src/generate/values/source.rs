@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::edge::awkward_values;
 use crate::datatypes::plausible::theme::NUMBER;
-use crate::datatypes::plausible::{Dice, Hint, Setting, Theme};
+use crate::datatypes::plausible::{Dice, Hint, Setting, Theme, is_pointer};
 use crate::datatypes::xsd::Primitive;
 use crate::datatypes::{Domain, IdRole};
 use crate::generate::blueprint::Slot;
@@ -30,6 +30,8 @@ pub struct Source {
     pub constants: Vec<String>,
     /// Whether a value may be an ID, a reference or an entity's name, although the domain as a whole has no such role.
     pub has_hidden_roles: bool,
+    /// Whether it is named like a reference, and its type does not make it one.
+    pub is_pointer: bool,
     primitive: Option<Primitive>,
     awkward: OnceLock<Vec<String>>,
     members: OnceLock<Vec<String>>,
@@ -65,6 +67,7 @@ impl Source {
             constants,
             has_hidden_roles: domain.id_role() == IdRole::None
                 && domain.simple_type().is_some_and(|simple| simple.has_meaning()),
+            is_pointer: domain.id_role() == IdRole::None && is_pointer(&name.local),
             primitive: domain.simple_type().map_or(Some(Primitive::String), |simple| simple.primitive()),
             ..Self::default()
         };

@@ -136,6 +136,21 @@ fn a_reference_goes_to_the_kind_that_it_names() {
     assert_each(&documents, "not(//book[not(@parentCategoryRef = //category/@id) or contains(@authors, 'book')])");
 }
 
+#[test]
+fn a_reference_by_name_alone_gets_a_target() {
+    let content = complex("message", MANY, "", "<xs:attribute name='id' type='xs:ID' use='required'/>")
+        + &complex("task", MANY, "", "<xs:attribute name='messageRef' type='xs:QName' use='required'/>");
+    assert_each(&drawn(&of_body(&root(&content, ""), &[]), 5), "not(//task[not(@messageRef = //message/@id)])");
+}
+
+#[test]
+fn a_second_schema_fills_the_first_ones_wildcard() {
+    let envelope = schema("", &root("<xs:any namespace='##other' processContents='lax'/>", ""));
+    let body = schema("targetNamespace='urn:b'", &strings("ping", ""));
+    let files = [("s.xw", "schema 's.xsd'\nschema 'b.xsd'\nroot r".to_owned()), ("s.xsd", envelope), ("b.xsd", body)];
+    assert_each(&drawn(&generator(Spec::builder(), &files), 5), "/r/*[local-name() = 'ping']");
+}
+
 fn order() -> String {
     let choice = format!("<xs:choice minOccurs='0' maxOccurs='unbounded'>{}</xs:choice>", strings("x y z", ""));
     let line = complex("line", MANY, &(strings("sku", "") + &strings("note", OPTIONAL)), "<xs:attribute name='n'/>");

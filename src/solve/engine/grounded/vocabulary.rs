@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::skeleton::{CellId, Skeleton};
 use crate::core::{Atomic, Check, QName, Test, TypeId};
-use crate::datatypes::plausible::{Dice, Hint, Setting, Theme, mix};
+use crate::datatypes::plausible::{Dice, Examples, Hint, Setting, Theme, mix};
 use crate::datatypes::xsd::Primitive;
 use crate::datatypes::{Domain, IdRole, Language, Rational};
 
@@ -272,6 +272,7 @@ impl Vocabulary {
             .iter()
             .flat_map(|part| guesses(part.trim(), &usual))
             .chain([usual.to_string(), "x".into(), String::new(), format!("{usual} {usual}")])
+            .chain(Examples::days_in(&usual))
             .collect();
         // A whole value is a better candidate than one that only holds it.
         let is_wanted_anyway = parts.first().is_some_and(|part| test.holds(part.trim()));
