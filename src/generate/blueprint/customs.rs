@@ -39,6 +39,8 @@ struct TypeCustoms {
 struct LeafCustoms {
     /// Unless these are all its favoured types.
     usual: Option<Vec<TypeId>>,
+    /// Whether the types that are not usual are variants of those that are.
+    has_variants: bool,
     /// Whether it is a wildcard for which no schema was loaded.
     is_extension: bool,
 }
@@ -69,14 +71,18 @@ impl Customs {
         };
         if !grammar.is_wildcard(listed) {
             let has_variants = favoured.len() > 1 && favoured.iter().any(|&id| grammar[id].is_variant());
-            return LeafCustoms { usual: has_variants.then(|| grammar.plainest(favoured)), is_extension: false };
+            return LeafCustoms {
+                usual: has_variants.then(|| grammar.plainest(favoured)),
+                has_variants,
+                is_extension: false,
+            };
         }
         // A user who names a second schema means it for the first one's wildcards.
         let home = self.tops.first().and_then(|&top| namespace_of(&grammar[top]));
         let invited = only(&|it| it.is_main && namespace_of(it) != home);
         let is_extension = invited.is_none();
         let usual = invited.or_else(|| only(&|it| namespace_of(it).is_none())).or_else(|| only(&|_| true));
-        LeafCustoms { usual, is_extension }
+        LeafCustoms { usual, has_variants: false, is_extension }
     }
 
     fn find_guests(&mut self, blueprint: &Blueprint, id: TypeId) {
@@ -147,6 +153,10 @@ impl Customs {
 
     pub fn top_above(&self, id: TypeId) -> Option<TypeId> {
         self.types[id.index()].top
+    }
+
+    pub fn has_variants(&self, leaf: PartId) -> bool {
+        self.leaves[leaf as usize].has_variants
     }
 
     pub fn is_extension(&self, leaf: PartId) -> bool {

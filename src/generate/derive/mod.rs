@@ -156,7 +156,7 @@ impl<'a> Builder<'a> {
     /// The types to choose from at a leaf this time.
     fn offered(&mut self, leaf: PartId) -> &'a [TypeId] {
         let (usual, favoured) = (self.blueprint.usual(leaf), self.blueprint.favoured(leaf));
-        let has_variants = usual.len() < favoured.len() && !self.blueprint.customs.is_extension(leaf) && !self.is_bare;
+        let has_variants = self.blueprint.customs.has_variants(leaf) && !self.is_bare;
         if has_variants && (self.is_hungry || self.dice.chance(SHARE_OF_VARIANTS)) { favoured } else { usual }
     }
 
