@@ -9,12 +9,13 @@ use super::find::{Answer, find_valid};
 use super::implies;
 use crate::core::{Bounds, Problem};
 use crate::frontend::{Additions, Spec};
-use crate::solve::{ENCODING_VERSION, Evidence, Fault, Method, Refutation, Settings};
+use crate::solve::{ENCODING_VERSION, Evidence, Fault, Method, Refutation, Settings, Slice};
 use crate::source::{Error, ErrorKind, Result, Stop};
 
 pub const MANIFEST_FILE: &str = "proof.json";
 const FORMAT: &str = "xwitness-proof";
-const VERSION: u32 = 1;
+/// Version 2 adds the slice. A bundle without one is written as version 1, which every release reads.
+const VERSION: u32 = 2;
 
 /// A question that a document answers, or else a proof. Messages call its texts `RULE`, `P` and `Q`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,6 +70,8 @@ pub struct Manifest {
     /// The bounds of the verdict.
     pub bounds: Bounds,
     pub method: Method,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slice: Option<Slice>,
 }
 
 /// The texts of a bundle's files.
@@ -172,7 +175,7 @@ impl Bundle {
         }
         let manifest = Manifest {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: if evidence.slice.is_some() { VERSION } else { 1 },
             program: concat!("xwitness ", env!("CARGO_PKG_VERSION")).to_owned(),
             encoding: ENCODING_VERSION,
             verdict: question.verdict(bounds).to_owned(),
@@ -181,6 +184,7 @@ impl Bundle {
             asked_within: problem.bounds,
             bounds,
             method: evidence.method,
+            slice: evidence.slice,
         };
         Ok((
             Self { manifest: manifest.text()?, formula: evidence.formula, certificate: evidence.certificate },
@@ -206,7 +210,8 @@ impl Bundle {
             }
             posed => posed?.problem,
         };
-        let evidence = Evidence { method: manifest.method, formula: self.formula, certificate: self.certificate };
+        let (method, slice) = (manifest.method, manifest.slice.clone());
+        let evidence = Evidence { method, slice, formula: self.formula, certificate: self.certificate };
         Ok(match evidence.check(&problem, manifest.bounds, stop)? {
             Ok(()) => Verification::Valid(Box::new(manifest), None),
             Err(Fault::Foreign(_)) if manifest.encoding != ENCODING_VERSION => decide_afresh(manifest, problem, stop)?,

@@ -120,7 +120,9 @@ impl Generator {
         }
         let breaches = match self.compiled.break_assertions(&goals, &stop, step)? {
             Some(breaches) => breaches,
-            None => drawer.break_rules(&goals, seed, step)?.into_iter().map(|breach| vec![breach]).collect(),
+            None => {
+                self.compiled.break_rules(&goals, seed, &stop, step)?.into_iter().map(|breach| vec![breach]).collect()
+            }
         };
         let spans: Vec<_> = names.iter().filter_map(|(_, (_, goals))| rules[goals[0]].span.as_ref()).collect();
         let (mut breaches, mut places) = (breaches.into_iter(), Place::of_all(&spans).into_iter());

@@ -14,7 +14,7 @@ use crate::analysis::judge::Examiner;
 use crate::analysis::workbench::Workbench;
 use crate::core::{Cast, Expr, Problem, Rule};
 use crate::datatypes::plausible::dice::Dice;
-use crate::solve::{Settings, Unknown, computes};
+use crate::solve::{Settings, Unknown, computes, is_large};
 use crate::source::{Error, ErrorKind, Result, Stop, limits};
 
 /// Repairs leave documents that need more elements than this to the solver.
@@ -75,7 +75,7 @@ impl Generator {
     }
 
     /// One that has no document to fall back on.
-    pub(super) fn unproven(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Self> {
+    fn unproven(problem: &Problem, settings: &Settings, stop: &Stop) -> Result<Self> {
         let blueprint = Blueprint::new(problem, stop)?;
         let (agenda, fallback) = (Agenda::new(&blueprint), Tree::new(&blueprint));
         // The clock that counts is that of each draw.
@@ -130,8 +130,18 @@ impl Generator {
 
     /// Asks the solver, for a fixed amount of work.
     pub(super) fn ask(&self, problem: &Problem, rounds: u32, stop: &Stop) -> Result<Answer> {
-        let answer = find(problem, &Settings { stop: stop.clone(), rounds: Some(rounds), ..self.settings.clone() });
-        stop.check()?;
+        self.ask_with(problem, &Settings { stop: stop.clone(), rounds: Some(rounds), ..self.settings.clone() })
+    }
+
+    /// The same, where a small document will do if the smallest is hard to find.
+    pub(super) fn ask_for_any(&self, problem: &Problem, rounds: u32, stop: &Stop) -> Result<Answer> {
+        let (any_size, stop) = (is_large(problem), stop.clone());
+        self.ask_with(problem, &Settings { stop, any_size, rounds: Some(rounds), ..self.settings.clone() })
+    }
+
+    fn ask_with(&self, problem: &Problem, settings: &Settings) -> Result<Answer> {
+        let answer = find(problem, settings);
+        settings.stop.check()?;
         answer.or_else(|error| {
             if error.kind() == ErrorKind::Limit { Ok(Answer::Unknown(Unknown::Halted(error))) } else { Err(error) }
         })

@@ -145,7 +145,7 @@ impl Generator {
         if self.workbench.is_some() {
             return self.rule_under_assertions(&problem, stop);
         }
-        let answer = self.ask(&problem, HELPING_ROUNDS + 1, stop)?;
+        let answer = self.ask_for_any(&problem, HELPING_ROUNDS + 1, stop)?;
         if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.blueprint.problem.goals.len(), stop)? {
             return Ok(Ruling::ruled_out(&names, is_bounded));
         }

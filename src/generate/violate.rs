@@ -6,13 +6,21 @@ use super::item::why_unknown;
 use super::values::ValueStyle;
 use crate::analysis::find::Answer;
 use crate::analysis::judge::hints;
+use crate::analysis::parallel::{answer_all_with, cores};
 use crate::core::{Problem, TypeId};
 use crate::datatypes::plausible::dice::Dice;
-use crate::source::{ErrorKind, Result};
+use crate::source::{Error, ErrorKind, Result, Stop};
 
-/// The solver's allowance, once growth has failed too.
-const THOROUGH_ROUNDS: u32 = 4;
+const STAGES: [Stage; 4] = [Stage::Solver(1), Stage::Growth, Stage::Solver(HELPING_ROUNDS), Stage::Solver(4)];
 const ATTEMPTS: u64 = 24;
+
+/// A way to attempt a goal.
+#[derive(Clone, Copy)]
+enum Stage {
+    /// For so many rounds.
+    Solver(u32),
+    Growth,
+}
 
 /// What became of an attempt to break one thing.
 pub enum Breach {
@@ -62,51 +70,58 @@ impl Breach {
     }
 }
 
-impl Drawer<'_> {
-    /// Tries each goal quickly, and only then thoroughly. `tell` is called after each quick try.
-    pub fn break_rules(&mut self, goals: &[usize], seed: u64, tell: impl Fn()) -> Result<Vec<Breach>> {
-        let quick: Vec<_> =
-            goals.iter().map(|&goal| self.break_rule(goal, seed, false).inspect(|_| tell())).collect::<Result<_>>()?;
-        let settle = |(goal, breach)| {
-            if let Breach::Unknown(_) = breach { self.break_rule(goal, seed, true) } else { Ok(breach) }
-        };
-        goals.iter().copied().zip(quick).map(settle).collect()
+impl Generator {
+    /// Every goal gets the cheap attempts before any gets a dearer one. `tell` is called after the first of each.
+    pub fn break_rules(&self, goals: &[usize], seed: u64, stop: &Stop, tell: impl Fn() + Sync) -> Result<Vec<Breach>> {
+        let mut breaches: Vec<Breach> = goals.iter().map(|_| Breach::Unknown(String::new())).collect();
+        for (number, stage) in STAGES.into_iter().enumerate() {
+            let open = Vec::from_iter((0..goals.len()).filter(|&at| matches!(breaches[at], Breach::Unknown(_))));
+            let attempt = |drawer: &mut Drawer, &at: &usize| {
+                let breach =
+                    match stop.check().map_err(Error::from).and_then(|()| drawer.attempt(goals[at], stage, seed)) {
+                        Err(error) if error.kind() == ErrorKind::Stopped => {
+                            Some(Breach::Unknown(error.message().to_owned()))
+                        }
+                        breach => breach?,
+                    };
+                (number == 0).then(&tell);
+                Ok(breach)
+            };
+            for (&at, breach) in open.iter().zip(answer_all_with(&open, cores(), || self.drawer(stop), attempt)?) {
+                breach.into_iter().for_each(|breach| breaches[at] = breach);
+            }
+        }
+        Ok(breaches)
     }
+}
 
-    /// `goal` is the rule's index. A thorough search is for a rule that a quick one left unknown, as it does if time
-    /// runs out.
-    fn break_rule(&mut self, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
-        let mut problem = self.generator.blueprint.problem.clone();
+impl Drawer<'_> {
+    /// `goal` is the rule's index. `None` if there is nothing new to say.
+    fn attempt(&mut self, goal: usize, stage: Stage, seed: u64) -> Result<Option<Breach>> {
+        let (generator, stop, mut problem) = (self.generator, self.stop, self.generator.blueprint.problem.clone());
         let Some(own) = problem.goals.get_mut(goal) else {
-            return Ok(Breach::Unknown("no document was found that a warning could be sought from".to_owned()));
+            return Ok(Some(Breach::Unknown("no document was found that a warning could be sought from".to_owned())));
         };
         own.holds = false;
-        self.search(&problem, goal, seed, is_thorough).or_else(|error| match error.kind() {
-            ErrorKind::Stopped => Ok(Breach::Unknown(error.message().to_owned())),
-            _ => Err(error),
-        })
-    }
-
-    fn search(&mut self, problem: &Problem, goal: usize, seed: u64, is_thorough: bool) -> Result<Breach> {
-        let (generator, stop) = (self.generator, self.stop);
-        let answer = generator.ask(problem, if is_thorough { THOROUGH_ROUNDS } else { HELPING_ROUNDS }, stop)?;
-        if let Some((by, is_bounded)) = generator.blame(problem, &answer, problem.goals.len(), stop)? {
-            return Ok(Breach::Implied { by, is_bounded });
+        let Stage::Solver(rounds) = stage else { return self.break_by_growth(&problem, goal, seed) };
+        let answer = generator.ask_for_any(&problem, rounds, stop)?;
+        if let Some((by, is_bounded)) = generator.blame(&problem, &answer, problem.goals.len(), stop)? {
+            return Ok(Some(Breach::Implied { by, is_bounded }));
         }
         let breach = match &answer {
             Answer::Found { document, draft, .. } => self.confirm(document.text.clone(), &hints(draft), goal)?,
-            _ if is_thorough => None,
-            _ => self.break_by_growth(problem, goal, seed)?,
+            _ => None,
         };
-        Ok(breach.unwrap_or_else(|| Breach::Unknown(why_unknown(answer))))
+        Ok(Some(breach.unwrap_or_else(|| Breach::Unknown(why_unknown(answer)))))
     }
 
     /// Grows documents under the other rules, and pushes each against this one.
     fn break_by_growth(&mut self, problem: &Problem, goal: usize, seed: u64) -> Result<Option<Breach>> {
-        let others = Generator::unproven(problem, &self.generator.settings, self.stop)?;
+        let (generator, others) = (self.generator, self.generator.agenda.without(goal));
         for attempt in 0..ATTEMPTS {
             let size = self.generator.fallback.size + 5 * attempt;
-            let mut repairer = others.repairer(ValueStyle::Plausible, Dice::new(seed, attempt), size, self.stop);
+            let mut repairer = generator.repairer(ValueStyle::Plausible, Dice::new(seed, attempt), size, self.stop);
+            repairer.agenda = &others;
             repairer.builder.start(size, None);
             repairer.builder.expand(size, 0)?;
             if !repairer.settle_all()? {

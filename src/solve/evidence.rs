@@ -16,6 +16,7 @@ use super::fidelity::{Complete, Fidelity};
 use super::outcome::Refutation;
 use super::preprocess::{NEVER, Universe};
 use super::settings::Settings;
+use super::slice::Slice;
 use super::theory::integer::{self, Search, System};
 use super::theory::linear::{self, Constraints};
 use crate::core::{Bounds, Problem};
@@ -37,6 +38,8 @@ pub enum Method {
 #[derive(Clone, Debug)]
 pub struct Evidence {
     pub method: Method,
+    /// The part of the problem that it refutes, if that is not the whole.
+    pub slice: Option<Slice>,
     /// What the problem was encoded as. It is empty for the methods that work on the problem itself.
     pub formula: String,
     pub certificate: String,
@@ -95,6 +98,10 @@ fn covers(lower: u64, depth: Option<u64>, problem: &Problem, claim: Bounds) -> R
 impl Evidence {
     /// `claim` has the bounds of the verdict.
     pub fn new(problem: &Problem, refutation: &Refutation, claim: Bounds, settings: &Settings) -> Result<Self> {
+        if let Refutation::Sliced(slice, own) = refutation {
+            let evidence = Self::new(&slice.of(problem, settings)?, own, claim, settings)?;
+            return Ok(Self { slice: Some(slice.clone()), ..evidence });
+        }
         let (universe, effort) = (Universe::new(problem, &settings.stop)?, &mut Effort::unlimited(&settings.stop));
         let most = claim.elements.unwrap_or(NEVER);
         let (method, formula, certificate) = match refutation {
@@ -123,22 +130,28 @@ impl Evidence {
                 let certificate = formula.certificate(settings.solver, effort)?.ok_or_else(lost)?;
                 (Method::Instances { level }, constraints, json(&certificate)?)
             }
+            Refutation::Sliced(..) => return Err(Error::new(ErrorKind::Internal, "a slice was not cut")),
         };
-        Ok(Self { method, formula, certificate })
+        Ok(Self { method, slice: None, formula, certificate })
     }
 
     /// Whether it shows that the problem has no document within the claimed bounds.
     pub fn check(&self, problem: &Problem, claim: Bounds, stop: &Stop) -> Checked<()> {
-        let (universe, effort) = (Universe::new(problem, stop)?, &mut Effort::unlimited(stop));
-        let checked = match self.method {
-            Method::Sat(frame) => self.check_clauses(frame, &universe, claim, effort),
-            Method::Counting(plan) => self.check_counts(plan, &universe, claim, effort),
-            Method::Automaton => self.check_states(&universe, claim, effort),
-            Method::Inference => self.check_derivation(&universe, effort),
-            Method::Instances { level } => self.check_instances(level, &universe, effort),
-        };
+        let settings = Settings { stop: stop.clone(), ..Settings::default() };
+        let sliced = self.slice.as_ref().map(|slice| slice.of(problem, &settings)).transpose();
+        let checked = sliced.and_then(|sliced| {
+            let universe = Universe::new(sliced.as_ref().unwrap_or(problem), stop)?;
+            let effort = &mut Effort::unlimited(stop);
+            match self.method {
+                Method::Sat(frame) => self.check_clauses(frame, &universe, claim, effort),
+                Method::Counting(plan) => self.check_counts(plan, &universe, claim, effort),
+                Method::Automaton => self.check_states(&universe, claim, effort),
+                Method::Inference => self.check_derivation(&universe, effort),
+                Method::Instances { level } => self.check_instances(level, &universe, effort),
+            }
+        });
         match checked {
-            // The evidence asks for a frame or a system that this problem does not have.
+            // The evidence asks for a slice, a frame or a system that this problem does not have.
             Err(error) if matches!(error.kind(), ErrorKind::Meaning | ErrorKind::Limit) => {
                 Ok(Err(Fault::Foreign(error.message().to_owned())))
             }

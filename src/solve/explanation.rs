@@ -95,7 +95,7 @@ impl Explanation {
     ) -> Result<Self> {
         let effort = &mut Effort::unlimited(stop);
         Ok(match refutation {
-            Refutation::Sat { .. } => Self::Exhaustion,
+            Refutation::Sat { .. } | Refutation::Sliced(..) => Self::Exhaustion,
             Refutation::Automaton(_) => of_structure(problem, blamed, stop)?,
             Refutation::Inference(derivation) => {
                 Self::Inference(derivation.lines(&Universe::new(problem, stop)?, effort)?.unwrap_or_default())

@@ -9,6 +9,7 @@ use super::engine::parikh::{Encoding, ParikhPlan};
 use super::fidelity::Fidelity;
 use super::outcome::Refutation;
 use super::preprocess::Universe;
+use super::settings::Settings;
 use crate::core::Problem;
 use crate::source::{Error, ErrorKind, Result, Stop};
 
@@ -36,6 +37,9 @@ pub fn dimacs(problem: &Problem, elements: Option<u64>, stop: &Stop) -> Result<V
 /// The arithmetic on named nodes, if that gave the refutation. Otherwise the counting engine's integer system, within
 /// the problem's bounds. Its comment lines say what it covers.
 pub fn smtlib(problem: &Problem, refutation: Option<&Refutation>, stop: &Stop) -> Result<String> {
+    if let Some(Refutation::Sliced(slice, own)) = refutation {
+        return smtlib(&slice.of(problem, &Settings { stop: stop.clone(), ..Settings::default() })?, Some(own), stop);
+    }
     if let Some(&Refutation::Instances(level)) = refutation
         && let Some(encoding) = instantiation::Encoding::new(problem, level, &mut Effort::unlimited(stop))?
     {

@@ -15,11 +15,12 @@ mod preprocess;
 mod rebind;
 mod schedule;
 mod settings;
+mod slice;
 mod theory;
 mod tree;
 mod unknown;
 
-pub use engine::grounded::{Atlas, Demand, Found, Judgement, Question, Redraw, Sketch};
+pub use engine::grounded::*;
 pub use engine::inference::{Claim, Line, Move};
 pub use engine::instantiation::{Instances, NamedNode, Purpose, Source, computes, conflicting_instances, may_raise};
 pub use engine::parikh::{Argument, Reason, Relation, endless_ray};
@@ -28,9 +29,9 @@ pub use explanation::Explanation;
 pub use export::{dimacs, smtlib};
 pub use outcome::{Outcome, Refutation};
 pub use preprocess::Predicate;
-pub use schedule::find;
 #[cfg(test)]
 pub use settings::EngineId;
 pub use settings::{Progress, Settings, Solver};
+pub use slice::{Slice, find, is_large};
 pub use theory::integer::{Condition, Linear, Variable};
 pub use unknown::Unknown;

@@ -9,7 +9,8 @@ use super::engine::inference::Derivation;
 use super::engine::{instantiation, parikh};
 use super::fidelity::{Complete, Fidelity, Relaxation};
 use super::preprocess::Universe;
-use super::settings::Settings;
+use super::settings::{EngineId, Settings};
+use super::slice::{Relaxed, Slice};
 use super::unknown::Unknown;
 use crate::core::{Bounds, Draft, Problem};
 use crate::source::{ErrorKind, Result};
@@ -46,6 +47,8 @@ pub enum Refutation {
     Inference(Derivation),
     /// The rules conflict on the nodes that can be named in so many generations.
     Instances(u32),
+    /// Of a slice, whose own goals and types it speaks of.
+    Sliced(Slice, Box<Self>),
 }
 
 impl Refutation {
@@ -63,6 +66,21 @@ impl Refutation {
             // It reads the problem as it is given.
             Self::Instances(_) => abstraction,
             Self::Sat { frame, .. } => frame.fidelity(universe),
+            // It is about another universe.
+            Self::Sliced(..) => Fidelity::default(),
+        }
+    }
+
+    /// The engine that gives such refutations at every size.
+    pub(super) fn engine(&self) -> EngineId {
+        match self {
+            Self::Automaton(_) => EngineId::Automaton,
+            Self::Sat { frame: CompleteFrame::Focus { .. }, .. } => EngineId::Focus,
+            Self::Sat { .. } => EngineId::Finite,
+            Self::Count(_) => EngineId::Parikh,
+            Self::Inference(_) => EngineId::Inference,
+            Self::Instances(_) => EngineId::Instantiation,
+            Self::Sliced(_, own) => own.engine(),
         }
     }
 
@@ -72,6 +90,13 @@ impl Refutation {
         let blamed = match self {
             Self::Automaton(plan) => Ok((plan.goals.clone(), false)),
             Self::Count(_) => Ok(all()),
+            Self::Sliced(slice, own) => slice.of(problem, settings).and_then(|sliced| {
+                let (blamed, is_minimal) = own.blame(&sliced, settings)?;
+                Ok((
+                    blamed.into_iter().map(|goal| slice.goals[goal]).collect(),
+                    is_minimal && slice.relaxed == Relaxed::Nothing,
+                ))
+            }),
             Self::Instances(level) => {
                 let effort = &mut Effort::unlimited(&settings.stop);
                 let blamed = instantiation::Encoding::new(problem, *level, effort)
@@ -97,6 +122,7 @@ impl Refutation {
             Self::Count(plan) => plan.depth.is_some(),
             Self::Inference(_) | Self::Instances(_) => false,
             Self::Sat { assumes_depth_bound, .. } => *assumes_depth_bound,
+            Self::Sliced(_, own) => own.assumes_depth_bound(),
         }
     }
 }

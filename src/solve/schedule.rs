@@ -46,6 +46,11 @@ pub fn find(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outc
     }
 }
 
+/// Seeks only a refusal: no candidate is accepted.
+pub fn refute(problem: &Problem, settings: &Settings) -> Result<Outcome> {
+    Search::new(&Universe::new(problem, &settings.stop)?, settings, &|_| Ok(Err(Vec::new()))).finish()
+}
+
 fn search(problem: &Problem, settings: &Settings, judge: Judge) -> Result<Outcome> {
     let ordinary = Universe::ordinary(problem, &settings.stop)?;
     let mut first = Search::new(&ordinary, settings, judge);

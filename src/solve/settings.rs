@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::slice::GraphCache;
 use crate::source::Stop;
 
 /// Which SAT solver to use.
@@ -31,6 +32,8 @@ pub enum EngineId {
     Grounded,
     /// The bounded engine with open slots even where the grammar could be unfolded. It runs only if it is chosen.
     OpenSlots,
+    /// All of them, on slices even of a small problem.
+    Slices,
 }
 
 /// Is told what the search is doing, in a few words.
@@ -48,4 +51,6 @@ pub struct Settings {
     pub progress: Option<Progress>,
     /// The one engine to run, so that tests can pit the engines against each other.
     pub only: Option<EngineId>,
+    /// What the questions of one run share.
+    pub graphs: GraphCache,
 }

@@ -32,6 +32,9 @@ fn claim(line: &Line, grammar: &Grammar) -> String {
         Claim::Inverse { sides: [one, other], .. } => format!("inverse {} <-> {}", side(one), side(other)),
         Claim::NoMore { lesser, greater, .. } => format!("{} are no more than {}", measure(lesser), measure(greater)),
         Claim::One { nodes, field } => format!("each {} has exactly one {field}", nodes.with_names(grammar)),
+        Claim::Simple { nodes, field } => {
+            format!("each {} has at most one {field}, of a simple type", nodes.with_names(grammar))
+        }
         Claim::Among(narrow, wide) => format!("all of {narrow} is among {wide}"),
     };
     within.map_or(statement.clone(), |within| format!("{statement} within {}", within.with_names(grammar)))
@@ -54,6 +57,7 @@ fn rule(by: Move) -> &'static str {
         Move::Nodes => "as no node has two values",
         Move::Keyed(_) => "as each node has a value of its own",
         Move::Reference(_) => "as IDs are unique",
+        Move::Lift(_) => "as it holds in each context below",
         Move::Compose(_) => "by composition",
     }
 }

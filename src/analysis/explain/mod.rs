@@ -86,6 +86,10 @@ pub fn explain(
     };
     let all: Vec<usize> = (0..problem.goals.len()).collect();
     let lines = match (core, refutation) {
+        (_, Refutation::Sliced(slice, own)) => slice.of(problem, settings).and_then(|sliced| {
+            let within = |core: &[usize]| core.iter().map(|goal| slice.goals.binary_search(goal).ok()).collect();
+            explain(&sliced, own, core.and_then::<Vec<_>, _>(within).as_deref(), claim, settings)
+        }),
         // An argument from all the rules may take a detour through innocent ones.
         (Some(core), Refutation::Count(_) | Refutation::Sat { .. } | Refutation::Instances(_))
             if core.len() < all.len() =>

@@ -79,7 +79,9 @@ fn engines_agree(usual: Range<u64>, flavour: Flavour) {
     for_problems(usual, flavour, |problem, text, smallest, enumeration| {
         let is_decided = agrees(problem, &settings(Some(EngineId::Automaton), Solver::default()), smallest, text);
         assert!(is_decided || flavour != Flavour::Navigation, "the automaton is undecided: {text}");
-        for engine in [EngineId::Parikh, EngineId::Inference, EngineId::Focus, EngineId::Instantiation] {
+        for engine in
+            [EngineId::Parikh, EngineId::Inference, EngineId::Focus, EngineId::Instantiation, EngineId::Slices]
+        {
             agrees(problem, &settings(Some(engine), Solver::default()), smallest, text);
         }
         for solver in solvers() {

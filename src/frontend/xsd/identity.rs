@@ -116,12 +116,19 @@ pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
         test: NodeTest::Types(types_of[element][..].into()),
         predicates: Vec::new(),
     };
+    // For each element with constraints: whether it can hold what a wildcard skips, and itself.
+    let mut holds = FxHashMap::default();
+    for Constraint { element, .. } in &components.constraints {
+        let own = &types_of[*element][..];
+        let can_hold = |inner: &[TypeId]| !inner.is_empty() && grammar.can_hold(own, inner);
+        holds.entry(*element).or_insert_with(|| (can_hold(skipped), can_hold(own)));
+    }
     let rule = |constraint: &Constraint| {
         let mut key_scope = None;
         let kind = match constraint.kind {
             ConstraintKind::Key => {
                 let mut keyed = selection(constraint);
-                if grammar.can_hold(&types_of[constraint.element], skipped) {
+                if holds[&constraint.element].0 {
                     pass_over(&mut keyed.target, skipped);
                 }
                 RuleKind::Key(keyed)
@@ -131,10 +138,7 @@ pub fn rules(components: &Components, lowered: &Lowered) -> Vec<Rule> {
                 let key = &components.constraints[key];
                 let mut keyed = selection(key);
                 // A key's table is handed up the tree, to an outer element of the same declaration too.
-                if key.element != constraint.element
-                    || (!reaches_down(&key.selector)
-                        && grammar.can_hold(&types_of[key.element], &types_of[key.element]))
-                {
+                if key.element != constraint.element || (!reaches_down(&key.selector) && holds[&key.element].1) {
                     keyed.target = starting_at(&at(Axis::DescendantOrSelf, key.element), &key.selector);
                     key_scope =
                         Some(KeyScope { types: Arc::from(&types_of[key.element][..]), selector: key.selector.clone() });

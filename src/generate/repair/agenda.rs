@@ -2,15 +2,21 @@
 
 use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::demands::Languages;
-use crate::core::{Rule, RuleKind, Selection};
+use crate::core::{Axis, Expr, NodeTest, Rule, RuleKind, Selection, SetOperator, TypeId, TypeName};
 use crate::generate::blueprint::{Blueprint, last_name};
+use crate::generate::tree::Tree;
 
 pub struct Agenda {
     pub(super) obligations: Vec<Obligation>,
     pub(super) languages: Languages,
+    /// By goal, for an identity constraint: the types of which a tree must have one for it to have a target.
+    targets: Arc<[Option<Vec<TypeId>>]>,
 }
 
+#[derive(Clone)]
 pub enum Obligation {
     Bounds,
     Ids,
@@ -25,6 +31,7 @@ pub enum Obligation {
 #[derive(Clone, Copy)]
 pub struct Uniqueness(usize);
 
+#[derive(Clone)]
 pub struct Inclusion {
     pub goal: usize,
     /// The rules that may forbid two of its references to be equal.
@@ -69,18 +76,13 @@ impl Agenda {
         let of_kind =
             |is_it: fn(&RuleKind) -> bool| rules.iter().filter(move |(_, rule)| is_it(&rule.kind)).map(|found| found.0);
 
-        let mut uniques: Vec<Uniqueness> = Vec::new();
-        for unique in of_kind(|kind| matches!(kind, RuleKind::Key(_) | RuleKind::Unique(_) | RuleKind::Keyref(..)))
-            .map(Uniqueness)
-        {
-            let meaning = |unique: Uniqueness| {
-                let (rule, selection, is_key) = unique.parts(blueprint);
-                (&rule.within, rule.typed, selection, is_key)
-            };
-            if uniques.iter().all(|&known| meaning(known) != meaning(unique)) {
-                uniques.push(unique);
-            }
-        }
+        let mut meanings = FxHashSet::default();
+        let is_new = |unique: &Uniqueness| {
+            let (rule, selection, is_key) = unique.parts(blueprint);
+            meanings.insert((&rule.within, rule.typed, selection, is_key))
+        };
+        let is_unique = |kind: &RuleKind| matches!(kind, RuleKind::Key(_) | RuleKind::Unique(_) | RuleKind::Keyref(..));
+        let uniques: Vec<Uniqueness> = of_kind(is_unique).map(Uniqueness).filter(is_new).collect();
         let keyed: Vec<Signature> = uniques.iter().map(|unique| signature(unique.parts(blueprint).1)).collect();
         let links: Vec<(usize, Signature, Signature)> = rules
             .iter()
@@ -125,6 +127,53 @@ impl Agenda {
         );
         obligations
             .extend(of_kind(|kind| matches!(kind, RuleKind::Require(_) | RuleKind::Forbid(_))).map(Obligation::Other));
-        Self { obligations, languages: Languages::default() }
+        Self { obligations, languages: Languages::default(), targets: targets(blueprint) }
     }
+
+    /// For documents that are to break this goal.
+    pub fn without(&self, goal: usize) -> Self {
+        let mut obligations = self.obligations.clone();
+        obligations.retain(|obligation| obligation.goal() != Some(goal));
+        for obligation in &mut obligations {
+            if let Obligation::Include(inclusion) = obligation {
+                inclusion.uniques.retain(|unique| unique.0 != goal);
+            }
+        }
+        Self { obligations, languages: Languages::default(), targets: Arc::clone(&self.targets) }
+    }
+
+    /// False only if the obligation has no target in the tree.
+    pub(super) fn can_apply(&self, obligation: &Obligation, tree: &Tree) -> bool {
+        let targets = obligation.goal().and_then(|goal| self.targets[goal].as_ref());
+        targets.is_none_or(|types| types.iter().any(|id| !tree.by_type[id.index()].is_empty()))
+    }
+}
+
+impl Obligation {
+    fn goal(&self) -> Option<usize> {
+        match *self {
+            Self::Bounds | Self::Ids | Self::References => None,
+            Self::Unique(Uniqueness(goal)) | Self::Include(Inclusion { goal, .. }) | Self::Other(goal) => Some(goal),
+        }
+    }
+}
+
+/// Growth gives no undeclared element a name that an identity constraint selects, so only declared types count.
+fn targets(blueprint: &Blueprint) -> Arc<[Option<Vec<TypeId>>]> {
+    let (grammar, goals) = (blueprint.grammar(), &blueprint.problem.goals);
+    let mut by_name = FxHashMap::<&str, Vec<TypeId>>::default();
+    for id in grammar.type_ids().filter(|_| goals.iter().any(|goal| goal.rule.typed)) {
+        if let TypeName::One(name) = &grammar[id].name {
+            by_name.entry(&name.local).or_default().push(id);
+        }
+    }
+    let of_path = |path: &Expr| match &path.last_step().filter(|last| last.axis != Axis::Attribute)?.test {
+        NodeTest::Name { local, .. } => Some(by_name.get(&**local).cloned().unwrap_or_default()),
+        _ => None,
+    };
+    let of_rule = |rule: &Rule| match &rule.selections().first().filter(|_| rule.typed)?.target {
+        Expr::Set(SetOperator::Union, paths) => Some(paths.iter().map(of_path).collect::<Option<Vec<_>>>()?.concat()),
+        path => of_path(path),
+    };
+    goals.iter().map(|goal| of_rule(&goal.rule)).collect()
 }

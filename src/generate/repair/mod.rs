@@ -38,7 +38,7 @@ const HOTTEST: u8 = 6;
 
 pub struct Repairer<'a> {
     pub builder: Builder<'a>,
-    agenda: &'a Agenda,
+    pub agenda: &'a Agenda,
     memo: Memo,
     /// Whether to add elements rather than remove them, where either would do. Keeping to one way for a whole
     /// search is what lets linked counts converge.
@@ -76,10 +76,13 @@ impl<'a> Repairer<'a> {
                     return Ok(false);
                 }
                 let version = self.builder.tree.version;
-                self.memo.forget();
-                self.builder.tree.touched.clear();
-                let found = self.attend(obligation);
-                self.builder.stop.check()?;
+                let mut found = 0;
+                if self.agenda.can_apply(obligation, &self.builder.tree) {
+                    self.memo.forget();
+                    self.builder.tree.touched.clear();
+                    found = self.attend(obligation);
+                    self.builder.stop.check()?;
+                }
                 faults += found;
                 clean = if found == 0 && self.builder.tree.version == version { clean + 1 } else { 0 };
                 if clean == obligations.len() {

@@ -73,13 +73,15 @@ impl<'p> Universe<'p> {
     }
 
     /// A step that tests each attribute by itself is satisfied by one, so a stand-in for each step is enough.
+    /// `witnesses` has the argument for counts and joins.
     fn misses_attributes(&self) -> bool {
         let is_open = |declared: &ElementType| {
             declared.omissions.undeclared.is_some() || declared.other_attributes.iter().any(|it| it.unchecked.is_some())
         };
         let is_seen = |kind: KindId| self[kind].attributes().iter().any(|field| field.seen && !field.is_declared);
+        let is_unbounded = self.mentions.relates_nodes && self.mentions.attributes_needed.is_none();
         self.mentions.attribute_wildcards > 0
-            && (self.mentions.relates_nodes || self.mentions.computes_with_names)
+            && (is_unbounded || self.mentions.computes_with_names)
             && self.elements().any(|(kind, declared)| is_open(declared) && is_seen(kind))
     }
 

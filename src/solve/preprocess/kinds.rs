@@ -228,7 +228,7 @@ impl Closer<'_> {
         let names = match (&declared.name, &declared.omissions.undeclared) {
             _ if declared.is_exotic && self.breadth == Breadth::Ordinary => Vec::new(),
             (_, Some(wildcard)) | (TypeName::Any(wildcard), None) => {
-                mentions.stand_ins(wildcard, &mentions.elements, 1)
+                mentions.stand_ins(wildcard, &mentions.elements, mentions.fresh_elements)
             }
             (TypeName::One(name), None) => vec![name.clone()],
         };
@@ -350,7 +350,10 @@ impl Closer<'_> {
             self.mentions.numbers.iter().filter(|&&n| n < 16.0).fold(0.0, |most: f64, &n| most.max(n)) as usize;
         let fresh = match self.mentions.attribute_wildcards {
             0 => 0,
-            steps if self.mentions.relates_nodes => steps + counted.max(self.mentions.literals.len().min(8)) + 1,
+            steps if self.mentions.relates_nodes => {
+                let guess = steps + counted.max(self.mentions.literals.len().min(8)) + 1;
+                guess.max(self.mentions.attributes_needed.unwrap_or(0))
+            }
             steps => steps,
         };
         self.add_undeclared_attributes(&self.mentions.stand_ins(wildcard, &self.mentions.attributes, fresh), fields);

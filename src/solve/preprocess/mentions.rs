@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::witnesses::{attributes_needed, is_attribute_wildcard};
 use crate::core::{
     Atomic, Axis, Expr, Function, Goal, NameSet, Namespaces, NodeTest, QName, RuleKind, Step, general_form,
 };
@@ -13,6 +14,7 @@ use crate::xml::XML_NAMESPACE;
 
 /// So many literals are tried as names where rules compute with those.
 const MOST_SAMPLED_NAMES: usize = 6;
+const MOST_FRESH_ELEMENTS: i32 = 4;
 
 #[derive(Debug, Default)]
 pub struct Mentions {
@@ -24,6 +26,8 @@ pub struct Mentions {
     locals: BTreeSet<Arc<str>>,
     /// How many steps select attributes without naming them.
     pub attribute_wildcards: usize,
+    /// How many attributes of one element those steps can need, if that is known.
+    pub attributes_needed: Option<usize>,
     pub text_nodes: bool,
     pub comments: bool,
     /// The targets that rules name. The empty one stands for any other.
@@ -31,6 +35,8 @@ pub struct Mentions {
     pub uses_id: bool,
     /// Some name function is used for more than a comparison with a literal.
     pub computes_with_names: bool,
+    /// How many stand-ins an element wildcard gets: more where names are compared with each other.
+    pub fresh_elements: usize,
     /// Some rule counts nodes or relates one value to another.
     pub relates_nodes: bool,
     /// The string literals, as raw material for sample values.
@@ -49,6 +55,12 @@ pub fn is_passage(steps: &[Step], index: usize) -> bool {
             .is_some_and(|next| matches!(next.axis, Axis::Child | Axis::Descendant | Axis::Attribute))
 }
 
+/// Whether the goal, among others, may tell a wildcard from its stand-in names.
+pub fn is_beyond_stand_ins(goal: &Goal) -> bool {
+    let mentions = Mentions::of(std::slice::from_ref(goal));
+    mentions.computes_with_names || mentions.attributes_needed.is_none()
+}
+
 impl Mentions {
     pub fn of(goals: &[Goal]) -> Self {
         let mut mentions = Self::default();
@@ -62,6 +74,8 @@ impl Mentions {
             }
         }
         mentions.computes_with_names = unexplained_names > 0;
+        mentions.fresh_elements = unexplained_names.clamp(1, MOST_FRESH_ELEMENTS) as usize;
+        mentions.attributes_needed = goals.iter().map(attributes_needed).sum();
         if mentions.computes_with_names {
             for literal in mentions.literals.iter().filter(|text| is_plain_name(text)).take(MOST_SAMPLED_NAMES) {
                 mentions.locals.extend([literal.as_str().into(), format!("{literal}x").into()]);
@@ -134,9 +148,7 @@ impl Mentions {
             NodeTest::Comment => self.comments = true,
             NodeTest::Instruction(target) => drop(self.instructions.insert(target.clone().unwrap_or_default())),
         }
-        if on_attributes && matches!(step.test, NodeTest::Any | NodeTest::Node | NodeTest::Namespace(_)) {
-            self.attribute_wildcards += 1;
-        }
+        self.attribute_wildcards += usize::from(is_attribute_wildcard(step));
         self.relates_nodes |= on_attributes
             && step
                 .predicates

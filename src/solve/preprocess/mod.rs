@@ -16,12 +16,13 @@ mod relevance;
 mod sizes;
 mod sort;
 mod sorting;
+mod witnesses;
 
 use std::ops::Index;
 
 pub use family::Family;
 pub use kinds::{Field, Form, Key, Kind, KindId, has_inner_ids, name_passes};
-pub use mentions::Mentions;
+pub use mentions::{Mentions, is_beyond_stand_ins};
 pub use predicate::Predicate;
 pub use relevance::ANY_DEPTH;
 pub use sizes::{Measure, NEVER, Sizes, add};
@@ -105,7 +106,7 @@ impl<'p> Universe<'p> {
                 _ => false,
             };
             mentions.text_nodes |= relevance.in_subtrees.iter().any(is_mixed);
-            mentions.attribute_wildcards += 1;
+            (mentions.attribute_wildcards, mentions.attributes_needed) = (mentions.attribute_wildcards + 1, None);
             (closed, family, relevance) = Self::survey(problem, &mentions, breadth, stop)?;
             // The kinds of text that were added may have made the subtrees too large.
             compares_subtrees = has_small_subtrees(&relevance);

@@ -20,6 +20,7 @@ pub const ALL_ENGINES: [Engines; 11] = [
     Some(EngineId::Seeded),
     Some(EngineId::Bounded),
     Some(EngineId::OpenSlots),
+    Some(EngineId::Slices),
     None,
 ];
 

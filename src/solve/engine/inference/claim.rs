@@ -21,6 +21,11 @@ pub enum Claim {
         nodes: Expr,
         field: Expr,
     },
+    /// What XSD asks of a field: at each of these nodes it selects at most one, of a simple type.
+    Simple {
+        nodes: Expr,
+        field: Expr,
+    },
     Include {
         within: Expr,
         from: Selection,
@@ -57,7 +62,7 @@ impl Claim {
             | Self::Functional { within, .. }
             | Self::Inverse { within, .. }
             | Self::NoMore { within, .. } => Some(within),
-            Self::One { .. } | Self::Among(..) => None,
+            Self::One { .. } | Self::Simple { .. } | Self::Among(..) => None,
         }
     }
 }
@@ -168,17 +173,23 @@ pub fn claims_of(rule: &Rule) -> Vec<Option<Bounded>> {
     }
 }
 
+/// What an identity constraint says besides. One attribute never selects too much, or the wrong thing.
+pub fn claims_of_fields(rule: &Rule) -> Vec<Option<Bounded>> {
+    let Some(side) = rule.selections().first().copied().filter(|_| rule.typed) else { return Vec::new() };
+    let is_attribute = |field: &&Expr| {
+        field.selects_at_most_one() && field.last_step().is_some_and(|step| step.axis == Axis::Attribute)
+    };
+    let nodes = || rule.within.as_ref().map_or(Expr::ROOT, absolute).then(&side.target);
+    let claim = |field: &Expr| Some((Claim::Simple { nodes: nodes()?, field: field.clone() }, 1));
+    side.fields.iter().filter(|field| !is_attribute(field)).map(claim).collect()
+}
+
 /// The ways to refute a goal. Each is a list of claims that together contradict it.
 pub fn refutations(goal: &Goal) -> Vec<Vec<Bounded>> {
     let rule = &*goal.rule;
-    // XSD also faults fields that select too much, or the wrong thing. An attribute is never that.
-    let is_attribute = |field: &Expr| {
-        field.selects_at_most_one() && field.last_step().is_some_and(|step| step.axis == Axis::Attribute)
-    };
-    let is_sayable = !rule.typed || rule.selections().iter().flat_map(|selection| &selection.fields).all(is_attribute);
     match &rule.kind {
-        _ if !goal.holds && is_sayable && rule.key_scope.is_none() => {
-            claims_of(rule).into_iter().collect::<Option<Vec<_>>>().into_iter().collect()
+        _ if !goal.holds && rule.key_scope.is_none() => {
+            claims_of(rule).into_iter().chain(claims_of_fields(rule)).collect::<Option<Vec<_>>>().into_iter().collect()
         }
         RuleKind::Require(condition) | RuleKind::Forbid(condition)
             if goal.holds && rule.within.is_none() && !condition.calls(Function::Current) =>

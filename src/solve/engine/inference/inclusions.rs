@@ -4,7 +4,7 @@ use super::claim::{Claim, nodes};
 use super::containment::{is_covered, selects_within, stays_within};
 use super::numerical::single_valued;
 use super::rules::{Inference, Move, Theory};
-use crate::core::{Expr, Selection};
+use crate::core::{Axis, Expr, Selection, Start, Step};
 
 impl Theory<'_> {
     /// Whether the first side's tuples are among the second's, by their paths alone.
@@ -22,6 +22,16 @@ impl Theory<'_> {
         selects_within(self.universe, within, wide).then_some((from, to))
     }
 
+    /// What holds in each context below these holds of all their targets together.
+    fn lifted(&self, within: &Expr, given: &Claim) -> Option<(Selection, Selection)> {
+        let Claim::Include { within: inner @ Expr::Path(Start::Root, steps), from, to } = given else { return None };
+        let last = [Step { axis: Axis::Descendant, ..steps.last()?.clone() }];
+        let below = Expr::HERE.with_steps(if *within == Expr::ROOT { steps } else { &last });
+        selects_within(self.universe, &within.then(&below)?, inner).then_some(())?;
+        let side = |own: &Selection| Some(Selection { target: below.then(&own.target)?, fields: own.fields.clone() });
+        side(from).zip(side(to))
+    }
+
     pub fn include(
         &self,
         within: &Expr,
@@ -33,6 +43,9 @@ impl Theory<'_> {
         let onwards = |from: Selection| Claim::Include { within: within.clone(), from, to: to.clone() };
         if by == Move::Trivial {
             return Inference::axiom_if(self.is_part(within, from, to));
+        } else if let Move::Lift(_) = by {
+            let (source, target) = self.lifted(within, given?)?;
+            return self.is_part(within, from, &source).then(|| Inference::Each(vec![onwards(target)]));
         }
         let (source, target) = self.sides(within, given)?;
         match by {

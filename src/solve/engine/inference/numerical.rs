@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::claim::{Bounded, Claim, nodes};
 use super::containment::{is_covered, kinds_at};
-use super::occurrences::{is_id, occurrences};
+use super::occurrences::{identifies, occurrences};
 use super::rules::{Inference, Move, Theory};
 use crate::core::{Atomic, Axis, Expr, NodeTest, Selection, Step, ValueKind};
 use crate::datatypes::Comparison;
@@ -60,8 +60,8 @@ impl Theory<'_> {
                 Some(Inference::Axiom(occurrences(universe, &kinds_at(universe, within)?, target)?.1))
             }
             Move::Schema => {
-                let kinds = kinds_at(universe, &within.then(target)?).filter(|_| !self.is_typed)?;
-                Inference::axiom_if(fields.iter().any(|field| is_id(universe, &kinds, field)))
+                let kinds = kinds_at(universe, &within.then(target)?)?;
+                Inference::axiom_if(fields.iter().any(|field| identifies(universe, &kinds, field)))
             }
             Move::Subnodes { field, steps } => {
                 let path = fields.get(field)?.relative_steps()?;

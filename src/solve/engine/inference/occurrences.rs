@@ -1,8 +1,10 @@
 //! What the schema says about how often one step finds a node.
 
-use crate::core::{Axis, Expr, NodeTest, SchemaLanguage, Step};
+use std::collections::BTreeSet;
+
+use crate::core::{Axis, ElementType, Expr, NodeTest, SchemaLanguage, Step};
 use crate::datatypes::IdRole;
-use crate::solve::preprocess::{Field, KindId, NEVER, Regex, State, Universe, name_passes};
+use crate::solve::preprocess::{Field, Form, KindId, NEVER, Regex, State, Universe, name_passes};
 
 /// The least and the greatest number. `NEVER` is no bound.
 type Range = (u64, u64);
@@ -45,12 +47,53 @@ pub fn occurrences(universe: &Universe, kinds: &[KindId], path: &Expr) -> Option
     Some((if step.predicates.is_empty() { least } else { 0 }, most))
 }
 
-/// Whether the path is an attribute that is an ID wherever these kinds have it. Only a DTD compares IDs as strings.
+/// Whether the path is an attribute that is an ID wherever these kinds have it.
+fn is_id_attribute(universe: &Universe, kinds: &[KindId], path: &Expr) -> bool {
+    only_step(path).filter(|step| step.axis == Axis::Attribute).is_some_and(|step| {
+        let mut fields = kinds.iter().filter_map(|&kind| attribute(universe, kind, step)).peekable();
+        fields.peek().is_some() && fields.all(|field| field.domain.id_role() == IdRole::Id)
+    })
+}
+
+/// Whether it is that, and `id()` finds it by its very string. Only a DTD compares IDs as strings.
 pub fn is_id(universe: &Universe, kinds: &[KindId], path: &Expr) -> bool {
-    let step = only_step(path).filter(|step| step.axis == Axis::Attribute);
-    universe.problem.grammar.language == SchemaLanguage::Dtd
-        && step.is_some_and(|step| {
-            let mut fields = kinds.iter().filter_map(|&kind| attribute(universe, kind, step)).peekable();
-            fields.peek().is_some() && fields.all(|field| field.domain.id_role() == IdRole::Id)
-        })
+    universe.problem.grammar.language == SchemaLanguage::Dtd && is_id_attribute(universe, kinds, path)
+}
+
+/// Whether the path leads from each node to IDs of its own. IDs with one string or one typed value are the same ID.
+pub fn identifies(universe: &Universe, kinds: &[KindId], path: &Expr) -> bool {
+    let Some(steps) = path.relative_steps() else { return false };
+    let (elements, attribute) = steps.split_at(steps.iter().take_while(|step| step.axis == Axis::Child).count());
+    let owners = elements.iter().fold(kinds.to_vec(), |kinds, step| children(universe, &kinds, step));
+    let is_id_text = |kind: &KindId| {
+        let text = &universe[*kind].fields[0];
+        universe[*kind].is_element() && text.domain.id_role() == IdRole::Id && !text.or_empty
+    };
+    match attribute {
+        [] => !owners.is_empty() && owners.iter().all(is_id_text),
+        _ => is_id_attribute(universe, &owners, &Expr::HERE.with_steps(attribute)),
+    }
+}
+
+fn children(universe: &Universe, kinds: &[KindId], step: &Step) -> Vec<KindId> {
+    let all = kinds.iter().flat_map(|&kind| universe.family.children(kind)).copied();
+    BTreeSet::from_iter(all.filter(|&child| universe[child].passes(&step.test))).into_iter().collect()
+}
+
+/// Whether the path selects at most one node from each of these, which is an attribute or an element of such a type.
+pub fn ends_once_in(
+    universe: &Universe,
+    kinds: &[KindId],
+    path: &Expr,
+    is_such: impl Fn(&ElementType) -> bool,
+) -> bool {
+    let (Some(steps), mut kinds) = (path.relative_steps(), kinds.to_vec()) else { return false };
+    for step in steps {
+        let most = occurrences(universe, &kinds, &Expr::HERE.with_steps(std::slice::from_ref(step)));
+        if most.is_none_or(|range| range.1 > 1) {
+            return false;
+        }
+        kinds = if step.axis == Axis::Child { children(universe, &kinds, step) } else { Vec::new() };
+    }
+    kinds.iter().all(|&kind| matches!(universe[kind].form, Form::Element(id) if is_such(&universe.problem.grammar[id])))
 }

@@ -2,13 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::claim::{Bounded, Claim, claims_of};
+use super::claim::{Bounded, Claim, claims_of, claims_of_fields};
 use super::containment::{is_covered, kinds_at, selects_within};
-use super::occurrences::occurrences;
-use crate::core::{Axis, Expr, Selection};
+use super::occurrences::{ends_once_in, occurrences};
+use crate::core::{Axis, Content, ElementType, Expr, Selection};
 use crate::solve::preprocess::{NEVER, Universe};
 
-/// The use of one rule. `Given`, `Chain`, `Converse`, `Keyed`, `Reference` and `Compose` name a given claim by its number.
+/// The use of one rule. `Given`, `Chain`, `Converse`, `Keyed`, `Reference`, `Compose` and `Lift` name a given claim
+/// by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Move {
@@ -35,6 +36,7 @@ pub enum Move {
     Keyed(usize),
     Reference(usize),
     Compose(usize),
+    Lift(usize),
 }
 
 pub enum Inference {
@@ -61,7 +63,8 @@ impl Move {
             | Self::Converse(n)
             | Self::Keyed(n)
             | Self::Reference(n)
-            | Self::Compose(n) => Some(n),
+            | Self::Compose(n)
+            | Self::Lift(n) => Some(n),
             _ => None,
         }
     }
@@ -96,8 +99,10 @@ impl<'w> Theory<'w> {
     pub fn against(universe: &'w Universe<'w>, refuted: usize) -> Option<Self> {
         let (goals, mut givens) = (&universe.problem.goals, Vec::new());
         let is_typed = goals.get(refuted)?.rule.typed;
-        for (index, goal) in goals.iter().enumerate().filter(|(_, goal)| goal.holds && goal.rule.typed == is_typed) {
-            givens.extend(claims_of(&goal.rule).into_iter().flatten().map(|claim| (index, claim)));
+        for claims in [claims_of, claims_of_fields] {
+            for (index, goal) in goals.iter().enumerate().filter(|(_, own)| own.holds && own.rule.typed == is_typed) {
+                givens.extend(claims(&goal.rule).into_iter().flatten().map(|claim| (index, claim)));
+            }
         }
         Some(Self { universe, givens, is_typed })
     }
@@ -116,9 +121,11 @@ impl<'w> Theory<'w> {
                 }
                 moves.extend([Move::Superkey, Move::Cycle].into_iter().chain(each(Move::Chain)));
             }
-            Claim::Least { .. } => {}
+            Claim::Least { .. } | Claim::Simple { .. } => {}
             Claim::One { .. } => moves.push(Move::Steps),
-            Claim::Include { .. } => moves.extend(each(Move::Chain).chain(each(Move::Converse))),
+            Claim::Include { .. } => {
+                moves.extend(each(Move::Chain).chain(each(Move::Converse)).chain(each(Move::Lift)))
+            }
             Claim::Functional { .. } => moves.extend([Move::Key].into_iter().chain(each(Move::Chain))),
             Claim::Inverse { .. } => moves.extend(each(Move::Compose)),
             Claim::Among(..) => moves.extend(each(Move::Reference)),
@@ -138,6 +145,15 @@ impl<'w> Theory<'w> {
             Claim::Inverse { within, sides } => self.inverse(within, sides, by, known),
             Claim::Among(narrow, wide) => self.among(narrow, wide, by, known),
             Claim::One { nodes, field } => self.one(nodes, field, by, known),
+            Claim::Simple { nodes, field } => Inference::axiom_if(match (by, known) {
+                (Move::Schema, _) => {
+                    ends_once_in(universe, &kinds_at(universe, nodes)?, field, |own| own.has_simple_type)
+                }
+                (Move::Given(_), Some(Claim::Simple { nodes: wide, field: same })) => {
+                    same == field && selects_within(universe, nodes, wide)
+                }
+                _ => false,
+            }),
             Claim::Least { within, selection, least } => {
                 let (Move::Given(_), Claim::Least { within: wide, selection: same, least: more }) = (by, known?) else {
                     return None;
@@ -194,9 +210,14 @@ impl<'w> Theory<'w> {
 
     fn one(&self, nodes: &Expr, field: &Expr, by: Move, given: Option<&Claim>) -> Option<Inference> {
         // Under XSD an element that is there may still have no value, by being nil.
-        let may_be_nil = self.is_typed && field.last_step().is_none_or(|last| last.axis != Axis::Attribute);
+        let has_value = || {
+            let is_text = |own: &ElementType| matches!(own.content, Content::Text { .. });
+            field.last_step().is_some_and(|last| last.axis == Axis::Attribute)
+                || kinds_at(self.universe, nodes)
+                    .is_some_and(|kinds| ends_once_in(self.universe, &kinds, field, is_text))
+        };
         match (by, given) {
-            (Move::Trivial | Move::Schema, _) if may_be_nil => None,
+            (Move::Trivial | Move::Schema, _) if self.is_typed && !has_value() => None,
             (Move::Trivial, _) => Inference::axiom_if(*field == Expr::HERE || !field.is_sequence()),
             (Move::Given(_), Some(Claim::One { nodes: wide, field: same })) => {
                 Inference::axiom_if(same == field && selects_within(self.universe, nodes, wide))

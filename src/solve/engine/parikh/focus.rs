@@ -1,4 +1,5 @@
-//! Counting inside one context: a node is singled out, and the relative rules are stated of it alone.
+//! Counting inside one context: a node is singled out, and the relative rules are stated of it alone, or of the
+//! context that it lies in.
 
 use super::conditions::is_arithmetic;
 use super::quantities::{Encoder, Reason, current};
@@ -73,11 +74,13 @@ impl Encoder<'_> {
             if let Some(within) = &goal.rule.within
                 && !matches!(RuleScope::of(self.universe, Some(within)), Some(RuleScope::One(_)))
                 && !matches!(&goal.rule.kind, RuleKind::Require(test) | RuleKind::Forbid(test) if !is_arithmetic(test))
-                && let Some(scope) = RuleScope::at_focus(self.universe, &focus.among, within)
-                && (scope == here || may_overlap(self.universe, &focus.among, within))
             {
-                self.note_keys(&goal.rule, &scope);
-                relative.push((index, scope));
+                let at = RuleScope::at_focus(self.universe, &focus.among, within);
+                let at = at.filter(|scope| *scope == here || may_overlap(self.universe, &focus.among, within));
+                if let Some(scope) = at.or_else(|| RuleScope::above_focus(self.universe, &focus.among, within)) {
+                    self.note_keys(&goal.rule, &scope);
+                    relative.push((index, scope));
+                }
             }
         }
         for (index, scope) in relative {

@@ -64,6 +64,7 @@ impl Encoder<'_> {
         }
         let is_counted = self.refer_outwards(rule).or_else(|| self.keep_in(rule, scope.as_ref()?));
         if is_counted.is_none() {
+            self.refer_in_total(rule);
             self.leave_to_automaton(goal);
         }
     }
@@ -75,6 +76,15 @@ impl Encoder<'_> {
         let from = Selection { target: all_targets(rule, from)?, fields: from.fields.clone() };
         self.model.is_relaxed = true;
         self.include(&from, to, self.equality(&rule.selections(), rule.typed), &RuleScope::Document)
+    }
+
+    /// Where contexts nest, the references of them all are still among the targets of them all.
+    fn refer_in_total(&mut self, rule: &Rule) -> Option<()> {
+        let (RuleKind::Include(from, to) | RuleKind::Keyref(from, to)) = &rule.kind else { return None };
+        let total = |own: &Selection| Some(Selection { target: all_targets(rule, own)?, fields: own.fields.clone() });
+        let (from, to) = (total(from)?, total(to)?);
+        self.model.is_relaxed = true;
+        self.include(&from, &to, self.equality(&rule.selections(), rule.typed), &RuleScope::Document)
     }
 
     /// States what a rule says in one scope. `None` if not all of it could be counted.

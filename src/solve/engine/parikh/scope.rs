@@ -1,7 +1,7 @@
 //! Where a rule is counted: at the document node, at one context node, or summed over many.
 
 use super::quantities::current;
-use crate::core::{Axis, Expr, Function, SetOperator, Start};
+use crate::core::{Axis, Expr, Function, SetOperator, Start, Step};
 use crate::solve::engine::inference::{occurrences, selects_within};
 use crate::solve::preprocess::{KindId, Universe};
 
@@ -61,6 +61,25 @@ impl RuleScope {
             current()
         } else {
             Expr::Set(SetOperator::Intersect, vec![current(), contexts])
+        }))
+    }
+
+    /// The nearest of a rule's contexts that the focus lies in, if it can lie in one.
+    pub fn above_focus(universe: &Universe, among: &Expr, within: &Expr) -> Option<Self> {
+        let contexts = Self::Document.resolve(within)?;
+        let (outer, inner) = (last_kinds(universe, &contexts)?, last_kinds(universe, among)?);
+        universe.family.above(inner.into_iter()).iter().find(|kind| outer.contains(kind))?;
+        let last = contexts.last_step().filter(|last| !last.predicates.iter().any(Expr::is_positional))?;
+        let anywhere = Expr::ROOT.with_steps(&[Step { axis: Axis::Descendant, ..last.clone() }]);
+        let mut up = Step { axis: Axis::Ancestor, ..last.clone() };
+        if universe.family.below(outer.iter().copied()).iter().any(|kind| outer.contains(kind)) {
+            up.predicates.push(Expr::number(1.0).at_position());
+        }
+        let ancestor = current().with_steps(&[up]);
+        Some(Self::One(if selects_within(universe, &anywhere, &contexts) {
+            ancestor
+        } else {
+            Expr::Set(SetOperator::Intersect, vec![ancestor, contexts])
         }))
     }
 
