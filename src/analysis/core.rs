@@ -20,7 +20,7 @@ pub struct Core {
 /// `bounds` are those of the verdict: none for `inconsistent`. If time runs out, the core is not minimal.
 pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings: &Settings) -> Result<Core> {
     if let Some(progress) = &settings.progress {
-        progress("there is no document; finding the rules to blame, which Ctrl-C cuts short");
+        progress("finding the rules to blame");
     }
     let (mut candidates, is_minimal) = refutation.blame(problem, settings)?;
     if is_minimal {

@@ -42,6 +42,8 @@ pub enum ItemKind {
     Rule,
     /// The context of a Schematron rule.
     Context,
+    /// An element without one of its optional attributes or parts.
+    Omission,
 }
 
 /// Whether any document uses a part.
@@ -63,6 +65,7 @@ impl Item {
             ItemKind::Attribute => format!("attribute {element}/@{name}"),
             ItemKind::Value => format!("value {element} {name}"),
             ItemKind::Child => format!("child {element}/{name}"),
+            ItemKind::Omission => format!("without {element}/{name}"),
             ItemKind::Pattern => format!("pattern {name}"),
             ItemKind::Context => format!("context {name}"),
             ItemKind::Rule => format!("rule {name}"),

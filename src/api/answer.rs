@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Spec, Verdict};
+use super::{Options, Progress, Spec, Verdict};
 use crate::analysis::contains::Difference;
 use crate::analysis::core::core;
 use crate::analysis::explain::explain;
@@ -39,13 +39,13 @@ pub(crate) struct Refusal {
 }
 
 impl Answer {
-    /// Puts the outcome of a search in the user's terms. `with_core` asks which rules a refusal rests on.
+    /// Puts the outcome of a search in the user's terms.
     pub(crate) fn new(
         found: &find::Answer,
         spec: &Spec,
         question: &Question,
         problem: &Problem,
-        with_core: bool,
+        options: &Options,
         settings: &Settings,
     ) -> Result<Self> {
         // Such a problem's last goal is the claim, broken.
@@ -66,7 +66,8 @@ impl Answer {
             }
         };
         let bounds = answer.bounds.unwrap_or_default();
-        let core = with_core.then(|| core(problem, bounds, refutation, settings)).transpose()?;
+        options.tell(Progress::Refuted(answer.verdict));
+        let core = options.minimal_core.then(|| core(problem, bounds, refutation, settings)).transpose()?;
         if let Some(core) = &core {
             let rules = problem.goals.len() - usize::from(has_claim);
             let blamed =

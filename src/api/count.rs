@@ -34,7 +34,7 @@ impl Spec {
             let problem = spec.problem(options.bounds);
             let found = find(&problem, &Settings { any_size: true, ..settings.clone() })?;
             if !matches!(found, find::Answer::Found { .. }) {
-                let answer = Answer::new(&found, self, &Question::Check, &problem, options.minimal_core, &settings)?;
+                let answer = Answer::new(&found, self, &Question::Check, &problem, options, &settings)?;
                 return Ok(Count { answer: Answer { warnings, ..answer }, extent: None });
             }
             let mut counted = count(&problem, &query, &settings)?;

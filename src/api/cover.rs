@@ -10,7 +10,7 @@ use crate::analysis::lint::rule_on_doubtful;
 use crate::analysis::survey::{Item, Status};
 use crate::core::SchematronRule;
 use crate::frontend::MatchPattern;
-use crate::generate::{CoverRequest, Target};
+use crate::generate::{CoverRequest, Extent, Target};
 use crate::source::{Place, Result, Stop};
 
 /// What [`Generator::cover`] aims at. The default is the schema alone.
@@ -44,7 +44,7 @@ impl fmt::Debug for Targets {
 
 impl Generator {
     /// Finds a few documents that together use every element, attribute, listed value, parent-child pair and pattern
-    /// that any document can. If time runs out, what is still open is unknown.
+    /// that any document can, and leave out each optional part. If time runs out, what is still open is unknown.
     ///
     /// ```
     /// use xwitness::{Options, Spec, Status, Targets};
@@ -79,24 +79,23 @@ impl Generator {
         };
         let targets: Vec<Target> =
             rules.iter().zip(&contexts).map(fires).chain(named.iter().filter_map(target)).collect();
-        let request =
-            CoverRequest { seed, values: self.request.values, with_schema, targets: &targets, shard: self.shard };
+        let extent = if with_schema { Extent::Everything } else { Extent::Nothing };
+        let request = CoverRequest { seed, values: self.request.values, extent, targets: &targets, shard: self.shard };
         let tell = |settled, all| self.options.tell_steps(settled, all);
         let mut coverage = self.compiled.drawer(&settings.stop).cover(request, &tell)?;
         let first_target = coverage.entries.len() - targets.len();
         let mut of_targets = (first_target..).zip(coverage.entries.split_off(first_target));
-        let of_schema = coverage.entries.iter().enumerate().filter(|(index, _)| self.shard.has(*index));
-        let mut items: Vec<_> =
-            of_schema.filter_map(|(_, entry)| Some((entry.label.clone(), self.compiled.survey_item(entry)?))).collect();
+        let of_schema = coverage.entries.into_iter().enumerate().filter(|(index, _)| self.shard.has(*index));
+        let mut items: Vec<_> = of_schema.map(|(_, entry)| (entry.label, entry.item)).collect();
         for (item, (index, entry)) in contexts.into_iter().zip(of_targets.by_ref()) {
-            items.extend(self.shard.has(index).then_some((entry.label, Item { status: entry.status, ..item })));
+            items.extend(self.shard.has(index).then_some((entry.label, Item { status: entry.item.status, ..item })));
         }
         for (pattern, label) in named {
             let own = pattern.exact.as_ref().and_then(|_| of_targets.next());
             if !self.shard.has(own.as_ref().map_or(0, |own| own.0)) {
                 continue;
             }
-            let status = match own.map(|(_, entry)| entry.status) {
+            let status = match own.map(|(_, entry)| entry.item.status) {
                 Some(status) if pattern.doubt.is_none() || matches!(status, Status::Covered(_)) => status,
                 _ => rule_on_doubtful(&problem, pattern, &settings)?,
             };
@@ -104,6 +103,7 @@ impl Generator {
         }
         let doctype = self.syntax()?.doctype;
         let documents = coverage.documents.into_iter().map(|document| finish(document.text, doctype, &Stop::default()));
-        Ok(Survey::new(items, documents.collect::<Result<_>>()?, &self.spec.grammar))
+        let survey = Survey::new(items, documents.collect::<Result<_>>()?, &self.spec.grammar);
+        Ok(survey.with_least_documents(coverage.least_documents as usize))
     }
 }

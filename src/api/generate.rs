@@ -58,9 +58,7 @@ impl Spec {
                 varies_syntax: false,
                 varies_encoding: false,
             })),
-            Ok(Err(found)) => {
-                Answer::new(&found, self, &Question::Check, &problem, options.minimal_core, &settings).map(Err)
-            }
+            Ok(Err(found)) => Answer::new(&found, self, &Question::Check, &problem, options, &settings).map(Err),
             Err(error) if error.kind() == ErrorKind::Stopped => Ok(Err(Answer::unknown(error.message()))),
             Err(error) => Err(error),
         })

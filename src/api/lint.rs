@@ -7,7 +7,7 @@ use super::{Options, Spec, Survey, Verdict, on_large_stack};
 use crate::analysis::lint::{FindingKind, Linted, Remark, lint, lint_assertions};
 use crate::core::Bounds;
 use crate::frontend::{self, Purpose};
-use crate::generate::{CoverRequest, Generator};
+use crate::generate::{CoverRequest, Extent, Generator};
 use crate::solve::Settings;
 use crate::source::{Error, ErrorKind, Place, Result};
 
@@ -76,7 +76,7 @@ fn examine(spec: &frontend::Spec, stylesheets: &[PathBuf], bounds: Bounds, setti
     let (of_assertions, problem) = (lint_assertions(&problem, settings)?, problem.without_assertions());
     let covering = Generator::new(&problem, settings).and_then(|generator| {
         let Ok(generator) = generator else { return Ok(Vec::new()) };
-        let request = CoverRequest { with_schema: true, ..CoverRequest::default() };
+        let request = CoverRequest { extent: Extent::Declarations, ..CoverRequest::default() };
         let coverage = generator.drawer(&settings.stop).cover(request, &|_, _| {})?;
         Ok(coverage.documents.into_iter().map(|document| document.text).collect())
     });

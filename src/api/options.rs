@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+use super::Verdict;
 use crate::analysis::doctype::Doctype;
 use crate::core::Bounds;
 use crate::frontend;
@@ -26,6 +27,8 @@ pub enum Progress<'a> {
         /// All of them.
         total: u64,
     },
+    /// There is no document, and this will be the verdict. What remains is to find the rules to blame.
+    Refuted(Verdict),
 }
 
 #[derive(Clone)]
@@ -197,9 +200,11 @@ impl Options {
     }
 
     pub(crate) fn tell_steps(&self, done: usize, total: usize) {
-        if let Some(Listener(listener)) = &self.listener {
-            listener(Progress::Steps { done: done as u64, total: total as u64 });
-        }
+        self.tell(Progress::Steps { done: done as u64, total: total as u64 });
+    }
+
+    pub(crate) fn tell(&self, progress: Progress) {
+        self.listener.iter().for_each(|Listener(listener)| listener(progress));
     }
 
     pub(crate) fn doctype_for<'a>(&'a self, spec: &'a frontend::Spec) -> Result<Option<Doctype<'a>>> {

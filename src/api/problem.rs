@@ -49,7 +49,7 @@ impl Problem {
         let doctype = options.doctype_for(self.spec.searching()?)?;
         on_large_stack(|| {
             let found = find(problem, &settings)?;
-            let mut answer = Answer::new(&found, &self.spec, &self.question, problem, options.minimal_core, &settings)?;
+            let mut answer = Answer::new(&found, &self.spec, &self.question, problem, options, &settings)?;
             if let (Some(containment), find::Answer::Found { document, draft, .. }) = (containment, &found) {
                 answer.difference = containment.difference(problem, document, draft)?;
             }

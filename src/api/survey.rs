@@ -15,6 +15,7 @@ use crate::source::Place;
 pub struct Survey {
     items: Vec<Item>,
     documents: Vec<String>,
+    least_documents: usize,
     grammar: Arc<Grammar>,
 }
 
@@ -28,7 +29,7 @@ pub struct Item {
     pub label: String,
     /// The element that it is or belongs to. Empty for a pattern or a rule.
     pub element: String,
-    /// The attribute, the value, the child, the pattern or the rule's name. Empty for an element.
+    /// The attribute, the value, the child, the part left out, the pattern or the rule's name. Empty for an element.
     pub name: String,
     /// Where it is declared.
     pub place: Option<Place>,
@@ -60,7 +61,12 @@ impl Survey {
             place: span.and_then(|_| places.next()),
             status,
         };
-        Self { items: items.into_iter().map(convert).collect(), documents, grammar: Arc::clone(grammar) }
+        let (items, least_documents) = (items.into_iter().map(convert).collect(), documents.len().min(1));
+        Self { items, documents, least_documents, grammar: Arc::clone(grammar) }
+    }
+
+    pub(super) fn with_least_documents(self, least_documents: usize) -> Self {
+        Self { least_documents, ..self }
     }
 
     /// The schema's parts, then the patterns, then the rules.
@@ -71,6 +77,11 @@ impl Survey {
     /// The texts that [`Status::Covered`] refers to. Each passed the checker.
     pub fn documents(&self) -> &[String] {
         &self.documents
+    }
+
+    /// A lower bound: no set of fewer documents, of whatever size, holds all the items that are covered.
+    pub fn least_documents(&self) -> usize {
+        self.least_documents
     }
 
     /// An entry for each element among the items, from which a map of the schema can be drawn.

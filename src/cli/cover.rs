@@ -15,7 +15,7 @@ use super::output::Existing;
 use super::report::{Report, counted};
 use super::session::Session;
 
-/// Write a small set of documents that uses every element, attribute, listed value and parent-child pair
+/// Write a small set of documents that uses every part of a schema, and leaves out every optional one
 #[derive(Args)]
 #[command(after_help = "Example:\n  xwitness cover shop.xw -o covering")]
 pub struct Cover {
@@ -45,6 +45,8 @@ pub struct Cover {
 
 impl Cover {
     pub fn run(&self, session: &Session) -> Result<Report> {
+        session
+            .promise_keys(json!({"documents": 0, "least_documents": 0, "covered": 0, "impossible": 0, "unknown": 0}));
         let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
         let file_name = |index: usize| format!("cover{}-{:04}.xml", self.shard.mark(), index + 1);
         let (spec, options) = (self.spec.load(session)?, self.search.options(session));
@@ -83,18 +85,22 @@ fn describe(survey: &Survey, file_name: impl Fn(usize) -> String) -> (Json, Repo
     }
     let (all, covered) = (survey.items().len(), survey.items().len() - impossible.len() - unknown.len());
     let (documents, items) = (counted(covers.len() as u64, "document"), counted(all as u64, "item"));
-    let summary =
-        format!("{documents} with {covered} of {items}; {} impossible, {} unknown", impossible.len(), unknown.len());
+    let least = survey.least_documents();
+    let rank =
+        if least == covers.len() { "the fewest possible".to_owned() } else { format!("at least {least} needed") };
+    let (ruled_out, open) = (impossible.len(), unknown.len());
+    let summary = format!("{documents} ({rank}) with {covered} of {items}; {ruled_out} impossible, {open} unknown");
     let report = match unknown.first() {
         Some(first) if covers.is_empty() => Report::unknown(first["reason"].as_str().unwrap_or_default()),
         _ => Report::new(Verdict::Witness, summary),
     };
     let report = report
         .with("documents", covers.len())
+        .with("least_documents", least)
         .with("covered", covered)
         .with("impossible", impossible.len())
         .with("unknown", unknown.len());
     let documents: Vec<Json> =
         covers.iter().enumerate().map(|(index, covers)| json!({"file": file_name(index), "covers": covers})).collect();
-    (json!({"documents": documents, "impossible": impossible, "unknown": unknown}), report)
+    (json!({"documents": documents, "least_documents": least, "impossible": impossible, "unknown": unknown}), report)
 }

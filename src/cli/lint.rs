@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
 use serde_json::json;
-use xwitness::{ErrorKind, ItemKind, Spec, Status, Survey, Verdict};
+use xwitness::{ErrorKind, Item, ItemKind, Spec, Status, Verdict};
 
 use super::args::{SearchArgs, SpecArgs};
 use super::error::{Error, Result};
@@ -52,6 +52,8 @@ impl Lint {
                 "--format sarif and --json both write to standard output; pass one",
             ));
         }
+        let totals = with_totals(Report::default(), &[]).keys;
+        session.promise_keys(json!({"totals": totals["totals"], "findings": [], "undecided": []}));
         let spec = self.load(session)?;
         session.outputs.protect(&self.xslt);
         session.outputs.check(&self.report)?;
@@ -80,7 +82,7 @@ impl Lint {
             let place = open.place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();
             format!("{place}not decided whether {}: {}", open.message, open.reason)
         }));
-        Ok(with_totals(report, outcome.survey()).with("findings", findings).with("undecided", undecided))
+        Ok(with_totals(report, outcome.survey().items()).with("findings", findings).with("undecided", undecided))
     }
 
     /// A DTD with no evident root is no spec for a search, and can be examined all the same.
@@ -92,7 +94,7 @@ impl Lint {
     }
 }
 
-fn with_totals(mut report: Report, survey: &Survey) -> Report {
+fn with_totals(mut report: Report, items: &[Item]) -> Report {
     let mut totals = serde_json::Map::new();
     for (kind, noun) in [
         (ItemKind::Element, "element"),
@@ -100,9 +102,8 @@ fn with_totals(mut report: Report, survey: &Survey) -> Report {
         (ItemKind::Rule, "rule"),
         (ItemKind::Pattern, "pattern"),
     ] {
-        let count = |test: fn(&Status) -> bool| {
-            survey.items().iter().filter(|item| item.kind == kind && test(&item.status)).count()
-        };
+        let count =
+            |test: fn(&Status) -> bool| items.iter().filter(|item| item.kind == kind && test(&item.status)).count();
         let (all, dead, open) = (
             count(|_| true),
             count(|it| matches!(it, Status::Impossible(_))),

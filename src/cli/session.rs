@@ -5,12 +5,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use serde_json::{Map, Value as Json, json};
-use xwitness::{ErrorKind, Options, Progress};
+use xwitness::{ErrorKind, Options, Progress, Verdict};
 
 use super::diagnostic::Diagnostic;
 use super::error::{Error, Result};
@@ -22,6 +22,8 @@ use super::terminal::{has_colour, printable, printable_json, printable_xml, to_s
 const TICK: Duration = Duration::from_millis(100);
 /// Quick commands show no progress at all.
 const TICKS_BEFORE_PROGRESS: u32 = 5;
+/// A verdict waits no longer than this for its core.
+const TICKS_BEFORE_VERDICT: u32 = 2;
 /// How long stopped work may take to wind up. It may be blocked on input that never comes.
 const TICKS_OF_GRACE: u32 = 30;
 const LATE_TIME: Duration = Duration::from_secs(2);
@@ -37,6 +39,10 @@ pub struct Session {
     /// Drawn only on a terminal, once the work has taken a while. A command may give it a length and a style.
     pub bar: ProgressBar,
     warnings: Mutex<Vec<Json>>,
+    /// The JSON keys that the command gives even if it ends with nothing.
+    blank: OnceLock<Json>,
+    /// A verdict whose core is still being sought.
+    refuted: Arc<OnceLock<Verdict>>,
 }
 
 impl Session {
@@ -45,17 +51,18 @@ impl Session {
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden()).with_style(style);
         let (deadline, signals) = (Instant::now().checked_add(timeout), Signals::catch_interrupt());
-        Self { json, deadline, outputs: Outputs::default(), signals, bar, warnings: Mutex::default() }
+        let (outputs, warnings, blank, refuted) = Default::default();
+        Self { json, deadline, outputs, signals, bar, warnings, blank, refuted }
     }
 
     /// With the clock, the signals and the progress bar of the run.
     pub fn options(&self) -> Options {
         let options = Options::new().timeout(Duration::MAX).cancel_on(Arc::clone(&self.signals.raised));
         let (options, bar) = (self.deadline.into_iter().fold(options, Options::deadline), self.bar.clone());
-        if !io::stderr().is_terminal() {
-            return options;
-        }
+        let (refuted, is_terminal) = (Arc::clone(&self.refuted), io::stderr().is_terminal());
         options.progress(move |progress| match progress {
+            Progress::Refuted(verdict) => _ = refuted.set(verdict),
+            _ if !is_terminal => {}
             Progress::Activity(activity) => bar.set_message(printable(activity).into_owned()),
             Progress::Steps { done, total } => {
                 bar.set_length(total);
@@ -84,6 +91,11 @@ impl Session {
         } else {
             Ok(())
         }
+    }
+
+    /// Gives the JSON keys that an `unknown` has, with their values if the work had not begun.
+    pub fn promise_keys(&self, blank: Json) {
+        self.blank.get_or_init(|| blank);
     }
 
     /// Turns the spinner into a bar.
@@ -135,7 +147,7 @@ impl Session {
     }
 
     fn wait(&self, receiver: &mpsc::Receiver<Result<Report>>) -> Result<Report> {
-        let (mut ticks, mut overdue) = (0u32, 0);
+        let (mut ticks, mut overdue, mut blaming) = (0u32, 0, 0u32);
         loop {
             match receiver.recv_timeout(TICK) {
                 Ok(outcome) => return outcome,
@@ -148,6 +160,11 @@ impl Session {
                 self.bar.set_draw_target(ProgressDrawTarget::stderr());
             }
             self.bar.tick();
+            if let Some(verdict) = self.refuted.get() {
+                blaming = blaming.saturating_add(1);
+                let note = || format!("{verdict}; now finding the rules to blame, which Ctrl-C cuts short");
+                self.say((blaming == TICKS_BEFORE_VERDICT).then(note));
+            }
             if let Err(stopped) = self.check() {
                 overdue += 1;
                 if overdue > TICKS_OF_GRACE {
@@ -164,6 +181,8 @@ impl Session {
             let mut object = Map::from_iter([("verdict".to_owned(), json!(verdict))]);
             object.extend(report.error.map(|error| ("error".to_owned(), error.to_json())));
             object.extend(report.is_document.then(|| ("document".to_owned(), report.output.into())));
+            let blank = self.blank.get().and_then(Json::as_object).filter(|_| report.verdict == Some(Verdict::Unknown));
+            object.extend(blank.cloned().into_iter().flatten());
             object.extend(report.keys);
             let warnings = std::mem::take(&mut *self.warnings.lock().unwrap_or_else(PoisonError::into_inner));
             object.extend((!warnings.is_empty()).then(|| ("warnings".to_owned(), warnings.into())));

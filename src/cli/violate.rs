@@ -57,6 +57,7 @@ struct Results {
 
 impl Violate {
     pub fn run(&self, session: &Session) -> Result<Report> {
+        session.promise_keys(json!({"documents": 0, "together": [], "implied": [], "unknown": []}));
         let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
         // The report validates each document, to find the offending node.
         let spec = self.spec.load_for(self.report.is_none().then_some(Purpose::Search), session)?;

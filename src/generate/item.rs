@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::blueprint::{Blueprint, SlotId};
+use super::derive::Builder;
 use super::generator::{Generator, HELPING_ROUNDS};
+use super::omission::OptionalPart;
 use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
 use crate::analysis::core::core;
@@ -17,7 +19,7 @@ use crate::solve::{Settings, conflicting_instances};
 use crate::source::{Result, Stop};
 
 /// The elements that are tried as hosts before a new one is made.
-const HOSTS: usize = 3;
+pub const HOSTS: usize = 3;
 const ATTEMPTS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +30,8 @@ pub enum Item {
     Attribute(TypeId, SlotId),
     /// Of an attribute or of the text.
     Value(TypeId, SlotId, Arc<str>),
+    WithoutAttribute(TypeId, SlotId),
+    WithoutPart(TypeId, OptionalPart),
     /// A condition at the document node.
     Target(Arc<Expr>),
 }
@@ -55,31 +59,70 @@ impl Item {
     pub fn owner(&self) -> Option<TypeId> {
         match self {
             Self::Element(id) | Self::Child(id, _) | Self::Attribute(id, _) | Self::Value(id, ..) => Some(*id),
+            Self::WithoutAttribute(id, _) | Self::WithoutPart(id, _) => Some(*id),
             Self::Target(_) => None,
         }
     }
 
-    /// True of just the documents that hold it.
+    /// True of the documents that hold it. For an omission, it may be true of others too.
     pub fn condition(&self, blueprint: &Blueprint) -> Expr {
+        Self::condition_for_any(std::slice::from_ref(self), blueprint)
+    }
+
+    pub fn condition_for_any(items: &[Self], blueprint: &Blueprint) -> Expr {
+        let (mut tests, mut conditions) = (Vec::<(Option<Expr>, Vec<TypeId>)>::new(), Vec::new());
+        for item in items {
+            let test = item.test(blueprint);
+            match (item.owner(), tests.iter_mut().find(|(known, _)| *known == test)) {
+                (None, _) => conditions.extend(test),
+                (Some(id), Some((_, types))) => types.push(id),
+                (Some(id), None) => tests.push((test, vec![id])),
+            }
+        }
+        for (test, mut types) in tests {
+            types.sort_unstable();
+            let step =
+                Step { axis: Axis::Descendant, test: NodeTest::Types(types.into()), predicates: Vec::from_iter(test) };
+            conditions.push(Expr::Path(Start::Root, vec![step]).exists());
+        }
+        if conditions.len() == 1 { conditions.remove(0) } else { Expr::Or(conditions) }
+    }
+
+    /// What must be true of its owner, or of the document node if it has none.
+    fn test(&self, blueprint: &Blueprint) -> Option<Expr> {
         let step = |axis, test| Step { axis, test, predicates: Vec::new() };
-        let typed = |axis, id: &TypeId| step(axis, NodeTest::Types(Arc::new([*id])));
         let holder = |id: &TypeId, slot: &SlotId| {
             let name = &blueprint.slots[*slot].name;
             let test = NodeTest::Name { namespace: name.namespace.clone(), local: name.local.clone() };
-            Vec::from_iter((blueprint[*id].text != Some(*slot)).then(|| step(Axis::Attribute, test)))
+            Expr::Path(
+                Start::Context,
+                Vec::from_iter((blueprint[*id].text != Some(*slot)).then(|| step(Axis::Attribute, test))),
+            )
         };
-        let (id, below) = match self {
-            Self::Target(condition) => return Expr::clone(condition),
-            Self::Element(id) => (id, None),
-            Self::Child(id, child) => (id, Some(Expr::Path(Start::Context, vec![typed(Axis::Child, child)]).exists())),
-            Self::Attribute(id, slot) => (id, Some(Expr::Path(Start::Context, holder(id, slot)).exists())),
-            Self::Value(id, slot, value) => {
-                let (path, value) = (Expr::Path(Start::Context, holder(id, slot)), Expr::string(value));
-                (id, Some(path.cast(Cast::Strings).compared(Comparison::Equal, value)))
+        Some(match self {
+            Self::Target(condition) => Expr::clone(condition),
+            Self::Element(_) => return None,
+            Self::Child(_, child) => {
+                Expr::Path(Start::Context, vec![step(Axis::Child, NodeTest::Types(Arc::new([*child])))]).exists()
             }
-        };
-        Expr::Path(Start::Root, vec![Step { predicates: Vec::from_iter(below), ..typed(Axis::Descendant, id) }])
-            .exists()
+            Self::Attribute(id, slot) => holder(id, slot).exists(),
+            Self::Value(id, slot, value) => {
+                holder(id, slot).cast(Cast::Strings).compared(Comparison::Equal, Expr::string(value))
+            }
+            // A condition would see the default.
+            Self::WithoutAttribute(_, slot) if blueprint.slots[*slot].default.is_some() => return None,
+            Self::WithoutAttribute(id, slot) => Expr::Not(Box::new(holder(id, slot).exists())),
+            Self::WithoutPart(id, part) => part.condition(blueprint, blueprint[*id].model?),
+        })
+    }
+
+    /// Whether it is an omission, and this element of its owner's type shows it.
+    pub fn is_left_out_of(&self, tree: &Tree, element: NodeId) -> bool {
+        match *self {
+            Self::WithoutAttribute(_, slot) => tree.attributes(element).all(|found| tree[found].label != slot),
+            Self::WithoutPart(_, part) => part.is_left_out_of(tree, element),
+            _ => false,
+        }
     }
 
     /// Adds it to the repairer's tree, whatever the rules say. Only if it `may_displace` does other content give way.
@@ -89,27 +132,50 @@ impl Item {
         };
         let builder = &mut repairer.builder;
         builder.allow(0);
-        let elements = builder.tree.by_type[id.index()].iter().rev().copied();
-        let hosts: Vec<NodeId> = elements.filter(|&element| !builder.tree[element].is_removed).take(HOSTS).collect();
-        let mut add_to = |builder: &mut super::derive::Builder, host: NodeId, may_displace: bool| match self {
+        let hosts = builder.newest(id, HOSTS);
+        hosts.iter().any(|&host| self.add_to(builder, host, pinned, false))
+            || builder
+                .plant(NodeId::DOCUMENT, id, may_displace)
+                .is_some_and(|host| self.add_to(builder, host, pinned, true))
+            || (may_displace
+                && hosts.iter().any(|&host| !builder.tree[host].is_removed && self.add_to(builder, host, pinned, true)))
+    }
+
+    /// Makes an element of its owner's type show it.
+    pub fn add_to(&self, builder: &mut Builder, host: NodeId, pinned: &mut Pinned, may_displace: bool) -> bool {
+        match *self {
             Self::Child(_, child) => {
-                builder.tree.child_elements(host).any(|found| builder.tree.type_id(found) == *child)
-                    || builder.insert_child(host, *child, may_displace).is_some()
+                builder.tree.child_elements(host).any(|found| builder.tree.type_id(found) == child)
+                    || builder.insert_child(host, child, may_displace).is_some()
             }
-            Self::Attribute(_, slot) | Self::Value(_, slot, _) => {
-                let is_text = builder.blueprint[id].text == Some(*slot);
-                let holder = if is_text { builder.ensure_text(host) } else { builder.ensure_attribute(host, *slot) };
+            Self::Attribute(id, slot) | Self::Value(id, slot, _) => {
+                let is_text = builder.blueprint[id].text == Some(slot);
+                let holder = if is_text { builder.ensure_text(host) } else { builder.ensure_attribute(host, slot) };
                 let holder = holder.filter(|&holder| pinned.insert(holder));
                 if let (Some(holder), Self::Value(.., value)) = (holder, self) {
                     builder.tree.set_value(holder, value);
                 }
                 holder.is_some()
             }
+            Self::WithoutAttribute(_, slot) => {
+                let found = builder.tree.attributes(host).find(|&found| builder.tree[found].label == slot);
+                found.is_none_or(|found| !pinned.contains(&found) && builder.remove_if_optional(found))
+            }
+            Self::WithoutPart(_, part) => {
+                if !may_displace && part.uses(&builder.tree, host).next().is_some() {
+                    return false;
+                } else if !self.is_left_out_of(&builder.tree, host) {
+                    let neighbour =
+                        part.neighbours(builder.blueprint).into_iter().min_by_key(|&id| builder.blueprint[id].least);
+                    neighbour.map(|neighbour| builder.insert_child(host, neighbour, may_displace));
+                    for child in part.uses(&builder.tree, host).collect::<Vec<_>>() {
+                        builder.remove_if_optional(child);
+                    }
+                }
+                self.is_left_out_of(&builder.tree, host)
+            }
             Self::Element(_) | Self::Target(_) => true,
-        };
-        hosts.iter().any(|&host| add_to(builder, host, false))
-            || builder.plant(NodeId::DOCUMENT, id, may_displace).is_some_and(|host| add_to(builder, host, true))
-            || (may_displace && hosts.iter().any(|&host| !builder.tree[host].is_removed && add_to(builder, host, true)))
+        }
     }
 }
 
@@ -137,6 +203,11 @@ impl Generator {
 
     /// Asks the solver for a document with all of the items.
     pub(super) fn rule_on(&self, items: &[Item], stop: &Stop) -> Result<Ruling> {
+        self.rule_for(items, HELPING_ROUNDS + 1, stop)
+    }
+
+    /// The same, for so many rounds.
+    pub(super) fn rule_for(&self, items: &[Item], rounds: u32, stop: &Stop) -> Result<Ruling> {
         let mut problem = self.blueprint.problem.clone();
         problem.goals.extend(items.iter().map(|item| Goal {
             rule: Arc::new(Rule::new("the item", RuleKind::Require(item.condition(&self.blueprint)))),
@@ -145,7 +216,7 @@ impl Generator {
         if self.workbench.is_some() {
             return self.rule_under_assertions(&problem, stop);
         }
-        let answer = self.ask_for_any(&problem, HELPING_ROUNDS + 1, stop)?;
+        let answer = self.ask_for_any(&problem, rounds, stop)?;
         if let Some((names, is_bounded)) = self.blame(&problem, &answer, self.blueprint.problem.goals.len(), stop)? {
             return Ok(Ruling::ruled_out(&names, is_bounded));
         }

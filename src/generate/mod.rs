@@ -23,6 +23,7 @@ mod sizing;
 
 mod inventory;
 mod item;
+mod omission;
 
 mod assertions;
 mod cover;
@@ -37,6 +38,7 @@ pub use drawer::{Drawer, Request};
 pub use faults::Fault;
 pub use generator::Generator;
 pub use likeness::Likeness;
+pub use inventory::Extent;
 pub use respell::{File, Syntax};
 pub use shard::Shard;
 pub use sizing::is_near;

@@ -30,7 +30,7 @@ struct Declaration<'a> {
 /// The index of a declaration, and perhaps of one of its attributes.
 type Question = (usize, Option<usize>);
 
-struct Declarations<'a> {
+pub struct Declarations<'a> {
     all: Vec<Declaration<'a>>,
     owners: FxHashMap<TypeId, usize>,
 }
@@ -115,8 +115,9 @@ impl Declarations<'_> {
     }
 }
 
-impl Lint<'_> {
-    pub(super) fn survey_declarations(&mut self, examples: Vec<String>) -> Result<()> {
+impl<'a> Lint<'a> {
+    /// With what the schema and the examples show of them.
+    pub(super) fn open_declarations(&mut self, examples: Vec<String>) -> Result<Declarations<'a>> {
         let grammar = &*self.prober.problem.grammar;
         let all = declarations(grammar);
         let owners =
@@ -142,27 +143,36 @@ impl Lint<'_> {
                 known.note(grammar, &draft, document);
             }
         }
+        Ok(known)
+    }
+
+    /// If it `is_hasty`, each question gets one round, and stays open unless that settles it.
+    pub(super) fn ask_of_declarations(&mut self, known: &mut Declarations, is_hasty: bool) -> Result<()> {
         // The deepest come first, since their documents hold the elements above them too.
         let mut elements: Vec<Question> = (0..known.all.len()).map(|index| (index, None)).collect();
         elements.sort_by_key(|&(index, _)| {
             Reverse(known.all[index].types.iter().filter_map(|&id| self.causes.depth(id)).min())
         });
-        self.settle(&mut known, elements, "elements")?;
+        self.settle(known, elements, "elements", is_hasty)?;
         let possible = known.all.iter().enumerate().filter(|(_, it)| matches!(it.status, Some(Status::Covered(_))));
         let attributes =
             possible.flat_map(|(index, it)| (0..it.attributes.len()).map(move |at| (index, Some(at)))).collect();
-        self.settle(&mut known, attributes, "attributes")?;
-        known.all.into_iter().for_each(|declaration| self.record_declaration(declaration, grammar));
-        Ok(())
+        self.settle(known, attributes, "attributes", is_hasty)
     }
 
-    fn settle(&mut self, known: &mut Declarations, questions: Vec<Question>, noun: &str) -> Result<()> {
+    pub(super) fn record_declarations(&mut self, known: Declarations) {
         let grammar = &*self.prober.problem.grammar;
+        known.all.into_iter().for_each(|declaration| self.record_declaration(declaration, grammar));
+    }
+
+    fn settle(&mut self, known: &mut Declarations, questions: Vec<Question>, noun: &str, is_hasty: bool) -> Result<()> {
+        let (grammar, hasty) = (&*self.prober.problem.grammar, self.prober.hasty());
         let mut pending = questions.into_iter();
         while pending.len() > 0 {
             self.tell(&format!("{noun}: {} left", pending.len()));
             let wave: Vec<Question> = pending.by_ref().filter(|&it| known.status(it).is_none()).take(WAVE).collect();
-            let answers = answer_all(&wave, |&question| self.prober.reach(&known.path(question)))?;
+            let prober = if is_hasty { &hasty } else { &self.prober };
+            let answers = answer_all(&wave, |&question| prober.reach(&known.path(question)))?;
             for (question @ (element, attribute), probed) in wave.into_iter().zip(answers) {
                 let status = match probed {
                     Probed::Found(mut text, mut draft) => {
@@ -179,6 +189,7 @@ impl Lint<'_> {
                         Some(index) => self.causes.of_attribute(known.all[element].attributes[index].0),
                         None => self.causes.of_element(known.all[element].types[0]),
                     })),
+                    Probed::Unknown(_) if is_hasty => continue,
                     Probed::Unknown(reason) => Status::Unknown(reason),
                 };
                 known.status(question).get_or_insert(status);

@@ -95,10 +95,14 @@ pub fn lint(
         lint.record_inconsistency(&blamed);
         return Ok(lint.outcome);
     }
-    lint.survey_declarations(examples)?;
+    // Declarations and rules all get one round first, since a hard question can use up the time.
+    let mut declarations = lint.open_declarations(examples)?;
+    lint.ask_of_declarations(&mut declarations, true)?;
+    let rules = lint.glance_at_rules()?;
+    lint.ask_of_declarations(&mut declarations, false)?;
+    lint.record_declarations(declarations);
     lint.survey_patterns(patterns)?;
-    // Rules come last, since one hard question about them can use up the time.
-    lint.survey_rules()?;
+    lint.survey_rules(rules)?;
     for (_, text) in &mut lint.outcome.survey.documents {
         if let Some(fault) = namespace_fault(&problem.grammar, text, &Stop::default())? {
             *text =

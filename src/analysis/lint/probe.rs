@@ -35,6 +35,11 @@ impl<'a> Prober<'a> {
         }
     }
 
+    /// One that asks for a single round.
+    pub fn hasty(&self) -> Self {
+        Self { settings: Settings { rounds: Some(1), ..self.settings.clone() }, ..*self }
+    }
+
     /// Whether the path selects something in some document of the spec.
     pub fn reach(&self, path: &Expr) -> Result<Probed> {
         self.ask(&[], Some(goal(RuleKind::Require(path.clone().exists()), true)))

@@ -7,10 +7,9 @@ use super::{FindingKind, Lint};
 use crate::analysis::parallel::answer_all;
 use crate::analysis::survey::{Item, ItemKind, Status};
 use crate::core::{Expr, Function, Goal, Rule, RuleKind, Selection, ValueKind};
-use crate::solve::Settings;
 use crate::source::Result;
 
-enum Examined {
+pub enum Examined {
     /// What is absent, and the rules to blame.
     Idle(&'static str, Vec<usize>),
     /// Whether a document breaks it alone.
@@ -67,7 +66,7 @@ fn examine(prober: &Prober, left_out: &[usize]) -> Result<Examined> {
         return Ok(Examined::Breakable(broken));
     }
     // That something never occurs is quickly shown, if at all.
-    let hasty = Prober { settings: Settings { rounds: Some(1), ..prober.settings.clone() }, ..*prober };
+    let hasty = prober.hasty();
     for (absence, words) in preconditions(rule) {
         match hasty.ask(left_out, breaking(Arc::new(absence)))? {
             // One `forbid` that covers another makes it redundant, which says more.
@@ -84,14 +83,24 @@ fn examine(prober: &Prober, left_out: &[usize]) -> Result<Examined> {
 }
 
 impl Lint<'_> {
+    /// What one round shows of each rule.
+    pub(super) fn glance_at_rules(&self) -> Result<Vec<Examined>> {
+        self.tell("rules");
+        let hasty = self.prober.hasty();
+        answer_all(&Vec::from_iter(0..hasty.problem.goals.len()), |&index| examine(&hasty, &[index]))
+    }
+
     /// All the rules that it reports can be dropped together: none is reported on the strength of another.
-    pub(super) fn survey_rules(&mut self) -> Result<()> {
+    pub(super) fn survey_rules(&mut self, mut examined: Vec<Examined>) -> Result<()> {
         self.tell("rules");
         let goals = &self.prober.problem.goals;
-        let indices: Vec<usize> = (0..goals.len()).collect();
-        let mut examined = answer_all(&indices, |&index| examine(&self.prober, &[index]))?;
+        let is_open = |&index: &usize| matches!(examined[index], Examined::Breakable(Probed::Unknown(_)));
+        let open: Vec<usize> = (0..goals.len()).filter(is_open).collect();
+        for (&index, again) in open.iter().zip(answer_all(&open, |&index| examine(&self.prober, &[index]))?) {
+            examined[index] = again;
+        }
         let mut dropped: Vec<usize> = Vec::new();
-        for index in indices.into_iter().rev() {
+        for index in (0..goals.len()).rev() {
             let blamed = |examined: &Examined| match examined {
                 Examined::Idle(_, blamed) | Examined::Breakable(Probed::Impossible(blamed)) => Some(blamed.clone()),
                 Examined::Breakable(_) => None,

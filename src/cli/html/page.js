@@ -10,6 +10,7 @@ const KINDS = {
   attribute: "attributes",
   value: "values",
   child: "parent-child pairs",
+  omission: "omissions",
   rule: "rules",
   context: "rule contexts",
   pattern: "patterns",
@@ -53,6 +54,7 @@ function bar(some) {
 }
 
 function caption(item) {
+  if (item.kind === "omission") return `without ${item.name}`;
   return item.kind === "element" ? item.element : item.kind === "attribute" ? `@${item.name}` : item.name;
 }
 
@@ -185,6 +187,7 @@ function relatives(tile, chosen) {
     part("Attributes", own("attribute")),
     part("Values", own("value")),
     part("Children", pairs.length ? pairs : others(tile.children)),
+    part("Left out", own("omission")),
     part("Parents", others(tile.parents)),
   ].flat();
 }

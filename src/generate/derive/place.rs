@@ -145,6 +145,12 @@ impl Builder<'_> {
         samples.into_iter().flatten().min_by_key(|&element| self.tree[element].depth)
     }
 
+    /// At most so many elements of the type, the newest first.
+    pub fn newest(&self, id: TypeId, most: usize) -> Vec<NodeId> {
+        let elements = self.tree.by_type[id.index()].iter().rev().copied();
+        elements.filter(|&element| !self.tree[element].is_removed).take(most).collect()
+    }
+
     /// A random element of the type.
     pub fn any_of(&mut self, id: TypeId) -> Option<NodeId> {
         let elements = &self.tree.by_type[id.index()];

@@ -76,6 +76,7 @@ impl Agenda {
         let of_kind =
             |is_it: fn(&RuleKind) -> bool| rules.iter().filter(move |(_, rule)| is_it(&rule.kind)).map(|found| found.0);
 
+        #[expect(clippy::mutable_key_type, reason = "a pattern is hashed by its text, and not by its cache")]
         let mut meanings = FxHashSet::default();
         let is_new = |unique: &Uniqueness| {
             let (rule, selection, is_key) = unique.parts(blueprint);

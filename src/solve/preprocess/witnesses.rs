@@ -22,7 +22,7 @@ pub fn has_attribute_wildcard(expr: &Expr) -> bool {
 /// `None` if the argument does not cover the goal.
 pub fn attributes_needed(goal: &Goal) -> Option<usize> {
     let rule = &*goal.rule;
-    let contexts = rule.within.as_ref().map_or(Some(0), |within| of_elements(within))?;
+    let contexts = rule.within.as_ref().map_or(Some(0), of_elements)?;
     let own = match &rule.kind {
         RuleKind::Require(condition) | RuleKind::Forbid(condition) => of_condition(condition, rule.within.is_none())?,
         _ => {

@@ -9,7 +9,7 @@ use crate::solve::{EngineId, Settings};
 /// One engine, or with `None` all together.
 pub type Engines = Option<EngineId>;
 
-pub const ALL_ENGINES: [Engines; 11] = [
+pub const ALL_ENGINES: [Engines; 12] = [
     Some(EngineId::Inference),
     Some(EngineId::Finite),
     Some(EngineId::Automaton),

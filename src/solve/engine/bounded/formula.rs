@@ -7,8 +7,8 @@ use super::encode::Mode;
 use super::engines::MOST_SLOTS;
 use super::focus::{foci, problem_of};
 use super::frame::unfold;
-use crate::solve::cnf::{Circuit, Lit, Session, refute};
-use crate::solve::effort::{Effort, Halt, Work};
+use crate::solve::cnf::{Circuit, Session, minimal_conflict, refute};
+use crate::solve::effort::{Effort, Work};
 use crate::solve::fidelity::{Fidelity, Relaxation};
 use crate::solve::preprocess::Universe;
 use crate::solve::settings::Solver;
@@ -101,38 +101,9 @@ impl CompleteFrame {
         if let Self::Focus { goal, .. } = self {
             return Ok(Some((vec![goal], false)));
         }
-        let Encoding { mut encoder, goals, .. } = self.encode(universe, effort)?;
-        let is_exact = encoder.inexact.is_none();
-        let selectors: Vec<Lit> = goals.iter().map(|_| encoder.circuit.fresh()).collect();
-        selectors.iter().zip(&goals).for_each(|(&selector, &goal)| encoder.circuit.implies(&[selector], goal));
-        let mut session = Session::new(solver);
-        let (mut needed, mut candidates, mut left_out) = (Vec::new(), (0..goals.len()).collect::<Vec<_>>(), None);
-        loop {
-            let assumptions: Vec<Lit> = candidates.iter().map(|&goal| selectors[goal]).collect();
-            match (session.solve(&encoder.circuit, &assumptions, effort), left_out) {
-                (Ok(true), None) => return Ok(None),
-                (Ok(true), Some(goal)) => {
-                    needed.push(goal);
-                    encoder.circuit.require(selectors[goal]);
-                }
-                (Ok(false), _) => {
-                    let (kept, dropped): (Vec<usize>, Vec<usize>) =
-                        candidates.iter().partition(|&&goal| session.has_failed(selectors[goal]));
-                    dropped.into_iter().chain(left_out).for_each(|goal| encoder.circuit.require(!selectors[goal]));
-                    candidates = kept;
-                }
-                (Err(Halt::Failed(error)), _) if error.kind() != ErrorKind::Stopped => return Err(error.into()),
-                (Err(_), _) => break,
-            }
-            left_out = candidates.pop();
-            if left_out.is_none() {
-                needed.sort_unstable();
-                return Ok(Some((needed, is_exact)));
-            }
-        }
-        needed.extend(candidates.into_iter().chain(left_out));
-        needed.sort_unstable();
-        Ok(Some((needed, false)))
+        let Encoding { encoder, goals, .. } = self.encode(universe, effort)?;
+        let conflict = minimal_conflict(encoder.circuit, &goals, solver, effort)?;
+        Ok(conflict.map(|(goals, is_minimal)| (goals, is_minimal && encoder.inexact.is_none())))
     }
 }
 
