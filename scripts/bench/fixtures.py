@@ -66,8 +66,8 @@ def huge(scratch: Path) -> None:
     print_table(
         ["XMark with 7 rules, 1,000,000 elements", "measured", "target"],
         [
-            ["time to generate and check / xmllint's to validate", seconds, "at most 1"],
-            ["memory / xmllint's", memory, "at most 0.5"],
+            ["time to generate and check / xmllint's to validate", seconds, "at most 0.5"],
+            ["memory / xmllint's", memory, "at most 0.25"],
             ["time / time for 100,000 elements", growth, "at most 12"],
         ],
     )

@@ -30,9 +30,9 @@ def docbook(scratch: Path) -> None:
     peak = max(run.megabytes for run in runs)
     rows = [
         ("xmllint validates `<book/>`", baseline.seconds, baseline.megabytes, ""),
-        (f"median of {len(runs)} DocBook queries", statistics.median(run.seconds for run in runs), peak, "1.5"),
-        ("worst of them", max(run.seconds for run in runs), peak, "10"),
-        ("`docbook-four-parts`", four_parts.seconds, four_parts.megabytes, "10"),
+        (f"median of {len(runs)} DocBook queries", statistics.median(run.seconds for run in runs), peak, "0.5"),
+        ("worst of them", max(run.seconds for run in runs), peak, "1"),
+        ("`docbook-four-parts`", four_parts.seconds, four_parts.megabytes, "1"),
     ]
     print_table(
         ["Process", "Time", "Ratio", "Target", "Peak memory"],
@@ -52,7 +52,7 @@ def bare_formula(spec: str) -> str:
 
 
 def choices(scratch: Path) -> None:
-    rows = []
+    rows, cores = [], []
     for case in (case for case in suite_cases("hard", scratch) if case.name.startswith("choices-150")):
         (case.folder / "bare.cnf").write_text(bare_formula((case.folder / "spec.xw").read_text()))
         baseline = measure(["cadical", "-q", "bare.cnf"], case.folder, exits=(10, 20)).seconds
@@ -62,7 +62,11 @@ def choices(scratch: Path) -> None:
         for name, run in runs.items():
             share = run.seconds / (3 * baseline + 0.05)
             rows.append([name, milliseconds(run.seconds), milliseconds(baseline), f"{share:.2f}"])
+        if len(runs) == 2:
+            whole, verdict = (run.seconds for run in runs.values())
+            cores.append(f"With its core, `{case.name}` takes {whole / verdict:.0f} times as long (target 20).")
     print_table(["Case", "xwitness", "cadical", "Ratio to 3 x cadical + 50 ms"], rows)
+    print("", *cores, sep="\n")
 
 
 def run(scratch: Path) -> None:

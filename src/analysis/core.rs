@@ -19,10 +19,25 @@ pub struct Core {
 
 /// `bounds` are those of the verdict: none for `inconsistent`. If time runs out, the core is not minimal.
 pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings: &Settings) -> Result<Core> {
+    core_among(problem, bounds, refutation, settings, |_| true)
+}
+
+/// The same, where only some goals are suspects. The others are kept without a question, and are not listed.
+pub fn core_among(
+    problem: &Problem,
+    bounds: Bounds,
+    refutation: &Refutation,
+    settings: &Settings,
+    is_suspect: impl Fn(usize) -> bool,
+) -> Result<Core> {
+    if !refutation.goals(problem).into_iter().any(&is_suspect) {
+        return Ok(Core { goals: Vec::new(), is_minimal: true });
+    }
     if let Some(progress) = &settings.progress {
         progress("finding the rules to blame");
     }
     let (mut candidates, is_minimal) = refutation.blame(problem, settings)?;
+    let given: Vec<usize> = candidates.extract_if(.., |goal| !is_suspect(*goal)).collect();
     if is_minimal {
         return Ok(Core { goals: candidates, is_minimal });
     }
@@ -33,7 +48,7 @@ pub fn core(problem: &Problem, bounds: Bounds, refutation: &Refutation, settings
     let mut run = candidates.len().div_ceil(4);
     while !candidates.is_empty() && settings.stop.check().is_ok() {
         let kept = candidates.len() - run.clamp(1, candidates.len());
-        let mut tried = [&candidates[..kept], &core.goals[..]].concat();
+        let mut tried = [&candidates[..kept], &core.goals, &given].concat();
         tried.sort_unstable();
         match conflicts(&problem.restricted_to(&tried), &settings)? {
             Some(true) => candidates.truncate(kept),

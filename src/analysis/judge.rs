@@ -4,8 +4,9 @@ use std::fmt;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::parallel::{answer_all_with, threads_for};
 use crate::check::{Evaluator, Typing, Validator, failures, violations};
-use crate::core::{Draft, Expr, Outline, Problem, SchemaLanguage, TypeId};
+use crate::core::{Draft, Expr, Goal, Outline, Problem, SchemaLanguage, TypeId};
 use crate::document::{Document, Node};
 use crate::eval::{Memo, Plan};
 use crate::serialize::{self, Visibility};
@@ -129,7 +130,16 @@ impl<'a> Examiner<'a> {
             || bounds.depth.is_some_and(|most| document.depth() > most);
         self.memo = Rc::new(self.memo.successor());
         let evaluator = Evaluator::with_memo(&typing, Rc::clone(&self.memo), self.stop);
-        let root = Expr::ROOT;
+        let (root, threads, stop) = (Expr::ROOT, threads_for(document), self.stop);
+        let first_violation = |evaluator: &Evaluator, goal: &Goal| match goal.rule.assertion {
+            Some(_) => Ok(None),
+            None => Ok(violations(evaluator, &goal.rule, 1)?.into_iter().next().map(|violation| violation.message)),
+        };
+        let mut of_rules: Vec<Option<String>> = if threads > 1 {
+            answer_all_with(goals, threads, || Evaluator::new(&typing, stop), |own, goal| first_violation(own, goal))?
+        } else {
+            goals.iter().map(|goal| first_violation(&evaluator, goal)).collect::<Result<_>>()?
+        };
         let (mut missed, mut contexts) = (Vec::new(), (None, Vec::new()));
         for (index, (goal, plan)) in goals.iter().zip(&mut self.plans).enumerate() {
             let (violation, has_raised) = if let Some(assertion) = &goal.rule.assertion {
@@ -141,7 +151,7 @@ impl<'a> Examiner<'a> {
                 let has_raised = found.iter().any(|failure| failure.has_raised);
                 (found.into_iter().next().map(|failure| failure.message), has_raised)
             } else {
-                (violations(&evaluator, &goal.rule, 1)?.into_iter().next().map(|violation| violation.message), false)
+                (of_rules[index].take(), false)
             };
             if violation.is_some() == goal.holds {
                 missed.push(Miss { goal: index, rule: goal.rule.name.clone(), violation, has_raised });

@@ -8,11 +8,23 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::document::Document;
 use crate::source::Result;
 use crate::source::limits::STACK_BYTES;
 
+/// Below this, threads cost more than they save.
+const NODES_FOR_THREADS: usize = 100_000;
+
+/// Each thread holds the table of its rule, so more would trade memory for little.
+const MOST_THREADS: usize = 4;
+
 pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+}
+
+/// A large document's rules are shared among threads.
+pub fn threads_for(document: &Document) -> usize {
+    if document.len() >= NODES_FOR_THREADS { cores().min(MOST_THREADS) } else { 1 }
 }
 
 /// Rayon's global pool has small stacks, and belongs to the caller. `None` if one thread is all that can be had.

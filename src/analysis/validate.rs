@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::assertions::{Firing, Runner};
-use super::parallel::{answer_all_with, cores};
+use super::parallel::{answer_all_with, threads_for};
 use crate::check::{self, Evaluator, Typing, Validator};
 use crate::core::{Bounds, Goal, Problem, Severity};
 use crate::document::{Document, Node};
@@ -15,12 +15,6 @@ use crate::serialize::Visibility;
 use crate::frontend::{SCHEMA_NAME, Spec, XsiTypes};
 use crate::source::{Error, ErrorKind, Result, Source, Span, Stop};
 use crate::xml::{self, Subset};
-
-/// Below this, threads cost more than they save.
-const NODES_FOR_THREADS: usize = 100_000;
-
-/// Each thread holds the table of its rule, so more would trade memory for little.
-const MOST_THREADS: usize = 4;
 
 #[derive(Clone)]
 pub struct Breach {
@@ -202,11 +196,6 @@ fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Res
         }
         None => Ok(found),
     }
-}
-
-/// A large document's rules are shared among threads.
-fn threads_for(document: &Document) -> usize {
-    if document.len() >= NODES_FOR_THREADS { cores().min(MOST_THREADS) } else { 1 }
 }
 
 /// The violations of each rule.

@@ -7,13 +7,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::schema::Typing;
-use crate::core::{Axis, Expr, NodeTest, Text};
+use crate::core::{Axis, Expr, NodeTest, SetOperator, Step, Text};
 use crate::document::{Document, Node, NodeKind};
 use crate::eval::{self, Focus, Memo, Navigator, Test};
 use crate::source::{Error, ErrorKind, Result, Stop};
 use crate::xml::NameId;
 
 /// Once searches by name have scanned the document so many times over, its elements are listed by name.
+/// The same goes for types.
 const SCANS_BEFORE_LISTING: usize = 16;
 
 pub type Evaluator<'a> = eval::Evaluator<'a, TypedDocument<'a>>;
@@ -25,6 +26,7 @@ pub struct TypedDocument<'a> {
     names: FxHashMap<&'a str, Vec<u32>>,
     scanned: Cell<usize>,
     by_name: OnceCell<Vec<Vec<Node>>>,
+    by_type: OnceCell<FxHashMap<u32, Vec<Node>>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -38,7 +40,8 @@ impl<'a> Evaluator<'a> {
         for (name, id) in document.names().iter().zip(0..) {
             names.entry(&*name.local).or_default().push(id);
         }
-        let tree = TypedDocument { document, typing, names, scanned: Cell::new(0), by_name: OnceCell::new() };
+        let (scanned, by_name, by_type) = Default::default();
+        let tree = TypedDocument { document, typing, names, scanned, by_name, by_type };
         Self::over(tree, memo, stop)
     }
 
@@ -134,6 +137,7 @@ impl<'a> Navigator<'a> for TypedDocument<'a> {
         let name = match (&test.written, test.ids.as_slice()) {
             (NodeTest::Name { .. }, []) => return Some((true, 0)),
             (NodeTest::Name { .. }, &[name]) => NameId(name),
+            (NodeTest::Types(_), types) if node == Node::DOCUMENT => return self.find_typed(types, visit),
             _ => return None,
         };
         if self.scanned.get() > SCANS_BEFORE_LISTING * document.len() {
@@ -147,6 +151,37 @@ impl<'a> Navigator<'a> for TypedDocument<'a> {
         let scanned = ended.map_or(document.end(node), Node::index) - node.index();
         self.scanned.set(self.scanned.get() + scanned);
         Some((ended.is_none(), scanned))
+    }
+}
+
+impl TypedDocument<'_> {
+    /// Whether each path of a selector has a step that asks for a name that is nowhere in the document.
+    pub fn has_no_name_for(&self, selector: &Expr) -> bool {
+        let is_absent =
+            |step: &Step| matches!(&step.test, NodeTest::Name { local, .. } if !self.names.contains_key(&**local));
+        match selector {
+            Expr::Path(_, steps) => steps.iter().any(is_absent),
+            Expr::Set(SetOperator::Union, paths) => paths.iter().all(|path| self.has_no_name_for(path)),
+            _ => false,
+        }
+    }
+
+    /// Each identity constraint looks for the elements that declare it, and a schema may have a thousand.
+    fn find_typed(&self, types: &[u32], visit: impl FnMut(Node) -> bool) -> Option<(bool, usize)> {
+        let scanned = self.scanned.replace(self.scanned.get() + self.document.len());
+        let by_type = (scanned > SCANS_BEFORE_LISTING * self.document.len()).then(|| {
+            self.by_type.get_or_init(|| {
+                let mut by_type = FxHashMap::<u32, Vec<Node>>::default();
+                for element in self.document.elements() {
+                    self.typing.type_of(element).inspect(|id| by_type.entry(id.0).or_default().push(element));
+                }
+                by_type
+            })
+        })?;
+        let mut found: Vec<Node> = types.iter().filter_map(|id| by_type.get(id)).flatten().copied().collect();
+        found.sort_unstable();
+        found.dedup();
+        Some((found.iter().copied().all(visit), found.len()))
     }
 }
 

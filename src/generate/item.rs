@@ -10,7 +10,7 @@ use super::generator::{Generator, HELPING_ROUNDS};
 use super::omission::OptionalPart;
 use super::repair::Repairer;
 use super::tree::{NodeId, Tree};
-use crate::analysis::core::core;
+use crate::analysis::core::core_among;
 use crate::analysis::find::{Answer, FEW_RULES, refute};
 use crate::analysis::judge::Checked;
 use crate::core::{Axis, Cast, Expr, Goal, NodeTest, Problem, Rule, RuleKind, Start, Step, TypeId};
@@ -259,8 +259,8 @@ impl Generator {
             _ => return Ok(None),
         };
         let settings = Settings { stop: stop.clone(), ..self.settings.clone() };
-        let goals = if rules == 0 { Vec::new() } else { core(problem, bounds, refutation, &settings)?.goals };
-        let blamed = goals.into_iter().filter(|&goal| goal < rules && problem.goals[goal].holds);
+        let is_rule = |goal: usize| goal < rules && problem.goals[goal].holds;
+        let blamed = core_among(problem, bounds, refutation, &settings, is_rule)?.goals.into_iter();
         Ok(Some((blamed.map(|goal| problem.goals[goal].rule.name.clone()).collect(), !bounds.is_unbounded())))
     }
 }

@@ -110,10 +110,17 @@ impl<'a> Navigator<'a> for TreeNavigator<'a> {
         in_order: bool,
         visit: impl FnMut(Node) -> bool,
     ) -> Option<(bool, usize)> {
-        let is_listed = node == Node::DOCUMENT && matches!(test.written, NodeTest::Name { .. } | NodeTest::Types(_));
-        let types = (is_listed && !in_order).then(|| self.tree.blueprint.types_passing(&test.written))?;
-        let elements = types.into_iter().flat_map(|id| self.tree.elements_of(id)).map(Node::from);
-        Some((elements.filter(|&element| self.passes(test, element)).all(visit), 0))
+        let (tree, top) = (self.tree, NodeId::from(node));
+        let types = match &test.written {
+            NodeTest::Name { local, .. } => tree.blueprint.types_named(local),
+            NodeTest::Types(types) => [&types[..], &[]],
+            _ => return None,
+        };
+        // Below a deeper element, a walk is shorter than the lists.
+        let is_high = tree[top].kind == Kind::Document || (tree[top].kind == Kind::Element && tree[top].depth == 1);
+        let elements = types.into_iter().flatten().flat_map(|&id| tree.elements_of(id));
+        let mut found = elements.filter(|&element| element != top).map(Node::from).filter(|&it| self.passes(test, it));
+        (is_high && !in_order && !tree[top].is_removed).then(|| (found.all(visit), 0))
     }
 
     fn put_in_document_order(&self, nodes: &mut [Node]) {

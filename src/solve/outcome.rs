@@ -115,6 +115,11 @@ impl Refutation {
         blamed.or_else(|error| if error.kind() == ErrorKind::Stopped { Ok(all()) } else { Err(error) })
     }
 
+    /// The goals that the engine was given.
+    pub fn goals(&self, problem: &Problem) -> Vec<usize> {
+        if let Self::Sliced(slice, _) = self { slice.goals.clone() } else { (0..problem.goals.len()).collect() }
+    }
+
     /// Whether it leaves open that a deeper document exists.
     pub fn assumes_depth_bound(&self) -> bool {
         match self {

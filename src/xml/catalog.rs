@@ -114,6 +114,8 @@ impl Catalogs {
             files.extend(catalog.next.iter().chain([path]).cloned());
             files.extend(delegations.filter_map(|entry| entry.answer("")));
         }
+        files.sort_unstable();
+        files.dedup();
         files
     }
 

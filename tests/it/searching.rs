@@ -16,6 +16,18 @@ fn check(conditions: &[&str], flags: &[&str]) -> Value {
 }
 
 #[test]
+fn a_refusal_is_told_before_its_core_is_sought() {
+    let (sender, told) = std::sync::mpsc::channel();
+    let options = xwitness::Options::new().progress(move |progress| match progress {
+        xwitness::Progress::Refuted(verdict) => sender.send(verdict.to_string()).unwrap(),
+        xwitness::Progress::Activity(words) if words.contains("blame") => sender.send("core".to_owned()).unwrap(),
+        _ => {}
+    });
+    xwitness::Spec::parse("require //a\nforbid //a\nrequire //b").unwrap().check(&options).unwrap();
+    assert_eq!(Vec::from_iter(told.try_iter()), ["inconsistent", "core"]);
+}
+
+#[test]
 fn values_are_found() {
     for (condition, written) in [
         ("//a[@x * @y = 391][@x > 1][@y > @x]", r#"x="17" y="23""#),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::core::core;
+use crate::analysis::core::core_among;
 use crate::analysis::find::{Answer, find_valid};
 use crate::core::{Bounds, Draft, Expr, Goal, Problem, Rule, RuleKind};
 use crate::solve::Settings;
@@ -53,10 +53,10 @@ impl<'a> Prober<'a> {
         let probed = self.settings.stop.check().map_err(Error::from).and_then(|()| {
             Ok(match find_valid(&problem, &self.settings)? {
                 Answer::Found { document, draft, .. } => Probed::Found(document.text, draft),
-                Answer::Impossible(_) if kept.is_empty() => Probed::Impossible(Vec::new()),
                 Answer::Impossible(refutation) => {
-                    let blamed = core(&problem, Bounds::default(), &refutation, &self.settings)?.goals;
-                    Probed::Impossible(blamed.into_iter().filter_map(|index| kept.get(index).copied()).collect())
+                    let is_rule = |index: usize| index < kept.len();
+                    let blamed = core_among(&problem, Bounds::default(), &refutation, &self.settings, is_rule)?.goals;
+                    Probed::Impossible(blamed.into_iter().map(|index| kept[index]).collect())
                 }
                 Answer::NoneWithin(..) => {
                     Probed::Unknown("the small documents that were searched do not settle it".to_owned())

@@ -21,6 +21,10 @@ pub fn violations(evaluator: &Evaluator, rule: &Rule, enough: usize) -> Result<V
         let found = failures(evaluator, (rule, assertion), &mut None, &contexts, enough)?;
         return Ok(found.into_iter().map(|failure| Violation::new(failure.place(), failure.message)).collect());
     }
+    // A schema may have a thousand identity constraints, of which a document touches few.
+    if rule.typed && rule.selections().first().is_some_and(|first| evaluator.tree.has_no_name_for(&first.target)) {
+        return Ok(Vec::new());
+    }
     let mut run = Run { evaluator, fields: Fields::new(evaluator, rule.typed), found: Findings::default(), enough };
     match evaluator.attempt(|| check(&mut run, rule)) {
         Ok(checked) => checked?,

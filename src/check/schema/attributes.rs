@@ -1,13 +1,20 @@
 //! Checks an element's attributes and namespace declarations against one type.
 
 use super::Run;
+use super::Validator;
+use super::sets::SetId;
 use super::sets::{admits, is_same};
 use super::values::accepts_at;
 use crate::check::violation::{Violation, quoted};
 use crate::core::{Attribute, Grammar, SchemaLanguage, TypeId};
 use crate::datatypes::Domain;
 use crate::document::{Document, Node, NodeKind};
+use crate::xml::NameId;
+use crate::xml::chars::{SPACE, split_name};
 use crate::xml::{Name, XSI_NAMESPACE};
+
+/// An element's `xsi` attributes: each name and value, and the namespace that the value's prefix stands for.
+pub type Markers<'d> = Vec<(NameId, &'d str, &'d str)>;
 
 /// What a type says of an attribute's name.
 #[derive(Clone, Copy)]
@@ -15,6 +22,19 @@ pub enum Slot<'g> {
     Declared { domain: &'g Domain, required: bool },
     Unchecked,
     Undeclared,
+}
+
+impl Validator<'_> {
+    /// The local name that an element of this type must have in its `xsi:type`, if there is just one.
+    fn named_type(&mut self, id: TypeId) -> Option<&str> {
+        let find = || {
+            let is_type =
+                |it: &&Attribute| it.required && &*it.name.namespace == XSI_NAMESPACE && &*it.name.local == "type";
+            let values = self.grammar[id].attributes.iter().find(is_type)?.domain.enumeration()?;
+            if let [only] = &values[..] { Some(split_name(only).1.into()) } else { None }
+        };
+        self.named_types.entry(id).or_insert_with(find).as_deref()
+    }
 }
 
 impl<'g> Slot<'g> {
@@ -123,8 +143,32 @@ impl<'g, 'd> Run<'_, 'g, 'd> {
         attributes.map(|wanted| wanted.name.to_string()).chain(declarations).collect()
     }
 
+    /// Those of the types that the element's `xsi` attributes agree with, or else all. There may be thousands.
+    pub(super) fn variants_asked_for(&mut self, element: Node, types: SetId) -> SetId {
+        let document = self.document;
+        let marker = |given: Node| {
+            let value = document.value(given);
+            (document.name_id(given), value, document.namespace_of(element, split_name(value.trim_matches(SPACE)).0))
+        };
+        let given = document.in_tag(element).filter(|&given| &*document.name(given).namespace == XSI_NAMESPACE);
+        let key = (types, given.map(marker).collect());
+        if let Some(&known) = self.variants.get(&key) {
+            return known;
+        }
+        let mut members = self.validator.sets.members(types);
+        if let Some(&(_, value, _)) =
+            key.1.iter().find(|(name, ..)| &*document.names()[name.0 as usize].local == "type")
+        {
+            let local = split_name(value.trim_matches(SPACE)).1;
+            members.retain(|id| self.validator.named_type(*id).is_none_or(|own| own == local));
+        }
+        let asked: Vec<_> = members.into_iter().filter(|&id| !self.is_other_variant(element, id)).collect();
+        let asked = if asked.is_empty() { types } else { self.validator.sets.intern(asked) };
+        *self.variants.entry(key).or_insert(asked)
+    }
+
     /// Whether the element's `xsi:type` or `xsi:nil` asks for another type, whose faults say more.
-    pub(super) fn is_other_variant(&mut self, element: Node, id: TypeId) -> bool {
+    fn is_other_variant(&mut self, element: Node, id: TypeId) -> bool {
         let document = self.document;
         let is_marker = |namespace: &str| namespace == XSI_NAMESPACE;
         let given: Vec<_> =

@@ -13,7 +13,7 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
-use self::attributes::Slot;
+use self::attributes::{Markers, Slot};
 use self::derivative::Models;
 use self::ids::Ids;
 use self::sets::{SetId, TypeSets};
@@ -33,6 +33,7 @@ pub struct Validator<'g> {
     grammar: &'g Grammar,
     models: Models<'g>,
     sets: TypeSets<'g>,
+    named_types: FxHashMap<TypeId, Option<Box<str>>>,
 }
 
 /// What validation says of a document. An invalid one is typed as far as it can be.
@@ -61,12 +62,14 @@ struct Run<'v, 'g, 'd> {
     latest_slots: Vec<Option<(TypeId, Slot<'g>)>>,
     /// By type: how many attributes and declarations it requires.
     required: Vec<Option<usize>>,
+    /// The variants in a set that some `xsi` attributes ask for.
+    variants: FxHashMap<(SetId, Markers<'d>), SetId>,
     faults: Vec<Violation>,
 }
 
 impl<'g> Validator<'g> {
     pub fn new(grammar: &'g Grammar) -> Self {
-        Self { grammar, models: Models::new(grammar), sets: TypeSets::new(grammar) }
+        Self { grammar, models: Models::new(grammar), sets: TypeSets::new(grammar), named_types: FxHashMap::default() }
     }
 
     /// `hints` has a type for each element in document order, or is empty. Where they fit, they are chosen.
@@ -75,9 +78,10 @@ impl<'g> Validator<'g> {
         'g: 'a,
     {
         let (grammar, types) = (self.grammar, vec![SetId::EMPTY; document.len()]);
-        let (slots, faults) = Default::default();
+        let (slots, variants, faults) = Default::default();
         let (latest_slots, required) = (vec![None; document.names().len()], vec![None; grammar.types.len()]);
-        let mut run = Run { validator: self, grammar, document, stop, types, slots, latest_slots, required, faults };
+        let mut run =
+            Run { validator: self, grammar, document, stop, types, slots, latest_slots, required, variants, faults };
         let is_ambiguous = run.narrow_by_name()?;
         run.narrow_by_content()?;
         let mut has_rivals =
@@ -137,13 +141,9 @@ impl Run<'_, '_, '_> {
             }
             let before = self.faults.len();
             let mut trials = Vec::new();
-            let mut candidates = self.validator.sets.members(types).to_vec();
-            if self.grammar.language == SchemaLanguage::Xsd {
-                let asked: Vec<_> =
-                    candidates.iter().copied().filter(|&id| !self.is_other_variant(element, id)).collect();
-                candidates = if asked.is_empty() { candidates } else { asked };
-            }
-            for candidate in candidates {
+            let is_xsd = self.grammar.language == SchemaLanguage::Xsd;
+            let candidates = if is_xsd { self.variants_asked_for(element, types) } else { types };
+            for candidate in self.validator.sets.members(candidates) {
                 self.check_element(element, candidate)?;
                 trials.push((candidate, self.faults.split_off(before)));
             }

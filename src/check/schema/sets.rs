@@ -1,5 +1,7 @@
 //! Sets of types, interned: those that a name can have, and those that can stand in a parent.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -74,9 +76,16 @@ impl<'g> TypeSets<'g> {
         }
         let alike = self.by_local.get(split_name(&name.local).1);
         let (is_known, likely) = (alike.is_some(), alike.into_iter().flatten().chain(&self.wildcards));
+        // The variants of one wildcard follow each other, and share their exceptions.
+        let mut last: Option<(&NameSet, bool)> = None;
         let fits = |&id: &TypeId| match &self.grammar[id].name {
             TypeName::One(declared) => is_same(self.grammar, declared, name),
-            TypeName::Any(names) => admits(names, name),
+            TypeName::Any(names) => {
+                last.take_if(|(known, _)| {
+                    !Arc::ptr_eq(&known.except, &names.except) || known.namespaces != names.namespaces
+                });
+                last.get_or_insert_with(|| (names, admits(names, name))).1
+            }
         };
         let set = self.intern(likely.copied().filter(fits).collect());
         self.named.extend(is_known.then(|| (name.clone(), set)));

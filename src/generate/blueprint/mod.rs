@@ -248,6 +248,11 @@ impl Blueprint {
         self[wanted].distances[usize::from(with_guests)].get_or_init(measure).into()
     }
 
+    /// The types that have this local name, and those whose elements get names of their own.
+    pub fn types_named(&self, local: &str) -> [&[TypeId]; 2] {
+        [self.by_local_name.get(local).map_or(&[], |types| types), &self.nameless]
+    }
+
     /// The types whose elements may pass the test. For a wildcard's, that depends on the name that they are given.
     pub fn types_passing(&self, test: &NodeTest) -> Vec<TypeId> {
         let admits = |id: &TypeId| match (&self.grammar()[*id].name, test) {
@@ -261,9 +266,7 @@ impl Blueprint {
             _ => true,
         };
         let mut types = match test {
-            NodeTest::Name { local, .. } => {
-                self.by_local_name.get(local).into_iter().flatten().chain(&self.nameless).copied().collect()
-            }
+            NodeTest::Name { local, .. } => self.types_named(local).concat(),
             NodeTest::Types(types) => types.to_vec(),
             NodeTest::Any | NodeTest::Node | NodeTest::Namespace(_) => self.reachable.clone(),
             NodeTest::Text | NodeTest::Comment | NodeTest::Instruction(_) => Vec::new(),

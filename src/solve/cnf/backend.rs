@@ -49,6 +49,11 @@ impl Session {
         Ok(is_satisfiable)
     }
 
+    /// Asserts a literal in this session alone.
+    pub fn require(&mut self, lit: Lit) {
+        self.backend.add_clause(&[lit.0]);
+    }
+
     /// A literal's value in the last model.
     pub fn is_true(&self, lit: Lit) -> bool {
         self.model[lit.0.unsigned_abs() as usize] == (lit.0 > 0)

@@ -7,6 +7,11 @@ use crate::solve::effort::{Effort, Halt, Work};
 use crate::solve::settings::Solver;
 use crate::source::ErrorKind;
 
+/// A call is hard if it takes so many steps for each literal of the clauses.
+const HARD: u64 = 10;
+/// After that, a solver is asked about so many candidates.
+const WINDOW: usize = 24;
+
 /// The indices of goals that cannot hold together, and whether all are needed, which time may leave open.
 /// `None` if all the goals can hold.
 pub fn minimal_conflict(
@@ -20,37 +25,48 @@ pub fn minimal_conflict(
     selectors.iter().zip(goals).for_each(|(&selector, &goal)| circuit.implies(&[selector], goal));
     let mut session = Session::new(solver);
     let (mut needed, mut candidates, mut left_out) = (Vec::new(), Vec::from_iter(0..goals.len()), None);
+    // The candidates below this one are asserted in the session, and the others assumed.
+    let mut first_assumed = 0;
     let is_minimal = loop {
         // With it there is no model, so a model without it must break it. Saying so spares the solver much work.
         let broken = left_out.map(|goal: usize| !goals[goal]);
-        let assumptions: Vec<Lit> = candidates.iter().map(|&goal| selectors[goal]).chain(broken).collect();
+        let assumed = candidates.iter().filter(|&&goal| goal >= first_assumed).map(|&goal| selectors[goal]);
         let before = effort.left();
-        match (session.solve(&circuit, &assumptions, effort), left_out) {
+        let answer = session.solve(&circuit, &Vec::from_iter(assumed.chain(broken)), effort);
+        let work = before - effort.left();
+        match (answer, left_out) {
             (Ok(true), None) => return Ok(None),
             (Ok(true), Some(goal)) => {
-                let (mut found, patience) = (vec![goal], before - effort.left());
+                let mut found = vec![goal];
                 // Rotation gets as much work as the solver took, and needs that of loading the clauses.
-                if patience > hard as u64 {
+                if work > hard as u64 {
                     let rotation = rotation.get_or_insert_with(|| Rotation::new(&circuit, hard));
                     let active =
                         [&needed[..], &candidates, &[goal]].concat().into_iter().map(|goal| (goal, goals[goal]));
                     let model = |variable| session.is_true(Lit(variable));
-                    found.extend(rotation.critical(model, active, &mut candidates, patience, effort.stop()));
+                    found.extend(rotation.critical(model, active, &mut candidates, work, effort.stop()));
                 }
-                found.iter().for_each(|&goal| circuit.require(selectors[goal]));
+                found.iter().for_each(|&goal| session.require(selectors[goal]));
                 needed.extend(found);
             }
             (Ok(false), _) => {
                 let is_core = broken.is_none_or(|broken| !session.has_failed(broken));
-                let innocent = candidates.extract_if(.., |goal| is_core && !session.has_failed(selectors[*goal]));
-                innocent.chain(left_out).for_each(|goal| circuit.require(!selectors[goal]));
+                let is_innocent =
+                    |goal: &mut usize| is_core && *goal >= first_assumed && !session.has_failed(selectors[*goal]);
+                let innocent: Vec<usize> = candidates.extract_if(.., is_innocent).chain(left_out).collect();
+                innocent.into_iter().for_each(|goal| session.require(!selectors[goal]));
             }
             (Err(Halt::Failed(error)), _) if error.kind() != ErrorKind::Stopped => return Err(error.into()),
             (Err(_), _) => break false,
         }
         left_out = candidates.pop();
-        if left_out.is_none() {
-            break true;
+        let Some(goal) = left_out else { break true };
+        // Learnt clauses collect the assumptions. Where search costs far more than loading, it pays to start afresh
+        // with few of them.
+        if goal < first_assumed || (first_assumed == 0 && candidates.len() > WINDOW && work > HARD * hard as u64) {
+            let asserted = &candidates[..candidates.len().saturating_sub(WINDOW)];
+            (session, first_assumed) = (Session::new(solver), asserted.last().map_or(0, |last| last + 1));
+            asserted.iter().chain(&needed).for_each(|&goal| session.require(selectors[goal]));
         }
     };
     needed.extend(candidates.into_iter().chain(left_out));

@@ -1,11 +1,17 @@
 //! Which kinds can be children and parents of which.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::Contents;
 use super::{Form, Kind, KindId};
+use crate::source::{Result, Stop};
 
 #[derive(Debug, Default)]
 pub struct Family {
-    children: Vec<Vec<KindId>>,
+    /// Kinds with one content share a list, since wildcards make these long.
+    children: Vec<Arc<[KindId]>>,
     parents: Vec<Vec<KindId>>,
     /// The kinds that the document node leads to, children before parents as far as recursion allows.
     pub order: Vec<KindId>,
@@ -13,18 +19,22 @@ pub struct Family {
 }
 
 impl Family {
-    pub fn of(kinds: &[Kind], contents: &Contents) -> Self {
-        let blank = vec![Vec::new(); kinds.len()];
-        let mut family = Self { children: blank.clone(), parents: blank, ..Self::default() };
-        let mut visited = vec![false; kinds.len()];
+    pub fn of(kinds: &[Kind], contents: &Contents, stop: &Stop) -> Result<Self> {
+        let (children, parents) = (vec![Arc::default(); kinds.len()], vec![Vec::new(); kinds.len()]);
+        let mut family = Self { children, parents, ..Self::default() };
+        let (mut visited, mut of_content) = (vec![false; kinds.len()], FxHashMap::<_, Arc<[KindId]>>::default());
         let mut stack = vec![(KindId::DOCUMENT, 0)];
         while let Some((kind, next)) = stack.pop() {
             if next == 0 {
-                let mut children = contents.mentions(kinds[kind.index()].content);
-                children.sort_unstable();
-                children.dedup();
+                stop.check()?;
+                let children = of_content.entry(kinds[kind.index()].content).or_insert_with_key(|&content| {
+                    let mut children = contents.mentions(content);
+                    children.sort_unstable();
+                    children.dedup();
+                    children.into()
+                });
                 children.iter().for_each(|child| family.parents[child.index()].push(kind));
-                family.children[kind.index()] = children;
+                family.children[kind.index()] = Arc::clone(children);
             }
             let children = &family.children[kind.index()];
             match (next..children.len()).find(|&index| !visited[children[index].index()]) {
@@ -40,7 +50,7 @@ impl Family {
         for kind in family.above(family.order.iter().copied().filter(|kind| is_text(&kinds[kind.index()]))) {
             family.may_hold_text[kind.index()] = true;
         }
-        family
+        Ok(family)
     }
 
     pub fn children(&self, kind: KindId) -> &[KindId] {
@@ -67,12 +77,12 @@ impl Family {
     }
 }
 
-fn closure(edges: &[Vec<KindId>], from: impl Iterator<Item = KindId>) -> Vec<KindId> {
+fn closure(edges: &[impl AsRef<[KindId]>], from: impl Iterator<Item = KindId>) -> Vec<KindId> {
     let mut pending: Vec<KindId> = from.collect();
     let mut reached = vec![false; if pending.is_empty() { 0 } else { edges.len() }];
     let mut found = Vec::new();
     while let Some(kind) = pending.pop() {
-        for &next in &edges[kind.index()] {
+        for &next in edges[kind.index()].as_ref() {
             if !std::mem::replace(&mut reached[next.index()], true) {
                 found.push(next);
                 pending.push(next);

@@ -17,6 +17,7 @@ use crate::core::{
 use crate::datatypes::xsd::Meaning;
 use crate::datatypes::{Domain, IdRole};
 use crate::solve::intern::Interner;
+use crate::source::{Result, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct KindId(pub u32);
@@ -182,7 +183,7 @@ struct Closer<'a> {
     unassessed: Vec<KindId>,
 }
 
-pub fn close(grammar: &Grammar, mentions: &Mentions, breadth: Breadth) -> Closed {
+pub fn close(grammar: &Grammar, mentions: &Mentions, breadth: Breadth, stop: &Stop) -> Result<Closed> {
     let mut closer = Closer {
         grammar,
         mentions,
@@ -199,10 +200,10 @@ pub fn close(grammar: &Grammar, mentions: &Mentions, breadth: Breadth) -> Closed
     };
     closer.keys.intern(QName::default());
     closer.add(Form::Document, QName::default(), closer.any.clone());
-    grammar.type_ids().for_each(|id| closer.declare(id));
+    grammar.type_ids().try_for_each(|id| stop.check().map(|()| closer.declare(id)))?;
     closer.declare_misc();
     let free_text = closer.text_leaf(closer.any.clone());
-    grammar.type_ids().for_each(|id| closer.define(id, free_text));
+    grammar.type_ids().try_for_each(|id| stop.check().map(|()| closer.define(id, free_text)))?;
     let gap = closer.gap(State::NOTHING);
     let mut roots = closer.kinds_of(&grammar.roots);
     // A part of a document may start inside such an element.
@@ -211,7 +212,7 @@ pub fn close(grammar: &Grammar, mentions: &Mentions, breadth: Breadth) -> Closed
     }
     let root = closer.contents.one_of(roots);
     closer.kinds[0].content = closer.contents.sequence(vec![gap, root, gap]);
-    Closed { keys: closer.keys.values().to_vec(), kinds: closer.kinds, contents: closer.contents }
+    Ok(Closed { keys: closer.keys.values().to_vec(), kinds: closer.kinds, contents: closer.contents })
 }
 
 impl Closer<'_> {

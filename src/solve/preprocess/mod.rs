@@ -131,7 +131,7 @@ impl<'p> Universe<'p> {
         universe.sort_values(&relevance, stop)?;
         universe.mark_seen(&relevance);
         universe.account(&relevance, breadth);
-        universe.prune(&relevance);
+        universe.prune(&relevance, stop)?;
         Ok(universe)
     }
 
@@ -141,8 +141,8 @@ impl<'p> Universe<'p> {
         breadth: Breadth,
         stop: &Stop,
     ) -> Result<(kinds::Closed, Family, Relevance)> {
-        let closed = kinds::close(&problem.grammar, mentions, breadth);
-        let family = Family::of(&closed.kinds, &closed.contents);
+        let closed = kinds::close(&problem.grammar, mentions, breadth, stop)?;
+        let family = Family::of(&closed.kinds, &closed.contents, stop)?;
         let mut viewer = Viewer::new(&closed.kinds, &family);
         for goal in &problem.goals {
             stop.check()?;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::relevance::Relevance;
 use super::{ANY_DEPTH, Family, Kind, KindId, NEVER, Regex, State, Universe};
+use crate::source::{Result, Stop};
 
 fn refers(kind: &Kind) -> bool {
     kind.hidden_reference || kind.fields.iter().any(|field| field.may_refer() && (field.always || field.seen))
@@ -21,7 +22,7 @@ impl Universe<'_> {
         self.has_references &= self.family.order.iter().any(|&kind| refers(&self[kind]));
     }
 
-    pub(super) fn prune(&mut self, relevance: &Relevance) {
+    pub(super) fn prune(&mut self, relevance: &Relevance, stop: &Stop) -> Result<()> {
         let mut pending: Vec<_> = relevance.seen.iter().map(|(&(kind, _), &depth)| (depth, kind)).collect();
         pending.extend(relevance.in_string_values.iter().map(|&kind| (ANY_DEPTH, kind)));
         for &kind in &self.family.order {
@@ -39,7 +40,8 @@ impl Universe<'_> {
             let kind = self.family.order[index];
             self.kinds[kind.index()].content = self.pruned(self[kind].content, &mut pruned).0;
         }
-        self.family = Family::of(&self.kinds, &self.contents);
+        self.family = Family::of(&self.kinds, &self.contents, stop)?;
+        Ok(())
     }
 
     /// A parent matters one level above where its child does.

@@ -5,6 +5,7 @@ mod composition;
 pub mod fixtures;
 mod inputs;
 mod near_misses;
+mod keys;
 mod searches;
 mod spelling;
 mod structures;

@@ -152,7 +152,10 @@ impl Trial {
         let contradictions = self.contradictions();
         for only in ALL_ENGINES {
             // These are apt to use up their turn, so they get only some seeds, and only the first facts.
-            let is_slow = matches!(only, None | Some(EngineId::Automaton | EngineId::Parikh | EngineId::Seeded));
+            let is_slow = matches!(
+                only,
+                None | Some(EngineId::Automaton | EngineId::Parikh | EngineId::Seeded | EngineId::Slices)
+            );
             let taken = if is_slow { 1 + self.choices.below(4) } else { MOST_FACTS };
             if !is_slow || self.choices.one_in(2) {
                 scores.search(&self.plant, &self.facts[..taken.min(self.facts.len())], only)?;
