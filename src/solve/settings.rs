@@ -1,6 +1,6 @@
 //! How to search. Nothing here changes what is true of a problem.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::slice::GraphCache;
 use crate::source::Stop;
@@ -53,4 +53,6 @@ pub struct Settings {
     pub only: Option<EngineId>,
     /// What the questions of one run share.
     pub graphs: GraphCache,
+    /// Held during a search of a very large grammar, since each takes much memory.
+    pub large_search: Arc<Mutex<()>>,
 }

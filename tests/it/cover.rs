@@ -127,7 +127,7 @@ fn an_item_that_is_too_large_is_unknown() {
     let levels: String = (0..40).map(|level| format!("<!ELEMENT e{level} (e{0}, e{0})>", level + 1)).collect();
     let folder = Folder::with(&[("big.dtd", &format!("<!ELEMENT r (e0?)> {levels} <!ELEMENT e40 EMPTY>"))]);
     let report = folder.run(&["cover", "big.dtd", "-o", "out", "--json"]).json();
-    assert_eq!((&report["covered"], &report["impossible"], &report["unknown"]), (&json!(1), &json!(0), &json!(82)));
+    assert_eq!((&report["covered"], &report["impossible"], &report["unknown"]), (&json!(2), &json!(0), &json!(82)));
 }
 
 #[test]

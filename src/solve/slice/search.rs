@@ -166,6 +166,8 @@ impl Slicer<'_> {
                 woken.borrow_mut().extend(missed);
                 Err(Error::new(ErrorKind::Stopped, "a candidate misses a dormant goal"))
             };
+            let is_huge = narrowed.is_none() && slice.grammar.types.len() > MANY_TYPES;
+            let _turn = is_huge.then(|| settings.large_search.lock());
             let outcome = schedule::find(narrowed.as_ref().map_or(&slice, |own| &own.problem), &settings, &judge)?;
             if let Outcome::Found { draft, .. } = &outcome
                 && self.best.as_ref().is_none_or(|best| draft.size() < best.size())

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
-use xwitness::{NearMiss, Options, SpecBuilder, Verdict};
+use xwitness::{NearMiss, Options, Spec, Verdict};
 
 use super::{root, schema, spec};
 use crate::program::{Folder, run};
@@ -21,7 +21,7 @@ fn many(name: &str, inside: &str) -> String {
 
 /// Each kind of record has a key and a reference to it. The first `keyed` of them are keyed twice.
 fn records(kinds: usize, keyed: usize) -> String {
-    let fields = "<xs:attribute name='id' use='required'/><xs:attribute name='to'/>";
+    let fields = "<xs:attribute name='id' type='xs:string' use='required'/><xs:attribute name='to' type='xs:string'/>";
     let of_kind = |n| {
         let (name, path) = (format!("k{n}"), format!(".//e{n}"));
         let twin = constraint("unique", &format!("twin{n}"), &path, "@id");
@@ -36,14 +36,13 @@ fn records(kinds: usize, keyed: usize) -> String {
 
 #[track_caller]
 fn assert_implies(body: &str, claim: &str, verdict: Verdict) {
-    let answer = spec(SpecBuilder::new(), body).implies(claim, &Options::new()).unwrap();
+    let answer = spec(Spec::builder(), body).implies(claim, &Options::new()).unwrap();
     assert_eq!(answer.verdict(), verdict, "{claim}: {answer:?}");
 }
 
 #[test]
 fn keys_that_select_nothing_lie_dormant_and_wake_when_they_must() {
-    let check =
-        |condition| spec(SpecBuilder::new().require(condition), &records(150, 0)).check(&Options::new()).unwrap();
+    let check = |condition| spec(Spec::builder().require(condition), &records(150, 0)).check(&Options::new()).unwrap();
     let answer = check("//e77[@to != @id]");
     assert_eq!((answer.elements(), answer.is_smallest()), (Some(3), true));
     let answer = check("//e77[@to] and not(//e77[@id = 'a']) and not(//e77[@to != 'a'])");
@@ -53,7 +52,7 @@ fn keys_that_select_nothing_lie_dormant_and_wake_when_they_must() {
 
 #[test]
 fn each_of_many_keys_is_broken_or_shown_to_follow() {
-    let generator = spec(SpecBuilder::new(), &records(20, 2)).generator(&Options::new()).unwrap().unwrap();
+    let generator = spec(Spec::builder(), &records(20, 2)).generator(&Options::new()).unwrap().unwrap();
     let outcomes: Vec<NearMiss> = generator.violate(0, 0).unwrap().into_iter().map(|attempt| attempt.outcome).collect();
     let implied =
         outcomes.iter().filter_map(|it| if let NearMiss::Implied { by, .. } = it { Some(by.join(" ")) } else { None });
@@ -86,10 +85,9 @@ fn an_id_is_a_key_where_it_is_always_there() {
 
 #[test]
 fn a_selector_that_reaches_a_wildcard_is_decided() {
-    let open =
-        "<xs:sequence><xs:any processContents='lax' minOccurs='0'/></xs:sequence><xs:attribute name='n' type='xs:ID'/>";
+    let open = "<xs:sequence><xs:any processContents='lax' minOccurs='0'/></xs:sequence><xs:attribute name='n' type='xs:int'/>";
     let constraints = constraint("unique", "deep", ".//a", "@n") + &constraint("unique", "near", "a", "@n");
-    let generator = spec(SpecBuilder::new(), &root(&many("a", open), &constraints)).generator(&Options::new());
+    let generator = spec(Spec::builder(), &root(&many("a", open), &constraints)).generator(&Options::new());
     let attempts = generator.unwrap().unwrap().violate(0, 0).unwrap();
     assert!(matches!(&attempts[0].outcome, NearMiss::Found { .. }), "{attempts:?}");
     assert!(matches!(&attempts[1].outcome, NearMiss::Implied { .. }), "{attempts:?}");
@@ -98,8 +96,7 @@ fn a_selector_that_reaches_a_wildcard_is_decided() {
 #[test]
 fn attributes_under_a_wildcard_are_counted_and_joined() {
     let body = root(&many("a", "<xs:anyAttribute processContents='skip'/>"), "");
-    let verdict =
-        |condition| spec(SpecBuilder::new().require(condition), &body).check(&Options::new()).unwrap().verdict();
+    let verdict = |condition| spec(Spec::builder().require(condition), &body).check(&Options::new()).unwrap().verdict();
     assert_eq!(verdict("//a[count(@*) = 3]"), Verdict::Witness);
     assert_eq!(verdict("/r[a[1]/@* != a[1]/@*]"), Verdict::Witness);
     assert_eq!(verdict("//a[count(@*) > 2] and not(//a[count(@*) > 1])"), Verdict::Inconsistent);
