@@ -36,9 +36,9 @@ pub use analysis::proof::Question;
 pub use analysis::survey::{ItemKind, Status};
 pub use analysis::workbench::OptionalParts;
 pub use api::{
-    Answer, Attempt, Claim, Count, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem, Progress,
-    Proof, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification, Violation, Wrong,
-    verify,
+    Answer, Attempt, Change, Claim, Count, Diff, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem,
+    Progress, Proof, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification, Violation,
+    Wrong, verify,
 };
 pub use core::Severity;
 pub use frontend::{Additions, Purpose};

@@ -4,6 +4,7 @@ mod assertions;
 pub mod contains;
 pub mod core;
 pub mod count;
+pub mod diff;
 pub mod doctype;
 pub mod explain;
 pub mod find;

@@ -1,6 +1,6 @@
 //! The groups of flags that commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -90,8 +90,12 @@ impl SpecArgs {
         self.load_for(Some(Purpose::Search), session)
     }
 
-    /// Also shows its warnings, and keeps outputs off its files.
     pub fn load_for(&self, purpose: Option<Purpose>, session: &Session) -> Result<Spec> {
+        self.load_from(&self.path, purpose, session)
+    }
+
+    /// Also shows its warnings, and keeps outputs off its files.
+    pub fn load_from(&self, path: &Path, purpose: Option<Purpose>, session: &Session) -> Result<Spec> {
         let mut builder =
             Spec::builder().options(&session.options()).allow_external_entities(self.allow_external_entities);
         builder = purpose.into_iter().fold(builder, SpecBuilder::only_for);
@@ -107,7 +111,7 @@ impl SpecArgs {
         builder = self.skip.iter().fold(builder, SpecBuilder::skip).deny_warnings(self.deny_warnings);
         builder = self.require.iter().fold(builder, SpecBuilder::require);
         builder = self.forbid.iter().fold(builder, SpecBuilder::forbid);
-        let spec = self.rules.iter().fold(builder, SpecBuilder::rule).load(&self.path)?;
+        let spec = self.rules.iter().fold(builder, SpecBuilder::rule).load(path)?;
         session.warn(spec.warnings());
         session.outputs.protect(spec.files());
         Ok(spec)

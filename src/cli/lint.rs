@@ -2,17 +2,18 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum, ValueHint};
+use clap::{Args, ValueHint};
 use serde_json::json;
 use xwitness::{ErrorKind, Item, ItemKind, Spec, Status, Verdict};
 
 use super::args::{SearchArgs, SpecArgs};
-use super::error::{Error, Result};
+use super::error::Result;
+use super::html;
 use super::output::Existing;
 use super::report::{Report, counted};
+use super::sarif::{self, Format};
 use super::session::Session;
 use super::terminal::{printable, printable_json};
-use super::{html, sarif};
 
 /// `--json` and the report have them all.
 const UNDECIDED_SHOWN: usize = 20;
@@ -36,22 +37,9 @@ pub struct Lint {
     search: SearchArgs,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
-    /// One line each
-    Text,
-    /// SARIF 2.1.0, for code scanning in CI
-    Sarif,
-}
-
 impl Lint {
     pub fn run(&self, session: &Session) -> Result<Report> {
-        if self.format == Format::Sarif && session.json {
-            return Err(Error::new(
-                ErrorKind::Meaning,
-                "--format sarif and --json both write to standard output; pass one",
-            ));
-        }
+        self.format.check(session)?;
         let totals = with_totals(Report::default(), &[]).keys;
         session.promise_keys(json!({"totals": totals["totals"], "findings": [], "undecided": []}));
         let spec = self.load(session)?;
@@ -76,7 +64,7 @@ impl Lint {
         };
         report.output = match self.format {
             Format::Text => findings.iter().map(|finding| format!("{}\n", printable(&finding.to_string()))).collect(),
-            Format::Sarif => printable_json(&sarif::log(&outcome, &self.spec.path)).into_owned(),
+            Format::Sarif => printable_json(&sarif::of_findings(&outcome, &self.spec.path)).into_owned(),
         };
         report.lines.extend(undecided.iter().take(UNDECIDED_SHOWN).map(|open| {
             let place = open.place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default();

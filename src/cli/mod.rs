@@ -22,6 +22,7 @@ mod check;
 mod contains;
 mod count;
 mod cover;
+mod diff;
 mod fuzz;
 mod generate;
 mod implies;
@@ -74,6 +75,7 @@ enum Command {
     Validate(validate::Validate),
     Implies(implies::Implies),
     Contains(contains::Contains),
+    Diff(diff::Diff),
     Lint(lint::Lint),
     Count(count::CountAnswers),
     Verify(verify::Verify),
@@ -94,6 +96,7 @@ impl Command {
             Self::Implies(command) => command.run(session),
             Self::Verify(command) => command.run(session),
             Self::Validate(command) => command.run(session),
+            Self::Diff(command) => command.run(session),
             Self::Lint(command) => command.run(session),
             Self::Completions(command) => Ok(command.run(Cli::command())),
             Self::Man(command) => command.run(Cli::command(), session),

@@ -3,6 +3,7 @@
 pub mod chars;
 mod domain;
 mod dtd;
+mod inclusion;
 mod language;
 mod number;
 mod pattern;
@@ -11,6 +12,7 @@ mod rational;
 pub mod xsd;
 
 pub use domain::{Domain, IdRole, TypedValue};
+pub use inclusion::Inclusion;
 pub use language::Language;
 pub use number::{Comparison, number_to_string, string_to_number};
 pub use pattern::{Pattern, PatternFault, Regex};

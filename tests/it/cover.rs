@@ -117,8 +117,8 @@ fn each_item_is_in_its_document_or_is_impossible() {
         folder.run(&["validate", "shop.xw", &file, "--require", &paths.join(" and ")]).says(0, &[]);
         covered += paths.len();
     }
-    // Elements, pairs, attributes and values.
-    assert_eq!(covered, 11 + 12 + 15 + 1);
+    // Elements, pairs, attributes, values and omissions.
+    assert_eq!(covered, 11 + 12 + 15 + 1 + 16);
     assert!((2..=4).contains(&manifest["documents"].as_array().unwrap().len()));
 }
 

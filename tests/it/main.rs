@@ -7,6 +7,7 @@ mod command_line;
 mod corpus;
 mod counting;
 mod cover;
+mod diff;
 mod dtd;
 mod entities;
 mod functions;

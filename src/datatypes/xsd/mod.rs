@@ -3,6 +3,7 @@
 mod built_in;
 mod count;
 mod edges;
+mod inclusion;
 mod members;
 mod misses;
 mod primitive;

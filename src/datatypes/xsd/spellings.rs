@@ -11,7 +11,7 @@ pub fn all_of(parts: impl IntoIterator<Item = Option<Language>>) -> Language {
 }
 
 /// The union, taken in pairs so that a long enumeration does not take quadratic time.
-fn any_of(parts: impl IntoIterator<Item = Option<Language>>) -> Option<Language> {
+pub(super) fn any_of(parts: impl IntoIterator<Item = Option<Language>>) -> Option<Language> {
     let mut parts: Vec<Language> = parts.into_iter().collect::<Option<_>>()?;
     while parts.len() > 1 {
         parts = parts.chunks(2).map(|pair| pair[0].union(&pair[pair.len() - 1])).collect::<Option<_>>()?;

@@ -68,9 +68,18 @@ impl Spec {
     /// As `problem` without bounds, to check a document that has `xsi:type` or `xsi:nil` attributes. An XSD's
     /// grammar then gains the variants that searches do without.
     pub fn problem_allowing(&self, used: XsiTypes, stop: &Stop) -> Result<Problem> {
+        self.problem_with(&Detail::Used(used), stop)
+    }
+
+    /// The same, with every variant.
+    pub fn problem_in_full(&self, stop: &Stop) -> Result<Problem> {
+        self.problem_with(&Detail::Full, stop)
+    }
+
+    fn problem_with(&self, detail: &Detail, stop: &Stop) -> Result<Problem> {
         let mut problem = self.problem(Bounds::default());
         let Some(xsd) = &self.xsd else { return Ok(problem) };
-        let (mut grammar, rules) = xsd.lower(&Detail::Used(used), stop)?;
+        let (mut grammar, rules) = xsd.lower(detail, stop)?;
         let name = |grammar: &Grammar, id: TypeId| match &grammar[id].name {
             TypeName::One(name) => Some(name.clone()),
             TypeName::Any(_) => None,

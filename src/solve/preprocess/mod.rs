@@ -16,6 +16,7 @@ mod relevance;
 mod sizes;
 mod sort;
 mod sorting;
+mod untyping;
 mod witnesses;
 
 use std::ops::Index;
@@ -28,6 +29,7 @@ pub use relevance::ANY_DEPTH;
 pub use sizes::{Measure, NEVER, Sizes, add};
 pub use sort::{Class, Sort};
 pub use sorting::{Range, RangeId};
+pub use untyping::keeps_strings_apart;
 
 use self::relevance::{Reading, Relevance, Viewer};
 use crate::core::content::Expressions;
@@ -90,7 +92,7 @@ impl<'p> Universe<'p> {
     }
 
     fn build(given: &'p Problem, whole: Option<&Universe>, breadth: Breadth, stop: &Stop) -> Result<Self> {
-        let problem = &abstraction::abstracted(given);
+        let problem = &abstraction::abstracted(&untyping::untyped(given));
         let mut mentions = Mentions::of(&problem.goals);
         // What names a comment may lie outside the part, or have become opaque.
         let named = Mentions::of(&whole.map_or(given, |whole| whole.given).goals);

@@ -1,6 +1,7 @@
 //! Identity constraints by the hundred, and those that once stayed undecided.
 
 use std::path::Path;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use xwitness::{NearMiss, Options, Spec, Verdict};
@@ -36,13 +37,17 @@ fn records(kinds: usize, keyed: usize) -> String {
 
 #[track_caller]
 fn assert_implies(body: &str, claim: &str, verdict: Verdict) {
-    let answer = spec(Spec::builder(), body).implies(claim, &Options::new()).unwrap();
+    let answer = spec(Spec::builder(), body).implies(claim, &Options::new().timeout(Duration::from_secs(20))).unwrap();
     assert_eq!(answer.verdict(), verdict, "{claim}: {answer:?}");
 }
 
 #[test]
 fn keys_that_select_nothing_lie_dormant_and_wake_when_they_must() {
-    let check = |condition| spec(Spec::builder().require(condition), &records(150, 0)).check(&Options::new()).unwrap();
+    let check = |condition| {
+        spec(Spec::builder().require(condition), &records(150, 0))
+            .check(&Options::new().timeout(Duration::from_secs(20)))
+            .unwrap()
+    };
     let answer = check("//e77[@to != @id]");
     assert_eq!((answer.elements(), answer.is_smallest()), (Some(3), true));
     let answer = check("//e77[@to] and not(//e77[@id = 'a']) and not(//e77[@to != 'a'])");
@@ -52,7 +57,10 @@ fn keys_that_select_nothing_lie_dormant_and_wake_when_they_must() {
 
 #[test]
 fn each_of_many_keys_is_broken_or_shown_to_follow() {
-    let generator = spec(Spec::builder(), &records(20, 2)).generator(&Options::new()).unwrap().unwrap();
+    let generator = spec(Spec::builder(), &records(20, 2))
+        .generator(&Options::new().timeout(Duration::from_secs(20)))
+        .unwrap()
+        .unwrap();
     let outcomes: Vec<NearMiss> = generator.violate(0, 0).unwrap().into_iter().map(|attempt| attempt.outcome).collect();
     let implied =
         outcomes.iter().filter_map(|it| if let NearMiss::Implied { by, .. } = it { Some(by.join(" ")) } else { None });
@@ -76,6 +84,13 @@ fn a_proof_names_its_slice_and_needs_all_of_it() {
 }
 
 #[test]
+fn a_typed_key_keeps_strings_apart() {
+    let keyed = |kind| root(&many("a", "<xs:attribute name='n' type='xs:int'/>"), &constraint(kind, "k", "a", "@n"));
+    assert_implies(&keyed("key"), "key //a {@n}", Verdict::Holds);
+    assert_implies(&keyed("unique"), "key //a {@n}", Verdict::Counterexample);
+}
+
+#[test]
 fn an_id_is_a_key_where_it_is_always_there() {
     let term = |usage| root(&many("term", &format!("<xs:attribute name='id' type='xs:ID' use='{usage}'/>")), "");
     assert_implies(&term("required"), "key //term {@id}", Verdict::Holds);
@@ -87,7 +102,8 @@ fn an_id_is_a_key_where_it_is_always_there() {
 fn a_selector_that_reaches_a_wildcard_is_decided() {
     let open = "<xs:sequence><xs:any processContents='lax' minOccurs='0'/></xs:sequence><xs:attribute name='n' type='xs:int'/>";
     let constraints = constraint("unique", "deep", ".//a", "@n") + &constraint("unique", "near", "a", "@n");
-    let generator = spec(Spec::builder(), &root(&many("a", open), &constraints)).generator(&Options::new());
+    let generator = spec(Spec::builder(), &root(&many("a", open), &constraints))
+        .generator(&Options::new().timeout(Duration::from_secs(20)));
     let attempts = generator.unwrap().unwrap().violate(0, 0).unwrap();
     assert!(matches!(&attempts[0].outcome, NearMiss::Found { .. }), "{attempts:?}");
     assert!(matches!(&attempts[1].outcome, NearMiss::Implied { .. }), "{attempts:?}");
@@ -96,7 +112,12 @@ fn a_selector_that_reaches_a_wildcard_is_decided() {
 #[test]
 fn attributes_under_a_wildcard_are_counted_and_joined() {
     let body = root(&many("a", "<xs:anyAttribute processContents='skip'/>"), "");
-    let verdict = |condition| spec(Spec::builder().require(condition), &body).check(&Options::new()).unwrap().verdict();
+    let verdict = |condition| {
+        spec(Spec::builder().require(condition), &body)
+            .check(&Options::new().timeout(Duration::from_secs(20)))
+            .unwrap()
+            .verdict()
+    };
     assert_eq!(verdict("//a[count(@*) = 3]"), Verdict::Witness);
     assert_eq!(verdict("/r[a[1]/@* != a[1]/@*]"), Verdict::Witness);
     assert_eq!(verdict("//a[count(@*) > 2] and not(//a[count(@*) > 1])"), Verdict::Inconsistent);

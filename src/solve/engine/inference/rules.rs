@@ -6,6 +6,7 @@ use super::claim::{Bounded, Claim, claims_of, claims_of_fields};
 use super::containment::{is_covered, kinds_at, selects_within};
 use super::occurrences::{ends_once_in, occurrences};
 use crate::core::{Axis, Content, ElementType, Expr, Selection};
+use crate::solve::preprocess::keeps_strings_apart;
 use crate::solve::preprocess::{NEVER, Universe};
 
 /// The use of one rule. `Given`, `Chain`, `Converse`, `Keyed`, `Reference`, `Compose` and `Lift` name a given claim
@@ -95,13 +96,19 @@ impl Inference {
 }
 
 impl<'w> Theory<'w> {
-    /// Typed and untyped rules compare values differently, so only those like the refuted goal are given.
+    /// Typed and untyped rules compare values differently, so those like the refuted goal are given, and the typed keys
+    /// that hold of strings too.
     pub fn against(universe: &'w Universe<'w>, refuted: usize) -> Option<Self> {
         let (goals, mut givens) = (&universe.problem.goals, Vec::new());
         let is_typed = goals.get(refuted)?.rule.typed;
         for claims in [claims_of, claims_of_fields] {
             for (index, goal) in goals.iter().enumerate().filter(|(_, own)| own.holds && own.rule.typed == is_typed) {
                 givens.extend(claims(&goal.rule).into_iter().flatten().map(|claim| (index, claim)));
+            }
+        }
+        for (index, goal) in goals.iter().enumerate().filter(|(_, own)| own.holds && !is_typed) {
+            if keeps_strings_apart(&universe.problem.grammar, &goal.rule) {
+                givens.extend(claims_of(&goal.rule).into_iter().flatten().map(|claim| (index, claim)));
             }
         }
         Some(Self { universe, givens, is_typed })

@@ -1,0 +1,231 @@
+//! Whether every document of an old spec satisfies a new one.
+//!
+//! The schemas are compared declaration by declaration, and each new rule that the old spec lacks is put to the
+//! solver. A change is reported only with a document that the checker accepts under the one and refuses under the other.
+
+mod letters;
+mod side;
+
+mod content;
+mod suspect;
+
+mod ids;
+mod rules;
+mod values;
+mod walk;
+mod witness;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::letters::Alphabet;
+use self::rules::Partners;
+use self::side::Side;
+use self::suspect::{Cause, Feature, Site, Suspect, site};
+use self::walk::Walk;
+use super::find::{Answer, find, find_valid};
+use super::judge::Examiner;
+use super::validate::Checker;
+use crate::core::{Bounds, Expr, Goal, Problem, Rule, RuleKind, SchemaLanguage, Severity};
+use crate::frontend::{SCHEMA_NAME, Spec};
+use crate::solve::{Settings, is_large};
+use crate::source::{Error, ErrorKind, Result, Source, Span};
+
+/// So many places of one change are tried for a document.
+const PLACES_TRIED: usize = 4;
+/// The solver's rounds for one question. All get the fewer before any gets the more.
+const ROUNDS: [u32; 2] = [1, 4];
+
+pub struct Change {
+    pub message: String,
+    /// In the new spec.
+    pub span: Option<Span>,
+    /// The document that shows it, or why it is not known whether there is one.
+    pub outcome: Result<String, String>,
+}
+
+/// A change that may turn out to break nothing.
+struct Question {
+    change: Change,
+    /// The name of the rule that a document must break.
+    rule: Arc<str>,
+    /// Each is worth trying for a document.
+    hopes: Vec<Goal>,
+    /// Every document that shows the change meets this.
+    needed: Option<Goal>,
+    is_dismissed: bool,
+    /// It is reported only if nothing else at this site is.
+    echoes: Option<Site>,
+    /// The elements where the change shows.
+    sites: Vec<Site>,
+}
+
+struct Differ<'a> {
+    old: &'a Problem,
+    settings: &'a Settings,
+    checker: Checker<'a>,
+    new: &'a Spec,
+}
+
+/// The breaking changes, and those that stay undecided. If time runs out, what is open is undecided.
+pub fn diff(old: &Spec, new: &Spec, settings: &Settings) -> Result<Vec<Change>> {
+    let stop = &settings.stop;
+    let (before, after) = (old.problem_in_full(stop)?, new.problem_in_full(stop)?);
+    let mut walk = Walk::new(Alphabet::new(Side::new(&before.grammar, stop)?, Side::new(&after.grammar, stop)?));
+    walk.run(stop)?;
+    let mut differ = Differ { old: &before, settings, checker: Checker::new(new, stop), new };
+    let (mut examiner, mut values, mut questions) = (Examiner::of_validity(&before, stop), <_>::default(), Vec::new());
+    for (cause, suspects) in &walk.suspects {
+        let mut suspects: Vec<&Suspect> = suspects.iter().collect();
+        suspects.sort_by_key(|suspect| (matches!(suspect.feature, Feature::Unknown(_)), suspect.size));
+        let mut question = question_of(&walk, cause, &suspects);
+        for suspect in suspects.into_iter().take(PLACES_TRIED).take_while(|_| question.echoes.is_none()) {
+            let Some(draft) = walk.draft(suspect, &mut values) else { continue };
+            let shown = examiner
+                .judge(&draft)
+                .and_then(|judged| judged.map_or(Ok(None), |it| differ.confirm(it.text, SCHEMA_NAME)));
+            if let Some(document) = unless_halted(shown, &mut question.change)?.flatten() {
+                question.change =
+                    Change { message: suspect.message.clone(), span: suspect.span.clone(), outcome: Ok(document) };
+                break;
+            }
+        }
+        questions.push(question);
+    }
+    questions.extend(questions_of_rules(&walk, &before, &after, settings));
+    for rounds in ROUNDS {
+        for index in 0..questions.len() {
+            let is_told = |site| questions.iter().any(|it| it.change.outcome.is_ok() && it.sites.contains(&site));
+            let is_echo = questions[index].echoes.is_some_and(is_told);
+            let question = &mut questions[index];
+            question.is_dismissed |= is_echo && question.change.outcome.is_err();
+            if question.change.outcome.is_err() && !question.is_dismissed {
+                let outcome = differ.ask(question, rounds);
+                unless_halted(outcome, &mut question.change)?;
+            }
+        }
+    }
+    let mut changes: Vec<Change> = questions.into_iter().filter(|it| !it.is_dismissed).map(|it| it.change).collect();
+    let mut seen = FxHashSet::default();
+    changes.retain(|change| seen.insert((change.message.clone(), site(change.span.as_ref()), change.outcome.is_ok())));
+    if after.grammar.language != before.grammar.language
+        && after.grammar.language != SchemaLanguage::None
+        && changes.is_empty()
+    {
+        let outcome = Err("they differ in what they say of namespace declarations and white space".to_owned());
+        changes.push(Change { message: "the schemas are in different languages".to_owned(), span: None, outcome });
+    }
+    Ok(changes)
+}
+
+/// The clock or a limit leaves a change undecided.
+fn unless_halted<T>(outcome: Result<T>, change: &mut Change) -> Result<Option<T>> {
+    outcome.map(Some).or_else(|error| match error.kind() {
+        ErrorKind::Stopped | ErrorKind::Limit | ErrorKind::Undecided => {
+            change.outcome = Err(error.message().to_owned());
+            Ok(None)
+        }
+        _ => Err(error),
+    })
+}
+
+fn requiring(condition: Expr) -> Goal {
+    Goal { rule: Arc::new(Rule::new("the change", RuleKind::Require(condition))), holds: true }
+}
+
+/// The suspects have one cause, and the best comes first.
+fn question_of(walk: &Walk, cause: &Cause, suspects: &[&Suspect]) -> Question {
+    let (first, conditions) = (suspects[0], Vec::from_iter(suspects.iter().map(|suspect| walk.conditions(suspect))));
+    let (hopes, reason) = match (&first.feature, &conditions[0]) {
+        (Feature::Unknown(reason), _) => (Vec::new(), *reason),
+        (Feature::Goal(goal), _) => (vec![goal.clone()], "no old document was found that it breaks"),
+        (_, own) => {
+            let hope = own.iter().map(|(needed, exact)| requiring(exact.as_ref().unwrap_or(needed).clone()));
+            (hope.collect(), "the old rules forbid the smallest document that shows it, and perhaps not all")
+        }
+    };
+    let needed = conditions.into_iter().map(|own| Some(own?.0)).collect::<Option<Vec<_>>>();
+    Question {
+        change: Change { message: first.message.clone(), span: first.span.clone(), outcome: Err(reason.to_owned()) },
+        rule: SCHEMA_NAME.into(),
+        hopes,
+        needed: needed.map(|mut all| requiring(if all.len() == 1 { all.remove(0) } else { Expr::Or(all) })),
+        is_dismissed: false,
+        echoes: if let Cause::Echo(site) = cause { Some(*site) } else { None },
+        sites: suspects.iter().map(|suspect| site(walk.span(suspect.pair))).collect(),
+    }
+}
+
+fn questions_of_rules(walk: &Walk, old: &Problem, new: &Problem, settings: &Settings) -> Vec<Question> {
+    let (partners, mut known) = (Partners::new(&walk.pairs), FxHashMap::default());
+    let had: Vec<_> = old.goals.iter().map(|goal| partners.meaning(&goal.rule, &settings.stop)).collect();
+    let question = |Goal { rule, .. }: &Goal| {
+        let (translated, is_exact) = partners.translated(rule, &mut known);
+        let is_same = is_exact && !walk.readings.affect(rule);
+        if is_same && had.contains(&partners.meaning(&translated, &settings.stop)) {
+            return None;
+        }
+        let broken = Goal { rule: Arc::new(translated), holds: false };
+        let reason = if is_same {
+            "no old document was found that breaks it"
+        } else {
+            "it reads defaults or types that have changed"
+        };
+        let message = format!("old documents can break the rule `{}`", rule.name);
+        Some(Question {
+            change: Change { message, span: rule.span.clone(), outcome: Err(reason.to_owned()) },
+            rule: rule.name.as_str().into(),
+            needed: is_same.then(|| broken.clone()),
+            hopes: vec![broken],
+            is_dismissed: false,
+            echoes: None,
+            sites: Vec::new(),
+        })
+    };
+    new.goals.iter().filter_map(question).collect()
+}
+
+impl Differ<'_> {
+    /// The text, if the new spec finds it at fault under that name.
+    fn confirm(&mut self, text: String, rule: &str) -> Result<Option<String>> {
+        let source = Source::new("the document", text.clone());
+        let findings =
+            self.checker.check_read_by(&source, self.new.reading(&source, Path::new(""), &self.settings.stop));
+        let findings = findings
+            .map(Some)
+            .or_else(|error| if error.kind() == ErrorKind::Syntax { Ok(None) } else { Err(error) })?;
+        let breaches = findings.iter().flat_map(|findings| findings.all());
+        Ok(breaches.into_iter().any(|it| it.severity == Severity::Error && &*it.rule == rule).then_some(text))
+    }
+
+    fn ask(&mut self, question: &mut Question, rounds: u32) -> Result<()> {
+        let with = |goal: &Goal| {
+            let goals = self.old.goals.iter().chain([goal]).cloned().collect();
+            Problem { goals, bounds: Bounds::default(), advisories: Vec::new(), ..self.old.clone() }
+        };
+        let settings = Settings { rounds: Some(rounds), any_size: is_large(self.old), ..self.settings.clone() };
+        let mut needed = question.needed.as_ref();
+        for hope in &question.hopes {
+            settings.stop.check()?;
+            let is_needed =
+                needed.take_if(|needed| needed.holds == hope.holds && needed.rule.kind == hope.rule.kind).is_some();
+            match find(&with(hope), &settings)? {
+                Answer::Found { document, .. } => {
+                    self.confirm(document.text, &question.rule)?
+                        .into_iter()
+                        .for_each(|text| question.change.outcome = Ok(text));
+                    return Ok(());
+                }
+                Answer::Impossible(_) => question.is_dismissed = is_needed,
+                Answer::NoneWithin(..) | Answer::Unknown(_) => settings.stop.check().map_err(Error::from)?,
+            }
+        }
+        if let Some(needed) = needed {
+            let settings = Settings { any_size: true, ..settings };
+            question.is_dismissed = matches!(find_valid(&with(needed), &settings)?, Answer::Impossible(_));
+        }
+        Ok(())
+    }
+}
