@@ -162,6 +162,17 @@ fn each_change_to_a_dtd_is_listed_once() {
 }
 
 #[test]
+fn what_a_parameter_entity_spreads_is_one_change() {
+    let dtd = |common: &str, model: &str| {
+        let elements = (0..12).map(|n| format!("<!ELEMENT e{n} (e{}?)> <!ATTLIST e{n} {common}>", n + 1));
+        let text =
+            format!("<!ELEMENT r {model}> <!ELEMENT a EMPTY> <!ELEMENT e12 EMPTY> {}", String::from_iter(elements));
+        Spec::builder().root("r").parse(&text).unwrap()
+    };
+    assert_changes(&dtd("lang CDATA #IMPLIED", "(a?, e0)"), &dtd("", "(a, e0)"), &["11 other elements", "such as `a`"]);
+}
+
+#[test]
 fn ids_and_references_count() {
     let dtd = |id, to| {
         Spec::parse(&format!("<!ELEMENT r (a*)> <!ELEMENT a EMPTY> <!ATTLIST a id {id} #REQUIRED to {to} #IMPLIED>"))

@@ -4,11 +4,12 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::letters::{Alphabet, Letter, NameKey};
+use super::letters::{Alphabet, Index, Letter, NameKey};
 use crate::core::content::{Regex, State, SymbolSet};
 use crate::core::{TypeId, TypeName};
 use crate::source::{Result, Stop};
@@ -16,6 +17,8 @@ use crate::source::{Result, Stop};
 const MOST_STATES: usize = 100_000;
 /// A new all-group with more members is compared in one order, which can prove inclusion and cannot disprove it.
 const MOST_MEMBERS: usize = 10;
+/// No more missing children than this are blamed at one place.
+const MOST_SUPPLIED: usize = 50;
 
 /// A child, and the new type that it gets.
 pub type Match = (Letter, TypeId);
@@ -48,7 +51,7 @@ pub struct Comparison {
 /// An old state beside new ones, and the cheapest way there.
 struct Visit {
     cost: u64,
-    from: Option<(usize, Option<Letter>)>,
+    from: Option<(usize, Letter)>,
 }
 
 impl Alphabet<'_> {
@@ -122,49 +125,50 @@ impl Alphabet<'_> {
             };
             let (state, partners) = (*state, partners.clone());
             let (mut onward, mut refusals) = (Vec::new(), Vec::new());
-            let missing =
-                partners.iter().all(|&own| !news.is_nullable(own)).then(|| self.first_wanted(&partners)).flatten();
+            let missing = self.first_wanted(&partners);
             if olds.is_nullable(state) {
-                refusals.extend(missing.map(|wanted| (Refusal::Missing(wanted), None, State::EMPTY)));
+                let wanted = self.supply(&partners, |_| false).0;
+                refusals.extend(wanted.into_iter().map(|id| (Refusal::Missing(id), None, State::EMPTY)));
             }
-            let offers: Vec<_> =
-                partners.iter().flat_map(|&own| news.moves(own).to_vec()).map(|it| self.index(it.0)).collect();
-            let mut ahead = None;
+            let offers = self.offers(&partners);
             for &(set, next) in olds.moves(state).iter() {
                 for letter in letters.entry(set).or_insert_with(|| self.letters(set, &whole)).iter() {
                     let placed = offers.iter().find_map(|offer| self.partner(letter, offer));
                     let partner = placed.or_else(|| self.partner(letter, &whole));
                     found.matches.extend(partner.map(|id| (letter.clone(), id)));
-                    // A variant that is dropped has the place of its declaration.
-                    let stand_in =
-                        || offers.iter().find_map(|offer| offer.declared.get(&self.key(&letter.name)).copied());
-                    let mut is_ahead = |id| {
-                        ahead
-                            .get_or_insert_with(|| Vec::from_iter(partners.iter().flat_map(|&own| news.mentions(own))))
-                            .contains(&id)
+                    let mut refuse = |refusal| refusals.push((refusal, Some(letter.clone()), next));
+                    let after = match (placed, partner) {
+                        (Some(id), _) => self.after(&partners, id),
+                        (None, Some(id)) => {
+                            let (wanted, there) = self.supply(&partners, |states| !self.after(states, id).is_empty());
+                            let after = self.after(&there, id);
+                            if after.is_empty() {
+                                refuse(Refusal::Misplaced(self.key(&letter.name)));
+                                partners.clone()
+                            } else {
+                                wanted.into_iter().for_each(|id| refuse(Refusal::Missing(id)));
+                                after
+                            }
+                        }
+                        (None, None) => {
+                            refuse(Refusal::Dropped(letter.clone()));
+                            // A variant has the place of its declaration. Any other child has been replaced, if the
+                            // new model wants one that does not follow.
+                            let declared = offers.iter().find_map(|offer| offer.declared.get(&self.key(&letter.name)));
+                            let follows = |wanted: &TypeId| {
+                                let mut later = olds
+                                    .moves(next)
+                                    .to_vec()
+                                    .into_iter()
+                                    .flat_map(|(set, _)| self.letters(set, &whole));
+                                later.any(|later| self.partner(&later, &whole) == Some(*wanted))
+                            };
+                            let taken = declared.copied().or_else(|| missing.filter(|wanted| !follows(wanted)));
+                            taken.map_or_else(|| partners.clone(), |id| self.after(&partners, id))
+                        }
                     };
-                    let refusal = match (placed, partner, missing) {
-                        (Some(_), ..) => None,
-                        (_, None, _) => Some(Refusal::Dropped(letter.clone())),
-                        (_, Some(id), Some(wanted)) if is_ahead(id) => Some(Refusal::Missing(wanted)),
-                        _ => Some(Refusal::Misplaced(self.key(&letter.name))),
-                    };
-                    if !matches!(refusal, Some(Refusal::Missing(_))) {
-                        // A child that is dropped has been replaced, if the new model wants one that does not follow.
-                        let follows = |wanted: &TypeId| {
-                            let mut later =
-                                olds.moves(next).to_vec().into_iter().flat_map(|(set, _)| self.letters(set, &whole));
-                            later.any(|later| self.partner(&later, &whole) == Some(*wanted))
-                        };
-                        let taken = placed.or_else(stand_in).or_else(|| missing.filter(|wanted| !follows(wanted)));
-                        let after = taken.map_or_else(|| partners.clone(), |id| self.after(&partners, id));
-                        onward.push((Some(letter.clone()), next, after));
-                    }
-                    refusals.extend(refusal.map(|refusal| (refusal, Some(letter.clone()), next)));
+                    onward.push((letter.clone(), next, after));
                 }
-            }
-            if let Some(wanted) = missing.filter(|&wanted| refusals.iter().any(|it| it.0 == Refusal::Missing(wanted))) {
-                onward.push((None, state, self.after(&partners, wanted)));
             }
             let with =
                 |letter: &Option<Letter>| cost.saturating_add(letter.as_ref().map_or(0, |it| self.old.least(it.id)));
@@ -172,14 +176,13 @@ impl Alphabet<'_> {
                 let cost = with(&letter).saturating_add(self.old.cost(rest));
                 if found.refusals.get(&refusal).is_none_or(|known| cost < known.cost) {
                     let way = std::iter::successors(visits[at].from.as_ref(), |(from, _)| visits[*from].from.as_ref());
-                    let mut start: Vec<Letter> =
-                        letter.into_iter().chain(way.filter_map(|step| step.1.clone())).collect();
+                    let mut start: Vec<Letter> = letter.into_iter().chain(way.map(|step| step.1.clone())).collect();
                     start.reverse();
                     found.refusals.insert(refusal, Word { start, rest, cost });
                 }
             }
             for (letter, next, after) in onward {
-                let (cost, key) = (with(&letter), (next, after));
+                let (cost, key) = (cost.saturating_add(self.old.least(letter.id)), (next, after));
                 if visits.get(&key).is_none_or(|known| cost < known.cost) {
                     queue.push(Reverse((cost, visits.insert_full(key, Visit { cost, from: Some((at, letter)) }).0)));
                 }
@@ -195,8 +198,30 @@ impl Alphabet<'_> {
         next
     }
 
-    /// The first child on the cheapest way to an end.
+    fn offers(&self, states: &[State]) -> Vec<Rc<Index>> {
+        states
+            .iter()
+            .flat_map(|&own| self.new.expressions.moves(own).to_vec())
+            .map(|(set, _)| self.index(set))
+            .collect()
+    }
+
+    /// The children that are wanted until some states are enough, or else until the end, and the states after them.
+    fn supply(&self, states: &[State], is_enough: impl Fn(&[State]) -> bool) -> (Vec<TypeId>, Vec<State>) {
+        let (mut wanted, mut states) = (Vec::new(), states.to_vec());
+        while wanted.len() < MOST_SUPPLIED
+            && !is_enough(&states)
+            && let Some(id) = self.first_wanted(&states)
+        {
+            wanted.push(id);
+            states = self.after(&states, id);
+        }
+        (wanted, states)
+    }
+
+    /// The first child on the cheapest way to an end, unless the children may end here.
     fn first_wanted(&self, states: &[State]) -> Option<TypeId> {
+        states.iter().all(|&own| !self.new.expressions.is_nullable(own)).then_some(())?;
         let moves = states.iter().flat_map(|&own| self.new.expressions.moves(own).to_vec());
         let first = |(set, next): (SymbolSet, State)| {
             let id = self.new.expressions.members(set).iter().copied().min_by_key(|&id| self.new.least(id))?;

@@ -39,10 +39,13 @@ pub struct Index {
     named: FxHashMap<(NameKey, Marks), TypeId>,
     /// One variant for each name.
     pub declared: FxHashMap<NameKey, TypeId>,
-    nameless: FxHashMap<Marks, Vec<TypeId>>,
+    /// Each with the index of its set.
+    nameless: FxHashMap<Marks, Vec<(TypeId, usize)>>,
     /// Names that it treats in a way of their own, and sets of namespaces.
     names: BTreeSet<QName>,
     sets: Vec<NameSet>,
+    /// The exceptions of each of those.
+    excepted: Vec<FxHashSet<NameKey>>,
 }
 
 pub struct Alphabet<'g> {
@@ -120,11 +123,14 @@ impl<'g> Alphabet<'g> {
                         });
                     }
                     TypeName::Any(names) => {
-                        index.nameless.entry(marks).or_default().push(id);
                         let is_known = index.sets.last().is_some_and(|last| {
                             Arc::ptr_eq(&last.except, &names.except) && last.namespaces == names.namespaces
                         });
-                        index.sets.extend((!is_known).then(|| names.clone()));
+                        if !is_known {
+                            index.sets.push(names.clone());
+                            index.excepted.push(names.except.iter().map(|name| self.key(name)).collect());
+                        }
+                        index.nameless.entry(marks).or_default().push((id, index.sets.len() - 1));
                     }
                 }
             }
@@ -163,12 +169,15 @@ impl<'g> Alphabet<'g> {
     }
 
     fn partner_with(&self, letter: &Letter, marks: &Marks, index: &Index) -> Option<TypeId> {
-        let grammar = self.new.grammar;
-        let admits = |id: &&TypeId| matches!(&grammar[**id].name, TypeName::Any(names) if names.contains(&letter.name));
+        let key = self.key(&letter.name);
+        let admits = |&&(_, set): &&(TypeId, usize)| {
+            index.sets[set].namespaces.contains(&letter.name.namespace) && !index.excepted[set].contains(&key)
+        };
         // An element without a declaration has no variant for `xsi:nil`, and one that is skipped has none at all.
         let unmarked =
             || index.nameless.get(&Marks { is_nil: false, ..marks.clone() }).or(index.nameless.get(&Marks::default()));
-        let nameless = || index.nameless.get(marks).into_iter().chain(unmarked()).flatten().find(admits);
-        index.named.get(&(self.key(&letter.name), marks.clone())).or_else(nameless).copied()
+        let nameless =
+            || index.nameless.get(marks).into_iter().chain(unmarked()).flatten().find(admits).map(|own| &own.0);
+        index.named.get(&(key.clone(), marks.clone())).or_else(nameless).copied()
     }
 }

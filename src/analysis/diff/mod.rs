@@ -143,7 +143,7 @@ fn question_of(walk: &Walk, cause: &Cause, suspects: &[&Suspect]) -> Question {
         (Feature::Goal(goal), _) => (vec![goal.clone()], "no old document was found that it breaks"),
         (_, own) => {
             let hope = own.iter().map(|(needed, exact)| requiring(exact.as_ref().unwrap_or(needed).clone()));
-            (hope.collect(), "the old rules forbid the smallest document that shows it, and perhaps not all")
+            (hope.collect(), "no old document was found that shows it, and no proof that there is none")
         }
     };
     let needed = conditions.into_iter().map(|own| Some(own?.0)).collect::<Option<Vec<_>>>();

@@ -20,6 +20,9 @@ use crate::core::{SchemaLanguage, TypeId, TypeName};
 use crate::datatypes::Inclusion;
 use crate::source::{Result, Span, Stop};
 
+/// The same difference in so many of a DTD's declarations is taken to have one cause.
+const MANY_PLACES: usize = 10;
+
 pub struct Walk<'g> {
     pub alphabet: Alphabet<'g>,
     pub pairs: Vec<Pair>,
@@ -88,6 +91,7 @@ impl<'g> Walk<'g> {
         }
         self.compare_id_tables();
         self.drop_echoes();
+        self.gather_shared();
         Ok(())
     }
 
@@ -181,6 +185,33 @@ impl<'g> Walk<'g> {
             _ => Feature::Children(word.clone()),
         };
         self.note(at, cause, feature, message, span);
+    }
+
+    /// In a DTD, one change to a parameter entity shows in many declarations.
+    fn gather_shared(&mut self) {
+        let shared = |cause: &Cause| match cause {
+            Cause::Content(_, kind, name) => Some(Cause::Content((State::NOTHING, None), kind, name.clone())),
+            Cause::Part(_, kind, name) => Some(Cause::Part(None, kind, name.clone())),
+            _ => None,
+        };
+        let mut counts = FxHashMap::<Cause, usize>::default();
+        let is_dtd = self.alphabet.new.grammar.language == SchemaLanguage::Dtd;
+        self.suspects
+            .keys()
+            .filter(|_| is_dtd)
+            .filter_map(shared)
+            .for_each(|cause| *counts.entry(cause).or_default() += 1);
+        for (cause, mut suspects) in std::mem::take(&mut self.suspects) {
+            let count = shared(&cause)
+                .and_then(|shared| counts.get_key_value(&shared))
+                .filter(|(_, count)| **count >= MANY_PLACES);
+            if let Some((_, count)) = count {
+                suspects
+                    .iter_mut()
+                    .for_each(|it| it.message += &format!(", and likewise for {} other elements", count - 1));
+            }
+            self.suspects.entry(count.map_or(cause, |(shared, _)| shared.clone())).or_default().extend(suspects);
+        }
     }
 
     /// An element whose type is replaced loses the types that derive from the old one too. Those are worth one change
