@@ -16,6 +16,9 @@ use crate::source::{Error, ErrorKind, Result, Stop, limits};
 /// Without a size, a document has this many elements more than a small one.
 const USUAL_GROWTH: (usize, usize) = (8, 80);
 
+/// Some templates of a workbench cannot grow to a size, so a few are tried.
+const WANDERINGS: usize = 3;
+
 const STARTS: [Start; 6] = [Start::Bold, Start::Careful, Start::Bold, Start::Resampled, Start::Witness, Start::Sized];
 
 #[derive(Clone, Default)]
@@ -91,10 +94,13 @@ impl Drawer<'_> {
                 if is_natural { goal.size + goal.size / if request.size.is_some() { 20 } else { 2 } } else { 0 };
             if matches!((start, generator.is_beyond_repair), (Start::Careful, true) | (Start::Resampled, false))
                 && let Some(bench) = generator.spare_workbench(self.stop)?
-                && let Some(drawn) = self.wander(&bench.worker(self.stop), request, &mut repairer.builder.dice)?
-                && goal.is_met_by(drawn.document.elements)
             {
-                return Ok(drawn);
+                for _ in 0..WANDERINGS {
+                    let drawn = self.wander(&bench.worker(self.stop), request, &mut repairer.builder.dice)?;
+                    if let Some(drawn) = drawn.filter(|drawn| goal.is_met_by(drawn.document.elements)) {
+                        return Ok(drawn);
+                    }
+                }
             }
             match start {
                 Start::Careful => goal = generator.reconsider(goal, self.stop)?,

@@ -48,6 +48,8 @@ pub struct Blueprint {
     pub has_one_type_a_name: bool,
     by_local_name: FxHashMap<Arc<str>, Vec<TypeId>>,
     nameless: Vec<TypeId>,
+    /// The reachable types, by their content models. Thousands may share the model of a wildcard.
+    by_model: Vec<Vec<TypeId>>,
 }
 
 #[derive(Default)]
@@ -66,6 +68,8 @@ pub struct TypeFacts {
     pub depth: u32,
     pub children: Vec<TypeId>,
     pub parents: Vec<TypeId>,
+    /// The same, as indices into `by_model`.
+    holders: Vec<u32>,
     /// Without the ways through wildcards, and with them.
     distances: [OnceLock<Vec<u16>>; 2],
 }
@@ -141,6 +145,7 @@ impl Blueprint {
             reachable: Vec::new(),
             by_local_name,
             nameless,
+            by_model: Vec::new(),
         };
         blueprint.link(grammar);
         blueprint.measure_most();
@@ -189,6 +194,17 @@ impl Blueprint {
             self.types[id.index()].children = children;
             self.reachable.push(id);
         }
+        let mut groups = FxHashMap::default();
+        for &id in &self.reachable {
+            let group = *groups.entry(self[id].model).or_insert(self.by_model.len());
+            if group == self.by_model.len() {
+                self.by_model.push(Vec::new());
+                for child in self[id].children.clone() {
+                    self.types[child.index()].holders.push(group as u32);
+                }
+            }
+            self.by_model[group].push(id);
+        }
     }
 
     /// Children come before their parents. The types that are left over lead to a cycle, and have no end.
@@ -230,13 +246,11 @@ impl Blueprint {
             let mut distances = vec![FAR; self.types.len()];
             let mut queue = VecDeque::from([(wanted, 0)]);
             while let Some((id, distance)) = queue.pop_front() {
-                for &parent in &self[id].parents {
-                    if distances[parent.index()] == FAR
-                        && distance + 1 < FAR
-                        && (with_guests || !self.customs.is_guest(parent, id))
-                    {
-                        distances[parent.index()] = distance + 1;
-                        queue.push_back((parent, distance + 1));
+                for group in self[id].holders.iter().map(|&group| &self.by_model[group as usize]) {
+                    let is_new = distances[group[0].index()] == FAR && distance + 1 < FAR;
+                    if is_new && (with_guests || !self.customs.is_guest(group[0], id)) {
+                        group.iter().for_each(|parent| distances[parent.index()] = distance + 1);
+                        queue.extend(group.iter().map(|&parent| (parent, distance + 1)));
                     }
                 }
             }
