@@ -14,6 +14,8 @@ use crate::solve::{Redraw, Sketch};
 use crate::source::Result;
 
 const TEMPLATES: usize = 32;
+/// Templates take most of a small batch's time, and so many will do for no more rules than that.
+const FEW_TEMPLATES: usize = 14;
 /// Each template tries to make at most so many Schematron rules fire.
 const MOST_FIRED: usize = 6;
 /// Optional parts are tried in so many batches of this size. Later ones can go inside earlier ones.
@@ -42,7 +44,7 @@ impl Worker<'_> {
     /// As near to the size as could be found, if there is one.
     pub fn draw(&self, size: Option<u64>, optional: OptionalParts, dice: &mut Dice) -> Result<Draft> {
         let (most, is_varied) = (size.map_or(u64::MAX, |size| size + size / 10), optional == OptionalParts::Varied);
-        let (Templates(varied, fullest), number) = (&self.bench.templates, dice.below(TEMPLATES));
+        let (Templates(varied, fullest), number) = (&self.bench.templates, dice.below(self.template_count()));
         let template = match optional {
             OptionalParts::Varied => Some(kept(&varied[number], || self.make_template(number))?),
             OptionalParts::All => Some(kept(fullest, || self.fullest())?),
@@ -85,13 +87,17 @@ impl Worker<'_> {
         Ok(is_found.then(|| tour.sketch.draft()))
     }
 
+    fn template_count(&self) -> usize {
+        if self.bench.problem.goals.len() <= FEW_TEMPLATES { FEW_TEMPLATES } else { TEMPLATES }
+    }
+
     fn make_template(&self, number: usize) -> Result<Sketch> {
         let (mut tour, dice) = (Tour::new(self), &mut Dice::new(0, number as u64));
         let assertions = self.bench.problem.goals.iter().filter_map(|goal| goal.rule.assertion.as_ref());
         let mut rules: Vec<_> = assertions.map(|assertion| &assertion.rule).collect();
         rules.dedup_by_key(|rule| Arc::as_ptr(rule));
         let mut grounded: Vec<usize> = tour.sketch.grounded().collect();
-        let own = rules.iter().skip(number).step_by(TEMPLATES).take(MOST_FIRED);
+        let own = rules.iter().skip(number).step_by(self.template_count()).take(MOST_FIRED);
         for rule in own.chain(dice.pick(&rules)) {
             tour.attain(rule.within.clone().exists(), VARIETY_PATIENCE)?;
             grounded.extend(tour.sketch.grounded());
