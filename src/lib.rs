@@ -25,6 +25,8 @@ mod analysis;
 
 mod generate;
 
+mod repair;
+
 mod api;
 
 #[cfg(fuzzing)]
@@ -37,12 +39,13 @@ pub use analysis::survey::{ItemKind, Status};
 pub use analysis::workbench::OptionalParts;
 pub use api::{
     Answer, Attempt, Change, Claim, Count, Diff, Finding, Generator, Item, Lint, NearMiss, Nesting, Options, Problem,
-    Progress, Proof, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification, Violation,
-    Wrong, verify,
+    Progress, Proof, Repair, Sample, Spec, SpecBuilder, Survey, Svrl, Targets, Validation, Verdict, Verification,
+    Violation, Wrong, verify,
 };
 pub use core::Severity;
 pub use frontend::{Additions, Purpose};
 pub use generate::ValueStyle;
+pub use repair::{Edit, EditKind};
 pub use solve::Solver;
 pub use source::{Error, ErrorKind, Excerpt, Place};
 

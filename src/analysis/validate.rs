@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::assertions::{Firing, Runner};
 use super::parallel::{answer_all_with, threads_for};
 use crate::check::{self, Evaluator, Typing, Validator};
-use crate::core::{Bounds, Goal, Problem, Severity};
+use crate::core::{Bounds, Goal, Grammar, Problem, Severity, TypeId};
 use crate::document::{Document, Node};
 use crate::serialize::Visibility;
 
@@ -38,6 +38,17 @@ pub struct Findings {
     pub written: Arc<Document>,
     /// The Schematron rules that fired, in order.
     pub firings: Vec<Firing>,
+    /// Only from a checker `with_types`.
+    pub types: Option<Types>,
+}
+
+/// What a document was checked against, and as what.
+pub struct Types {
+    pub grammar: Arc<Grammar>,
+    /// Without the assertions.
+    pub goals: Vec<Goal>,
+    /// In document order.
+    pub of_elements: Vec<Option<TypeId>>,
 }
 
 /// Checks many documents against one spec, and learns its grammar only once.
@@ -48,6 +59,7 @@ pub struct Checker<'a> {
     assertions: Runner<'a>,
     /// For the latest document that had `xsi:type` or `xsi:nil`, and all before it.
     retyped: Option<(XsiTypes, Problem)>,
+    gives_types: bool,
     stop: &'a Stop,
 }
 
@@ -82,8 +94,13 @@ impl<'a> Checker<'a> {
             validator: Validator::new(&spec.grammar),
             assertions: Runner::new(spec),
             retyped: None,
+            gives_types: false,
             stop,
         }
+    }
+
+    pub fn with_types(self) -> Self {
+        Self { gives_types: true, ..self }
     }
 
     /// A document that is not well-formed is an error.
@@ -104,7 +121,7 @@ impl<'a> Checker<'a> {
         {
             return Err(fault);
         }
-        let (breaches, has_gained) = self.breaches(&mut document)?;
+        let (breaches, has_gained, types) = self.breaches(&mut document)?;
         let document = Arc::new(document);
         let written = match &spec.bare_dtd {
             Some(dtd) => Arc::new(Document::read(source, xml::Options { subset: Subset::Replaced(dtd), ..options })?),
@@ -112,14 +129,14 @@ impl<'a> Checker<'a> {
             None => Arc::clone(&document),
         };
         let firings = self.assertions.firings(&written, threads_for(&written), stop)?;
-        Ok(Findings { document, breaches, written, firings })
+        Ok(Findings { document, breaches, written, firings, types })
     }
 
     /// Says too whether it has added defaults to the document.
-    fn breaches(&mut self, document: &mut Document) -> Result<(Vec<Breach>, bool)> {
-        let Self { spec, stop, .. } = *self;
+    fn breaches(&mut self, document: &mut Document) -> Result<(Vec<Breach>, bool, Option<Types>)> {
+        let Self { spec, stop, gives_types, .. } = *self;
         let Some(used) = check::xsi_types(document).filter(|_| spec.xsd.is_some()) else {
-            return with_defaults(spec, &self.problem, &mut self.validator, document, stop);
+            return with_defaults(spec, &self.problem, &mut self.validator, document, gives_types, stop);
         };
         // Lowering an XSD takes longer than checking a document, and further variants change no verdict.
         let (mut all, mut problem) =
@@ -132,7 +149,7 @@ impl<'a> Checker<'a> {
         let problem =
             problem.map_or_else(|| spec.problem_allowing(all.clone(), stop).map(Problem::without_assertions), Ok)?;
         let (_, problem) = self.retyped.insert((all, problem));
-        with_defaults(spec, problem, &mut Validator::new(&problem.grammar), document, stop)
+        with_defaults(spec, problem, &mut Validator::new(&problem.grammar), document, gives_types, stop)
     }
 }
 
@@ -141,9 +158,15 @@ fn with_defaults(
     problem: &Problem,
     validator: &mut Validator,
     document: &mut Document,
+    gives_types: bool,
     stop: &Stop,
-) -> Result<(Vec<Breach>, bool)> {
+) -> Result<(Vec<Breach>, bool, Option<Types>)> {
     let typing = validator.validate(document, &[], stop)?;
+    let types = gives_types.then(|| Types {
+        grammar: Arc::clone(&problem.grammar),
+        goals: problem.goals.clone(),
+        of_elements: document.elements().map(|element| typing.type_of(element)).collect(),
+    });
     // The reader supplies a DTD's defaults, except where `rename` makes them depend on the type.
     let missing = if problem.goals.is_empty() {
         Vec::new()
@@ -151,11 +174,11 @@ fn with_defaults(
         typing.missing_defaults(&problem.grammar, &Visibility::of(problem))
     };
     if missing.is_empty() {
-        return Ok((breaches(spec, problem, &typing, stop)?, false));
+        return Ok((breaches(spec, problem, &typing, stop)?, false, types));
     }
     drop(typing);
     document.add_attributes(&missing)?;
-    Ok((breaches(spec, problem, &validator.validate(document, &[], stop)?, stop)?, true))
+    Ok((breaches(spec, problem, &validator.validate(document, &[], stop)?, stop)?, true, types))
 }
 
 fn breaches(spec: &Spec, problem: &Problem, typing: &Typing, stop: &Stop) -> Result<Vec<Breach>> {

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::{Generator, on_large_stack};
 use crate::analysis::doctype::finish;
 use crate::generate::{Breach, Drawer, Fault};
+use crate::repair::Edit;
 use crate::source::{ErrorKind, Place, Result, Stop};
 
 /// An attempt at a document with exactly one thing wrong.
@@ -21,6 +22,8 @@ pub struct Attempt {
     pub place: Option<Place>,
     /// An assertion's message, with `...` for what it takes from a document. Its test, if it has no message.
     pub message: Option<String>,
+    /// From [`Generator::violate_from`]: what was done to the given document.
+    pub edits: Vec<Edit>,
 }
 
 /// What is to be wrong with a document.
@@ -102,44 +105,78 @@ impl Generator {
 
     /// What is quick comes first, since one hard rule can take all the time.
     fn attempts(&self, seed: u64, per_fault: usize) -> Result<Vec<Attempt>> {
-        let stop = self.options.stop();
-        let rules: Vec<_> = self.spec.rules.iter().chain(self.spec.advisories()).collect();
-        let mut by_name: IndexMap<&str, Vec<usize>> = IndexMap::new();
-        rules.iter().enumerate().for_each(|(goal, rule)| by_name.entry(&rule.name).or_default().push(goal));
-        let names: Vec<_> = by_name.into_iter().enumerate().filter(|(index, _)| self.shard.has(*index)).collect();
-        let goals: Vec<usize> = names.iter().flat_map(|(_, (_, goals))| goals).copied().collect();
-        let faults = Fault::ALL.into_iter().enumerate().filter(|(index, _)| per_fault > 0 && self.shard.has(*index));
-        let faults: Vec<Fault> = faults.map(|(_, fault)| fault).collect();
+        let (stop, names, faults) = (self.options.stop(), self.rules_by_name(), self.faults(per_fault));
+        let goals: Vec<usize> = names.iter().flat_map(|name| &name.goals).copied().collect();
         let done = AtomicUsize::new(0);
         let step = || self.options.tell_steps(done.fetch_add(1, Ordering::Relaxed) + 1, faults.len() + goals.len());
         let (mut drawer, mut attempts) = (self.compiled.drawer(&stop), Vec::new());
         for &fault in &faults {
-            let attempt = |outcome| Attempt { wrong: Wrong::Fault(fault.name()), outcome, place: None, message: None };
+            let wrong = Wrong::Fault(fault.name());
+            let attempt =
+                |outcome| Attempt { wrong: wrong.clone(), outcome, place: None, message: None, edits: Vec::new() };
             attempts.extend(with_fault(&mut drawer, fault, per_fault, seed)?.into_iter().map(attempt));
             step();
         }
-        let breaches = match self.compiled.break_assertions(&goals, &stop, step)? {
-            Some(breaches) => breaches,
-            None => {
-                self.compiled.break_rules(&goals, seed, &stop, step)?.into_iter().map(|breach| vec![breach]).collect()
-            }
-        };
-        let spans: Vec<_> = names.iter().filter_map(|(_, (_, goals))| rules[goals[0]].span.as_ref()).collect();
-        let (mut breaches, mut places) = (breaches.into_iter(), Place::of_all(&spans).into_iter());
-        for (index, (name, goals)) in names {
-            let (rule, wrong) = (rules[goals[0]], Wrong::Rule { index, name: name.to_owned() });
-            let place = rule.span.as_ref().and_then(|_| places.next());
-            let message = rule.assertion.as_ref().map(|assertion| assertion.summary());
-            attempts.extend(Breach::join(breaches.by_ref().take(goals.len()).collect(), name).into_iter().map(
-                |breach| Attempt {
-                    wrong: wrong.clone(),
-                    outcome: near_miss(breach),
-                    place: place.clone(),
-                    message: message.clone(),
-                },
-            ));
+        let mut breaches = self.breaches(&goals, seed, &stop, step)?.into_iter();
+        for name in names {
+            let joined = Breach::join(breaches.by_ref().take(name.goals.len()).collect(), name.name);
+            attempts.extend(joined.into_iter().map(|breach| name.attempt(near_miss(breach))));
         }
         Ok(attempts)
+    }
+
+    /// Those of this shard.
+    pub(super) fn faults(&self, per_fault: usize) -> Vec<Fault> {
+        let faults = Fault::ALL.into_iter().enumerate().filter(|(index, _)| per_fault > 0 && self.shard.has(*index));
+        faults.map(|(_, fault)| fault).collect()
+    }
+
+    /// Those of this shard.
+    pub(super) fn rules_by_name(&self) -> Vec<Named<'_>> {
+        let rules: Vec<_> = self.spec.rules.iter().chain(self.spec.advisories()).collect();
+        let mut by_name: IndexMap<&str, Vec<usize>> = IndexMap::new();
+        rules.iter().enumerate().for_each(|(goal, rule)| by_name.entry(&rule.name).or_default().push(goal));
+        let names: Vec<_> = by_name.into_iter().enumerate().filter(|(index, _)| self.shard.has(*index)).collect();
+        let spans: Vec<_> = names.iter().filter_map(|(_, (_, goals))| rules[goals[0]].span.as_ref()).collect();
+        let (mut places, mut all) = (Place::of_all(&spans).into_iter(), Vec::new());
+        for (index, (name, goals)) in names {
+            let place = rules[goals[0]].span.as_ref().and_then(|_| places.next());
+            let message = rules[goals[0]].assertion.as_ref().map(|assertion| assertion.summary());
+            all.push(Named { index, name, goals, place, message });
+        }
+        all
+    }
+
+    /// What is known of each goal.
+    pub(super) fn breaches(
+        &self,
+        goals: &[usize],
+        seed: u64,
+        stop: &Stop,
+        step: impl Fn() + Sync + Copy,
+    ) -> Result<Vec<Vec<Breach>>> {
+        Ok(match self.compiled.break_assertions(goals, stop, step)? {
+            Some(breaches) => breaches,
+            None => {
+                self.compiled.break_rules(goals, seed, stop, step)?.into_iter().map(|breach| vec![breach]).collect()
+            }
+        })
+    }
+}
+
+/// The rules that share a name.
+pub(super) struct Named<'a> {
+    index: usize,
+    pub name: &'a str,
+    pub goals: Vec<usize>,
+    place: Option<Place>,
+    message: Option<String>,
+}
+
+impl Named<'_> {
+    pub fn attempt(&self, outcome: NearMiss) -> Attempt {
+        let wrong = Wrong::Rule { index: self.index, name: self.name.to_owned() };
+        Attempt { wrong, outcome, place: self.place.clone(), message: self.message.clone(), edits: Vec::new() }
     }
 }
 

@@ -27,6 +27,7 @@ mod fuzz;
 mod generate;
 mod implies;
 mod lint;
+mod repair;
 mod validate;
 mod verify;
 mod violate;
@@ -73,6 +74,7 @@ enum Command {
     Violate(violate::Violate),
     Fuzz(fuzz::Fuzz),
     Validate(validate::Validate),
+    Repair(repair::Repair),
     Implies(implies::Implies),
     Contains(contains::Contains),
     Diff(diff::Diff),
@@ -96,6 +98,7 @@ impl Command {
             Self::Implies(command) => command.run(session),
             Self::Verify(command) => command.run(session),
             Self::Validate(command) => command.run(session),
+            Self::Repair(command) => command.run(session),
             Self::Diff(command) => command.run(session),
             Self::Lint(command) => command.run(session),
             Self::Completions(command) => Ok(command.run(Cli::command())),

@@ -32,6 +32,9 @@ pub struct Violate {
     report: Option<PathBuf>,
     #[command(flatten)]
     write: WriteArgs,
+    /// Make each near miss by a small change to this valid document
+    #[arg(long, value_name = "DOC", value_hint = ValueHint::FilePath, conflicts_with_all = ["doctype", "max_elements", "max_depth"], help_heading = "Documents")]
+    from: Option<PathBuf>,
     /// For each kind of fault against the schema, make it in up to N places
     #[arg(long, value_name = "N", default_value = "3", help_heading = "Documents")]
     per_fault: usize,
@@ -61,6 +64,7 @@ impl Violate {
         let folder = Folder::new(&self.output, self.write.force, &session.outputs)?.for_shard(&self.shard);
         // The report validates each document, to find the offending node.
         let spec = self.spec.load_for(self.report.is_none().then_some(Purpose::Search), session)?;
+        session.outputs.protect(&self.from);
         session.outputs.check(self.report.iter().chain([&folder.file(&folder.manifest)]))?;
         folder.check_free(|name| name == folder.manifest)?;
         self.report.iter().try_for_each(|path| html::check_free(path))?;
@@ -70,14 +74,22 @@ impl Violate {
         };
         session.show_bar(0, "faults and rules");
         let (mut results, mut filed) = (Results::default(), Vec::new());
-        let attempts = generator.violate(self.seed, self.per_fault)?;
+        let attempts = match &self.from {
+            Some(path) => generator.violate_from(path, self.seed, self.per_fault)?,
+            None => generator.violate(self.seed, self.per_fault)?,
+        };
         for same in attempts.chunk_by(|one, other| one.wrong == other.wrong) {
-            for (Attempt { wrong, outcome, .. }, number) in same.iter().zip(1..) {
+            for (Attempt { wrong, outcome, edits, .. }, number) in same.iter().zip(1..) {
                 let before = results.files.len();
                 match wrong {
                     Wrong::Fault(name) => results.add_fault(name, number, outcome),
                     Wrong::Rule { index, name, .. } => results.add_rule(*index, name, outcome),
                     _ => {}
+                }
+                if let Some(entry) =
+                    results.documents.last_mut().filter(|_| self.from.is_some() && results.files.len() > before)
+                {
+                    entry["edits"] = json!(edits);
                 }
                 filed.push(results.files.get(before).map(|file| file.0.clone()));
             }

@@ -83,9 +83,22 @@ pub fn normalize_line_ends(text: String) -> String {
 
 /// The encoding that the first bytes show, and its name. A byte-order mark is taken off.
 fn evident(bytes: &mut Vec<u8>) -> Option<(Charset, &'static str)> {
+    let (found, mark) = first_bytes(bytes)?;
+    bytes.drain(..mark);
+    Some(found)
+}
+
+/// The encoding of a file that can be decoded, and the length of its byte-order mark.
+pub(super) fn charset_of(bytes: &[u8]) -> (Charset, usize) {
+    let named = || declared(bytes).and_then(|(_, label)| Charset::named(label)).unwrap_or(Charset::Utf8);
+    first_bytes(bytes).map_or_else(|| (named(), 0), |((charset, _), mark)| (charset, mark))
+}
+
+/// As `evident`, with the length of the mark.
+fn first_bytes(bytes: &[u8]) -> Option<((Charset, &'static str), usize)> {
     let utf16 = |is_big_endian| (Charset::Utf16(Some(is_big_endian)), "UTF-16");
     let utf32 = |is_big_endian| (Charset::Utf32(Some(is_big_endian)), "UTF-32");
-    let (found, rest) = match bytes.as_slice() {
+    let (found, rest) = match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => ((Charset::Utf8, "UTF-8"), rest),
         [0xFF, 0xFE, 0, 0, rest @ ..] | rest @ [1..=255, 0, 0, 0, ..] => (utf32(false), rest),
         [0, 0, 0xFE, 0xFF, rest @ ..] | rest @ [0, 0, 0, 1..=255, ..] => (utf32(true), rest),
@@ -93,9 +106,7 @@ fn evident(bytes: &mut Vec<u8>) -> Option<(Charset, &'static str)> {
         [0xFE, 0xFF, rest @ ..] | rest @ [0, 1..=255, 0, 1..=255, ..] => (utf16(true), rest),
         _ => return None,
     };
-    let mark = bytes.len() - rest.len();
-    bytes.drain(..mark);
-    Some(found)
+    Some((found, bytes.len() - rest.len()))
 }
 
 fn fits(stated: Charset, evident: Charset) -> bool {
@@ -107,7 +118,7 @@ fn fits(stated: Charset, evident: Charset) -> bool {
 }
 
 /// The XML declaration, and the encoding that it names.
-fn declared(bytes: &[u8]) -> Option<(&str, &str)> {
+pub(super) fn declared(bytes: &[u8]) -> Option<(&str, &str)> {
     bytes.strip_prefix(b"<?xml")?.first().filter(|byte| byte.is_ascii_whitespace())?;
     let declaration = str::from_utf8(&bytes[..memchr::memmem::find(bytes, b"?>")? + 2]).ok()?;
     Some((declaration, declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?))

@@ -38,6 +38,12 @@ fn folder_refusal(folder: &Path) -> Error {
 impl Source {
     /// Reads and decodes a file.
     pub fn read(path: &Path) -> Result<Arc<Self>> {
+        let (file, size) = Self::open(path)?;
+        Self::read_from(file, size, path.display().to_string())
+    }
+
+    /// With about its size.
+    pub(super) fn open(path: &Path) -> Result<(File, u64)> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|fault| match name.split_once("://") {
             Some(("file", _)) => Error::io("read", &name, &fault).with_help("give its path, and not an address"),
@@ -51,26 +57,21 @@ impl Source {
             return Err(folder_refusal(path));
         }
         let size = metadata.map_or(0, |metadata| metadata.len());
-        Self::read_from(file, size, name)
+        Ok((file, size))
     }
 
     /// Reads and decodes a stream of about `size` bytes.
     pub fn read_from(input: impl Read, size: u64, name: String) -> Result<Arc<Self>> {
-        let check_size = |size: u64| {
-            let too_large = |error: Error| Error::new(ErrorKind::Limit, format!("{name} is {}", error.message()));
-            limits::FILE_BYTES.check(size).map_err(too_large)
-        };
-        check_size(size)?;
-        let mut bytes = Vec::with_capacity(size as usize + 1);
-        let mut input = input.take(limits::FILE_BYTES.most + 1);
-        input.read_to_end(&mut bytes).map_err(|fault| Error::io("read", &name, &fault))?;
-        check_size(bytes.len() as u64)?;
+        Self::decode(read_bytes(input, size, &name)?, &name)
+    }
+
+    pub(super) fn decode(bytes: Vec<u8>, name: &str) -> Result<Arc<Self>> {
         if let Some((.., kind)) = ARCHIVES.iter().find(|(at, mark, _)| bytes.get(*at..at + mark.len()) == Some(mark)) {
             let error = Error::new(ErrorKind::Io, format!("{name} is a {kind} archive, and not text"));
             return Err(error.with_help("unpack it, and name the file in it that you mean, such as the main schema"));
         }
-        let source = encoding::decode(bytes, &name)?;
-        check_size(source.text.len() as u64)?;
+        let source = encoding::decode(bytes, name)?;
+        check_size(source.text.len() as u64, name)?;
         Ok(Arc::new(source))
     }
 
@@ -78,6 +79,19 @@ impl Source {
     pub fn from_text(name: impl Into<String>, text: &str) -> Arc<Self> {
         Self::new(name, encoding::normalize_line_ends(text.strip_prefix('\u{FEFF}').unwrap_or(text).to_owned()))
     }
+}
+
+pub(super) fn read_bytes(input: impl Read, size: u64, name: &str) -> Result<Vec<u8>> {
+    check_size(size, name)?;
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    let mut input = input.take(limits::FILE_BYTES.most + 1);
+    input.read_to_end(&mut bytes).map_err(|fault| Error::io("read", name, &fault))?;
+    check_size(bytes.len() as u64, name).map(|()| bytes)
+}
+
+fn check_size(size: u64, name: &str) -> Result<()> {
+    let too_large = |error: Error| Error::new(ErrorKind::Limit, format!("{name} is {}", error.message()));
+    limits::FILE_BYTES.check(size).map_err(too_large)
 }
 
 impl Error {

@@ -65,6 +65,21 @@ impl NameSet {
         Self { namespaces: Namespaces::AllBut(Vec::new()), except: Arc::new([]) }
     }
 
+    /// One of its names, if it has any.
+    pub fn example(&self) -> QName {
+        self.example_in(match &self.namespaces {
+            Namespaces::Only(listed) => listed.first().map_or("", |first| first),
+            Namespaces::AllBut(barred) if barred.is_empty() => "",
+            Namespaces::AllBut(_) => "urn:example:other",
+        })
+    }
+
+    /// A name in this namespace that is none of its exceptions.
+    pub fn example_in(&self, namespace: &str) -> QName {
+        let mut others = (1..).map(|length| QName::new(namespace, &"x".repeat(length), ""));
+        others.find(|name| !self.except.iter().any(|taken| taken.same_as(name))).unwrap_or_default()
+    }
+
     pub fn contains(&self, name: &QName) -> bool {
         self.namespaces.contains(&name.namespace) && !self.except.iter().any(|other| other.same_as(name))
     }

@@ -23,6 +23,7 @@ mod loadable;
 mod outputs;
 mod patterns;
 mod proofs;
+mod repair;
 mod rules;
 mod schematron;
 mod searching;

@@ -13,11 +13,13 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
-use self::attributes::{Markers, Slot};
+use self::attributes::Markers;
+pub use self::attributes::Slot;
 use self::derivative::Models;
 use self::ids::Ids;
 use self::sets::{SetId, TypeSets};
-pub use self::values::{typed_at, xsi_types};
+pub use self::sets::{admits, is_same};
+pub use self::values::{accepts_at, typed_at, xsi_types};
 use super::Violation;
 use crate::core::{Grammar, QName, SchemaLanguage, TypeId};
 use crate::datatypes::Domain;

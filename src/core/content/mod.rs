@@ -7,8 +7,10 @@ mod expressions;
 mod models;
 mod parser;
 mod parts;
+mod words;
 
 pub use expressions::{Expressions, Regex, State, SymbolSet};
 pub use models::Models;
 pub use parser::Parser;
 pub use parts::{ENDLESS, PartId, Parts, Shape};
+pub use words::least_costs;

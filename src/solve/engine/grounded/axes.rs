@@ -160,7 +160,11 @@ impl<'p> Grounder<'p, '_> {
                 Source::Cell((slot, Some(index)))
                     if self.sees_defaults && self.skeleton[slot].attributes[index].declared.default.is_some() =>
                 {
-                    self.raise([!guard]);
+                    // A revision leaves it out, and gives it the default as its value.
+                    match self.nodes[node].parent.filter(|_| self.given.is_some()) {
+                        Some(element) => guard = self.fold(self.nodes[element].presence),
+                        None => self.raise([!guard]),
+                    }
                 }
                 _ => {}
             }

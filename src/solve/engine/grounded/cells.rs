@@ -19,7 +19,7 @@ use crate::solve::engine::operation::Operation;
 use crate::solve::theory::linear::{Role, Solver, Sum};
 
 /// Numbers have this many decimals, if their type allows.
-const PLACES: usize = 2;
+pub const PLACES: usize = 2;
 
 /// Texts are joined case by case if that gives no more cases than this.
 const MOST_JOINED: usize = 48;
@@ -39,7 +39,7 @@ fn spelled(number: &Rational, places: usize) -> String {
     if places == 0 && fraction.is_empty() { text } else { format!("{whole}.{fraction:0<places$}") }
 }
 
-fn places_in(numeral: &str) -> usize {
+pub fn places_in(numeral: &str) -> usize {
     numeral.split_once('.').map_or(0, |parts| parts.1.len())
 }
 
@@ -58,6 +58,8 @@ impl Grounder<'_, '_> {
         self.read.push(id);
         if let Some(known) = self.cells.get(&id) {
             return Rc::clone(&known.term);
+        } else if let Some(given) = &self.given {
+            return self.given_cell(id, given.excerpt);
         }
         let domain = self.skeleton.domain(id).unwrap_or_else(Domain::any);
         let (field, usual) =
@@ -65,7 +67,7 @@ impl Grounder<'_, '_> {
         self.vocabulary.note(self.skeleton, id, |field| field.is_read, |field| field.is_read = true);
         let is_fixed = self.skeleton.choice(id).is_fixed;
         let is_open = field.is_numeric && (!is_fixed || field.is_amount());
-        let mut cases = if is_open { self.numerals(id, &domain, &usual, &field) } else { Vec::new() };
+        let mut cases = if is_open { self.numerals(id, &domain, &usual, &field, PLACES) } else { Vec::new() };
         let mut is_spelled_out = cases.is_empty() || Rational::parse(&usual).is_none();
         if field.is_calendar {
             let first = self.vocabulary.years().is_empty().then_some(&usual);
@@ -105,7 +107,14 @@ impl Grounder<'_, '_> {
     }
 
     /// The ways to spell one new number: as usual, and in a fine field with one more decimal, which is zero or not.
-    fn numerals(&mut self, cell: CellId, domain: &Domain, usual: &str, field: &Field) -> Vec<Scalar> {
+    pub fn numerals(
+        &mut self,
+        cell: CellId,
+        domain: &Domain,
+        usual: &str,
+        field: &Field,
+        most_places: usize,
+    ) -> Vec<Scalar> {
         let bounds = domain.simple_type().map(|simple| simple.decimal_bounds()).unwrap_or_default();
         let wanted = Rational::parse(usual)
             .or_else(|| domain.members().take(8).filter_map(|text| Rational::parse(&text)).last());
@@ -114,7 +123,7 @@ impl Grounder<'_, '_> {
             let step = Rational::power_of_ten(-(places as i64));
             [&wanted + &step, &wanted - &step].iter().any(|near| domain.accepts(&spelled(near, places)))
         };
-        let Some(places) = (0..=PLACES).rfind(|&places| allows(places)).filter(|_| domain.enumeration().is_none())
+        let Some(places) = (0..=most_places).rfind(|&places| allows(places)).filter(|_| domain.enumeration().is_none())
         else {
             return Vec::new();
         };
@@ -132,7 +141,7 @@ impl Grounder<'_, '_> {
             }
         }
         // Otherwise a rate would be moved by a cent, to slip past a rule that looks for it.
-        if !field.is_amount() || self.skeleton.choice(cell).is_given {
+        if self.given.is_none() && (!field.is_amount() || self.skeleton.choice(cell).is_given) {
             let stays = self.formula.compare(&number, Comparison::Equal, &wanted.clone().into());
             self.preferences.push((stays, rank::VALUE));
         }

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::cells::Cell;
+use super::given::Given;
 use super::skeleton::{CellId, Skeleton};
 use super::structure::GroundNode;
 use super::terms::{Item, NodeIndex, Origins, Scalar, Sequence, Term};
@@ -50,6 +51,8 @@ pub struct Grounder<'p, 's> {
     pub skeleton: &'s Skeleton,
     pub vocabulary: &'s mut Vocabulary,
     pub effort: &'s mut Effort,
+    /// For a revision.
+    pub given: Option<Given<'s>>,
     pub formula: Formula,
     pub nodes: Vec<GroundNode>,
     /// The documents that rules have read, each with its first node.
@@ -95,7 +98,12 @@ impl Want {
 }
 
 impl<'p, 's> Grounder<'p, 's> {
-    pub fn new(skeleton: &'s Skeleton, vocabulary: &'s mut Vocabulary, effort: &'s mut Effort) -> Self {
+    pub fn new(
+        skeleton: &'s Skeleton,
+        vocabulary: &'s mut Vocabulary,
+        effort: &'s mut Effort,
+        given: Option<Given<'s>>,
+    ) -> Self {
         let (nodes, others, cells, preferences, errors, wishes, read, shared, assumed, factors, units) =
             Default::default();
         let (formula, allowance, calls, sees_defaults) = (Formula::new(), 0, 0, false);
@@ -103,6 +111,7 @@ impl<'p, 's> Grounder<'p, 's> {
             skeleton,
             vocabulary,
             effort,
+            given,
             formula,
             nodes,
             others,

@@ -1,14 +1,18 @@
 //! The ID table: IDs differ, and each reference names one. A list of references is taken as one of them.
 
+use std::rc::Rc;
+
+use super::cells::untyped;
 use super::grounder::{Grounded, Grounder, Want};
 use super::skeleton::CellId;
 use super::structure::Source;
-use super::terms::{Item, NodeIndex, Sequence};
+use super::terms::{Item, NodeIndex, Sequence, Term};
 use super::wishes::Wish;
 use crate::datatypes::{Comparison, IdRole};
 use crate::document::NodeKind;
 use crate::solve::cnf::Lit;
 use crate::solve::engine::operation::Operation;
+use crate::xml::chars::tokens;
 
 const EQUAL: Operation = Operation::Compare(Comparison::Equal);
 
@@ -34,10 +38,49 @@ impl Grounder<'_, '_> {
         }
         let mut found = Sequence::new();
         for (node, _) in self.holders(&[IdRole::Id]) {
-            let is_named = self.compare(EQUAL, [names.clone(), vec![(Item::Node(node), self.nodes[node].presence)]])?;
+            let mut is_named =
+                self.compare(EQUAL, [names.clone(), vec![(Item::Node(node), self.nodes[node].presence)]])?;
+            // A given document may have lists of several.
+            for (name, guard) in names.iter().take(if self.given.is_some() { names.len() } else { 0 }) {
+                let (list, id) = (self.atomized(name.clone())?, self.string_value(node)?);
+                let is_listed = self.shares_text(&list, &id, true)?.unwrap_or(Lit::FALSE);
+                let is_found = self.and([*guard, self.nodes[node].presence, is_listed]);
+                is_named = self.or([is_named, is_found]);
+            }
             found.extend(self.nodes[node].parent.map(|element| (Item::Node(element), is_named)));
         }
         Ok(super::axes::as_items(self.node_set(found)))
+    }
+
+    /// For a revision: whether the subjects' IDs differ from all that are shown, and their references name those.
+    pub fn given_id_table(&mut self) -> Grounded<Lit> {
+        let (ids, mut faults) = (self.holders(&[IdRole::Id]), Vec::new());
+        let item = |this: &Self, node: NodeIndex| (Item::Node(node), this.nodes[node].presence);
+        for &(node, _) in &ids {
+            if self.is_subject(node) {
+                let others = ids.iter().filter(|other| other.0 != node).map(|other| item(self, other.0)).collect();
+                faults.push(self.compare(EQUAL, [vec![item(self, node)], others])?);
+            }
+        }
+        for (node, cell) in self.holders(&[IdRole::Ref, IdRole::Refs]) {
+            if !self.is_subject(node) {
+                continue;
+            }
+            self.wish_for_ids();
+            let term = self.cell(cell);
+            for &(_, id) in &ids {
+                let sides = [Rc::clone(&term), self.cell(id)];
+                self.exchange_values(&sides);
+            }
+            for (scalar, holds) in &term.cases {
+                for token in tokens(&scalar.sample().text()) {
+                    let all = ids.iter().map(|id| item(self, id.0)).collect();
+                    let resolves = self.compare(EQUAL, [Term::known(untyped(token)).alone(), all])?;
+                    faults.push(self.and([self.nodes[node].presence, *holds, !resolves]));
+                }
+            }
+        }
+        Ok(!self.or(faults))
     }
 
     /// Whether the table is in order. An ID that no rule has read keeps its own usual value.

@@ -187,12 +187,14 @@ impl Grounder<'_, '_> {
     /// The sum of the items, of the type that adding them to `zero` gives. One that is no finite number is an error.
     pub fn total(&mut self, items: Sequence, zero: Atomic<'static>) -> Grounded<Rc<Term>> {
         let (mut sample, mut total, mut is_known) = (zero, Sum::ZERO, true);
+        let (zero, mut terms) = (sample.clone(), Vec::new());
         for (item, guard) in self.live(items) {
             let term = self.atomized(item)?;
             self.hint_term(&term);
             let mut cases = Vec::new();
             for (scalar, holds) in self.cases(&term) {
                 let holds = self.and([guard, holds]);
+                terms.extend(self.given.is_some().then(|| (scalar.clone(), holds)));
                 match (scalar.sum(), sample.arithmetic(Operator::Add, &scalar.sample())) {
                     (Some(sum), Ok(next)) => {
                         is_known &= holds == Lit::TRUE && matches!(scalar, Scalar::Known(_));
@@ -204,7 +206,28 @@ impl Grounder<'_, '_> {
             }
             total = &total + &self.formula.select(cases);
         }
-        Ok(if is_known { Term::known(sample) } else { Term::of(Scalar::number(sample.atomic_type(), total)) })
+        if is_known {
+            return Ok(Term::known(sample));
+        }
+        let total = Scalar::number(sample.atomic_type(), total);
+        Ok(match self.rounded_total(zero, terms) {
+            Some((rounded, holds)) => self.term([(Scalar::Known(rounded), holds), (total, !holds)], Origins::new()),
+            None => Term::of(total),
+        })
+    }
+
+    /// If doubles round the total that a given document starts with: what they make of it, and when that is the total.
+    fn rounded_total(&mut self, zero: Atomic<'static>, terms: Vec<(Scalar, Lit)>) -> Option<(Atomic<'static>, Lit)> {
+        let (mut rounded, mut exact, mut conditions) = (zero, Rational::ZERO, Vec::new());
+        for (scalar, holds) in terms {
+            let is_term = self.holds_at_start(holds);
+            conditions.push(holds.signed(is_term));
+            if is_term {
+                exact = &exact + scalar.sum()?.as_constant()?;
+                rounded = rounded.arithmetic(Operator::Add, &scalar.sample()).ok()?;
+            }
+        }
+        (rounded.to_shortest_decimal()? != exact).then(|| (rounded, self.and(conditions)))
     }
 
     /// Each item that equals no earlier one.

@@ -23,6 +23,14 @@ pub type Cases = SmallVec<[(Scalar, Lit); 2]>;
 impl<'p> Grounder<'p, '_> {
     pub fn operate(&mut self, operation: Operation, operands: &[Rc<Term>]) -> Grounded<Rc<Term>> {
         let origins = self.trace(operation, operands);
+        if let Theory::Comparison(_) = operation.theory() {
+            self.exchange_values(operands);
+        }
+        if let (Operation::Compare(Comparison::Equal), [left, right]) = (operation, operands)
+            && let Some(holds) = self.shares_text(left, right, false)?
+        {
+            return Ok(Term::truth(holds));
+        }
         let mut rows: Vec<(SmallVec<[Scalar; 3]>, Lit)> = vec![(SmallVec::new(), Lit::TRUE)];
         for (index, operand) in operands.iter().enumerate() {
             let cases = self.cases(operand);
@@ -54,7 +62,10 @@ impl<'p> Grounder<'p, '_> {
                 Ok(sample) if row.iter().any(|scalar| matches!(scalar, Scalar::Day(..))) => {
                     self.on_days(operation, &row, sample)
                 }
-                Ok(sample) => self.guarded(guard, |this| this.on_numbers(operation, &row, sample))?,
+                Ok(sample) => {
+                    self.prefer_exactness(operation.theory(), &row, guard);
+                    self.guarded(guard, |this| this.on_numbers(operation, &row, sample))?
+                }
                 Err(_) => {
                     self.raise([guard]);
                     continue;

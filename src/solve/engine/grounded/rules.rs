@@ -17,9 +17,10 @@ const ALLOWANCE: usize = 400_000;
 const SMALL_ALLOWANCE: usize = 20_000;
 
 /// A target, with the values of each field.
-struct Row {
-    guard: Lit,
-    fields: Vec<Sequence>,
+pub struct Row {
+    pub target: NodeIndex,
+    pub guard: Lit,
+    pub fields: Vec<Sequence>,
 }
 
 impl<'p> Grounder<'p, '_> {
@@ -60,6 +61,9 @@ impl<'p> Grounder<'p, '_> {
         };
         let mut faults = Vec::new();
         for (context, guard) in contexts {
+            if matches!(rule.kind, RuleKind::Require(_) | RuleKind::Forbid(_)) && !self.is_subject(context) {
+                continue;
+            }
             let holds = self.guarded(guard, |this| this.holds_at(&rule.kind, &Focus::at(context, want)))?;
             faults.push(self.and([guard, !holds]));
         }
@@ -86,7 +90,7 @@ impl<'p> Grounder<'p, '_> {
                 if let RuleKind::Keyref(..) = kind {
                     self.find_repeats(&targets, true, &mut faults)?;
                 }
-                for source in &sources {
+                for source in self.subjects(&sources) {
                     let matches =
                         targets.iter().map(|target| self.share_tuple(source, target)).collect::<Grounded<Vec<_>>>()?;
                     let has_tuple = self.share_tuple(source, source)?;
@@ -95,7 +99,7 @@ impl<'p> Grounder<'p, '_> {
             }
             RuleKind::Card { selection, min, max } => {
                 let rows = self.rows(selection, &focus.wanting(Want::Either))?;
-                for row in &rows {
+                for row in self.subjects(&rows) {
                     let same = rows.iter().map(|other| self.share_tuple(row, other)).collect::<Grounded<Vec<_>>>()?;
                     let mut reaches = |count: u64| {
                         self.formula.at_least(same.iter().copied(), count.min(same.len() as u64 + 1) as usize)
@@ -105,7 +109,15 @@ impl<'p> Grounder<'p, '_> {
                     faults.push(self.and([has_tuple, !is_enough]));
                 }
             }
-            RuleKind::Functional { .. } | RuleKind::Inverse(..) => return Err(Gap::Unsupported),
+            RuleKind::Functional { selection, determined } => {
+                let rows = self.rows(selection, &fewer)?;
+                self.find_disagreements(&rows, determined, &mut faults)?;
+            }
+            RuleKind::Inverse(left, right) => {
+                let either = focus.wanting(Want::Either);
+                let sides = [self.rows(left, &either)?, self.rows(right, &either)?];
+                self.find_one_way_links(&sides, &mut faults)?;
+            }
         }
         Ok(!self.or(faults))
     }
@@ -115,9 +127,13 @@ impl<'p> Grounder<'p, '_> {
             let ground = |this: &mut Self| {
                 selection.fields.iter().map(|field| this.ground(field, &Focus::at(target, Want::Either))).collect()
             };
-            Ok(Row { guard, fields: this.guarded(guard, ground)? })
+            Ok(Row { target, guard, fields: this.guarded(guard, ground)? })
         };
         self.selected(&selection.target, focus)?.into_iter().map(|target| row(self, target)).collect()
+    }
+
+    fn subjects<'r>(&self, rows: &'r [Row]) -> Vec<&'r Row> {
+        rows.iter().filter(|row| self.is_subject(row.target)).collect()
     }
 
     fn share_tuple(&mut self, one: &Row, other: &Row) -> Grounded<Lit> {
@@ -134,10 +150,13 @@ impl<'p> Grounder<'p, '_> {
 
     fn find_repeats(&mut self, rows: &[Row], is_key: bool, faults: &mut Vec<Lit>) -> Grounded<()> {
         for (index, row) in rows.iter().enumerate() {
+            let is_subject = self.is_subject(row.target);
             for earlier in &rows[..index] {
-                faults.push(self.share_tuple(row, earlier)?);
+                if is_subject || self.is_subject(earlier.target) {
+                    faults.push(self.share_tuple(row, earlier)?);
+                }
             }
-            for field in row.fields.iter().filter(|_| is_key) {
+            for field in row.fields.iter().filter(|_| is_key && is_subject) {
                 let [some, several] = [1, 2].map(|count| self.formula.at_least(field.iter().map(|item| item.1), count));
                 faults.extend([self.and([row.guard, !some]), self.and([row.guard, several])]);
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::atlas::Atlas;
 use crate::core::content::{ENDLESS, PartId, Shape};
-use crate::core::{Attribute, Content, Namespaces, QName, TypeId, TypeName};
+use crate::core::{Attribute, Content, QName, TypeId, TypeName};
 use crate::datatypes::Domain;
 
 /// A skeleton grows no larger than this.
@@ -60,7 +60,7 @@ pub struct Choice {
 /// The part of a content model that has slots. What has none is left out of the document.
 #[derive(Clone, Default)]
 pub struct Frame {
-    /// The document's own frame has none.
+    /// The document's own frame has none. Nor has a plain list of members, which all stay and get no others.
     pub part: Option<PartId>,
     /// For the items of a sequence or a choice, or the turns of a repetition.
     pub members: Vec<Frame>,
@@ -108,6 +108,12 @@ impl Skeleton {
     }
 
     pub fn rooted(atlas: &Arc<Atlas>, root: TypeId) -> Option<Self> {
+        let mut skeleton = Self::bare(atlas);
+        skeleton.add_child(SlotId::DOCUMENT, root, false).map(|_| skeleton)
+    }
+
+    /// With the document node alone.
+    pub fn bare(atlas: &Arc<Atlas>) -> Self {
         let text = Choice { is_present: true, ..Choice::default() };
         let document = Slot {
             parent: None,
@@ -118,8 +124,12 @@ impl Skeleton {
             text,
             is_original: false,
         };
-        let mut skeleton = Self { atlas: Arc::clone(atlas), slots: vec![document] };
-        skeleton.add_child(SlotId::DOCUMENT, root, false).map(|_| skeleton)
+        Self { atlas: Arc::clone(atlas), slots: vec![document] }
+    }
+
+    /// The caller gives it a place in its parent's frame.
+    pub fn push(&mut self, slot: Slot) {
+        self.slots.push(slot);
     }
 
     pub fn len(&self) -> usize {
@@ -202,6 +212,7 @@ impl Skeleton {
         let atlas = Arc::clone(&self.atlas);
         let parts = &atlas.models.parts;
         let items = match frame.part.map(|part| &parts[part].shape) {
+            None if !frame.members.is_empty() => return false,
             None | Some(Shape::Leaf(_)) => {
                 let is_offered = frame.part.map_or(parent == SlotId::DOCUMENT, |part| parts.offers(part, child));
                 let is_new = is_offered && frame.slots.iter().all(|&slot| self[slot].type_id != Some(child));
@@ -277,20 +288,7 @@ impl Skeleton {
         let declared = &atlas.grammar[id];
         let name = match &declared.name {
             TypeName::One(name) => name.clone(),
-            TypeName::Any(names) => {
-                let namespace = match &names.namespaces {
-                    Namespaces::Only(listed) => listed.first().map_or("", |first| first),
-                    Namespaces::AllBut(barred) => {
-                        if barred.is_empty() {
-                            ""
-                        } else {
-                            "urn:example:other"
-                        }
-                    }
-                };
-                let mut others = (0..).map(|number| QName::new(namespace, &format!("x{}", "x".repeat(number)), ""));
-                others.find(|name| !names.except.iter().any(|taken| taken.same_as(name))).unwrap_or_default()
-            }
+            TypeName::Any(names) => names.example(),
         };
         self.slots.push(Slot {
             parent: Some(parent),

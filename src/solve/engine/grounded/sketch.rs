@@ -73,12 +73,12 @@ pub enum Found {
 }
 
 /// What grounding one goal, or the ID table, has led to.
-struct Trace<'p> {
-    goal: Option<usize>,
-    is_met: Lit,
-    is_calm: Lit,
-    wishes: Vec<Wish<'p>>,
-    read: Vec<CellId>,
+pub(super) struct Trace<'p> {
+    pub goal: Option<usize>,
+    pub is_met: Lit,
+    pub is_calm: Lit,
+    pub wishes: Vec<Wish<'p>>,
+    pub read: Vec<CellId>,
 }
 
 /// What one formula has come to.
@@ -218,7 +218,7 @@ impl Sketch {
 
     /// If there is a model, the skeleton's choices become those of the model.
     fn solve<'p>(&mut self, question: &Question<'p>, widened: u32, effort: &mut Effort) -> Work<Outcome<'p>> {
-        let mut grounder = Grounder::new(&self.skeleton, &mut self.vocabulary, effort);
+        let mut grounder = Grounder::new(&self.skeleton, &mut self.vocabulary, effort, None);
         let mut traces = Vec::new();
         for goal in self.active.iter().copied().map(Some).chain([None]) {
             let (is_met, raises) = match goal {
@@ -303,7 +303,7 @@ impl Sketch {
 }
 
 /// A literal of its own that implies this one, so that a refusal can name it.
-fn selector(formula: &mut Formula, holds: Lit) -> Lit {
+pub(super) fn selector(formula: &mut Formula, holds: Lit) -> Lit {
     if holds == Lit::TRUE {
         return holds;
     }
@@ -314,7 +314,7 @@ fn selector(formula: &mut Formula, holds: Lit) -> Lit {
 
 /// Leaves the solver with a model of the required literals, which have one, and of many of the preferred ones. Gives
 /// those that hold. None is given up but for others of its own rank or a higher one.
-fn satisfy(
+pub(super) fn satisfy(
     solver: &mut Solver,
     formula: &mut Formula,
     required: Vec<Lit>,

@@ -61,7 +61,7 @@ impl Grounder<'_, '_> {
                 children
                     .into_iter()
                     .rev()
-                    .filter(|child| child.1 != Lit::FALSE)
+                    .filter(|child| child.1 != Lit::FALSE && !self.is_placeholder((child.0, None)))
                     .map(|(child, on)| (child, Some(index), on)),
             );
         }
@@ -87,9 +87,9 @@ impl Grounder<'_, '_> {
     }
 
     fn prefer_presence(&mut self, cell: CellId, is_present: Lit, around: Lit) {
-        if is_present != around && !is_present.is_constant() {
+        if is_present != around && (!is_present.is_constant() || self.given.is_some()) {
             let (choice, stays) = (self.skeleton.choice(cell), self.formula.or([is_present, !around]));
-            if choice.is_pinned {
+            if choice.is_pinned || (self.given.is_some() && choice.is_fixed && choice.is_present) {
                 self.formula.require_any([stays]);
             } else if choice.is_wanted {
                 self.preferences.push((stays, rank::WANTED));
@@ -116,6 +116,7 @@ impl Grounder<'_, '_> {
         let parts = &self.skeleton.atlas.models.parts;
         let fixed: Vec<Option<bool>> = frame.members.iter().map(|member| self.fixed_use(member)).collect();
         let uses = match frame.part.map(|part| (&parts[part].shape, parts[part].least)) {
+            None if !frame.members.is_empty() => vec![on; frame.members.len()],
             None | Some((Shape::Leaf(_), _)) => {
                 let chosen = frame
                     .slots

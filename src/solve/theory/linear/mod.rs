@@ -4,6 +4,7 @@
 //! counts only with a certificate, whose check knows of neither.
 
 mod certificate;
+mod cheapest;
 mod formula;
 mod simplex;
 mod smtlib;
