@@ -71,6 +71,7 @@ impl Tally {
 
 impl Generate {
     pub fn run(&self, session: &Session) -> Result<Report> {
+        session.promise_keys(serde_json::json!({"documents": 0}));
         let (folder, spec) = (self.folder(session)?, self.spec.load(session)?);
         let number_in = |name: &str| name.strip_prefix("doc-")?.strip_suffix(".xml")?.parse().ok();
         let is_ours =

@@ -164,6 +164,11 @@ pub struct Body {
 pub trait DocumentSource: Send + Sync {
     /// The same address must give the same `Arc`. `None` leaves the document out, and an error ends the run.
     fn load(&self, address: &str, stop: &Stop) -> Result<Option<Arc<Document>>>;
+
+    /// Sources with one origin read the same file at each address.
+    fn origin(&self) -> Option<String> {
+        None
+    }
 }
 
 /// It equals only its clones.

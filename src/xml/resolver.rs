@@ -37,6 +37,10 @@ impl Resolver {
         Ok(())
     }
 
+    pub fn named_catalogs(&self) -> &[PathBuf] {
+        &self.named
+    }
+
     pub fn remember(&self, path: &Path) {
         if path.exists() {
             self.read.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned());

@@ -239,6 +239,28 @@ fn an_unchanged_key_breaks_when_its_type_does() {
 }
 
 #[test]
+fn a_rule_is_unchanged_only_with_its_code_list() {
+    let rules = |address: &str| {
+        format!(
+            "<schema xmlns='http://purl.oclc.org/dsdl/schematron'><pattern><rule context='r'>
+            <assert id='listed' test='@code = document({address})//code'/></rule></pattern></schema>"
+        )
+    };
+    let (named, computed) = (rules("\"codes.xml\""), rules("concat(name(), \".xml\")"));
+    let folder = Folder::with(&[
+        ("old/s.sch", &named),
+        ("old/codes.xml", "<list><code>a</code><code>b</code></list>"),
+        ("new/s.sch", &named),
+        ("new/codes.xml", "<list><code>a</code></list>"),
+        ("computed.sch", &computed),
+    ]);
+    folder.run(&["diff", "old/s.sch", "new/s.sch"]).says(1, &["1 breaking change"]);
+    folder.write("new/codes.xml", folder.read("old/codes.xml"));
+    folder.run(&["diff", "old/s.sch", "new/s.sch"]).says(0, &["holds"]);
+    folder.run(&["diff", "computed.sch", "computed.sch"]).says(0, &["holds"]);
+}
+
+#[test]
 fn the_command_serves_ci() {
     let rules = |limit| {
         format!(

@@ -72,7 +72,14 @@ struct Differ<'a> {
 /// The breaking changes, and those that stay undecided. If time runs out, what is open is undecided.
 pub fn diff(old: &Spec, new: &Spec, settings: &Settings) -> Result<Vec<Change>> {
     let stop = &settings.stop;
-    let (before, after) = (old.problem_in_full(stop)?, new.problem_in_full(stop)?);
+    let mut caveats = Vec::new();
+    let (before, after) = match old.problem_in_full(stop).and_then(|before| Ok((before, new.problem_in_full(stop)?))) {
+        Err(error) if error.kind() == ErrorKind::Limit => {
+            caveats.push(("not every use of xsi:type was compared", error.message().to_owned()));
+            (old.problem(Bounds::default()), new.problem(Bounds::default()))
+        }
+        both => both?,
+    };
     let mut walk = Walk::new(Alphabet::new(Side::new(&before.grammar, stop)?, Side::new(&after.grammar, stop)?));
     walk.run(stop)?;
     let mut differ = Differ { old: &before, settings, checker: Checker::new(new, stop), new };
@@ -110,13 +117,13 @@ pub fn diff(old: &Spec, new: &Spec, settings: &Settings) -> Result<Vec<Change>> 
     let mut changes: Vec<Change> = questions.into_iter().filter(|it| !it.is_dismissed).map(|it| it.change).collect();
     let mut seen = FxHashSet::default();
     changes.retain(|change| seen.insert((change.message.clone(), site(change.span.as_ref()), change.outcome.is_ok())));
-    if after.grammar.language != before.grammar.language
-        && after.grammar.language != SchemaLanguage::None
-        && changes.is_empty()
-    {
-        let outcome = Err("they differ in what they say of namespace declarations and white space".to_owned());
-        changes.push(Change { message: "the schemas are in different languages".to_owned(), span: None, outcome });
+    if ![before.grammar.language, SchemaLanguage::None].contains(&after.grammar.language) && changes.is_empty() {
+        let reason = "they differ in what they say of namespace declarations and white space";
+        caveats.push(("the schemas are in different languages", reason.to_owned()));
     }
+    let open =
+        |(message, reason): (&str, String)| Change { message: message.to_owned(), span: None, outcome: Err(reason) };
+    changes.extend(caveats.into_iter().map(open));
     Ok(changes)
 }
 

@@ -144,6 +144,8 @@ impl Normalizer<'_> {
                     address.source().constant_string().and_then(|address| source.0.load(&address, self.stop).ok()?);
                 if let Some(document) = read {
                     *part = marked(document.source().text.clone(), &[]);
+                } else if let Some(origin) = source.0.origin() {
+                    *part = marked(origin, std::slice::from_ref(address));
                 }
             }
             _ => {}

@@ -96,6 +96,12 @@ impl Library {
 const MOST_ADDRESSES: usize = 1024;
 
 impl DocumentSource for Call {
+    fn origin(&self) -> Option<String> {
+        let files = [&self.library.schematron, &self.file].into_iter().chain(self.library.resolver.named_catalogs());
+        let real = files.map(|path| path.canonicalize().ok()).collect::<Option<Vec<_>>>()?;
+        Some(format!("{real:?} {}", self.is_optional))
+    }
+
     fn load(&self, address: &str, stop: &Stop) -> Result<Option<Arc<Document>>> {
         let mut found = self.found.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = found.get(address) {

@@ -33,7 +33,8 @@ pub struct Slot {
     /// Whether the tree must hold it: it is required, or rules would see its default.
     pub is_needed: bool,
     pub default: Option<String>,
-    source: OnceLock<Source>,
+    /// Boxed, since a large schema has slots by the hundred thousand and uses few.
+    source: OnceLock<Box<Source>>,
     pub(super) referents: OnceLock<Vec<(TypeId, SlotId)>>,
 }
 
@@ -81,7 +82,7 @@ impl Slot {
                 constants.extend(mention.constants.iter().cloned().chain(near.map(number_to_string)));
             }
             let is_summed = mention.is_some_and(|mention| mention.is_numeric);
-            Source::new(self, constants, is_summed)
+            Box::new(Source::new(self, constants, is_summed))
         })
     }
 
