@@ -122,6 +122,11 @@ impl Slicer<'_> {
         }
         if !is_lazy {
             return schedule::find(whole, settings, self.judge);
+        } else if narrows && settings.any_size && settings.rounds.is_some() && whole.grammar.types.len() > MANY_TYPES {
+            // One of many questions. The other engines would take the memory of all, and seldom answer it.
+            let _turn = settings.large_search.lock();
+            let only = Settings { only: Some(EngineId::Inference), ..settings.clone() };
+            return Ok(refute(whole, self.slice(), &only)?.unwrap_or(Outcome::Unknown(Unknown::RoundsExhausted)));
         }
         let is_final =
             whole.goals.len() > MOST_GOALS_AT_ONCE || settings.rounds.is_some_and(|n| n <= ROUNDS_OF_A_SLICE);
@@ -166,8 +171,6 @@ impl Slicer<'_> {
                 woken.borrow_mut().extend(missed);
                 Err(Error::new(ErrorKind::Stopped, "a candidate misses a dormant goal"))
             };
-            let is_huge = narrowed.is_none() && slice.grammar.types.len() > MANY_TYPES;
-            let _turn = is_huge.then(|| settings.large_search.lock());
             let outcome = schedule::find(narrowed.as_ref().map_or(&slice, |own| &own.problem), &settings, &judge)?;
             if let Outcome::Found { draft, .. } = &outcome
                 && self.best.as_ref().is_none_or(|best| draft.size() < best.size())
