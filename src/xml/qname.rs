@@ -80,6 +80,11 @@ impl NameSet {
         others.find(|name| !self.except.iter().any(|taken| taken.same_as(name))).unwrap_or_default()
     }
 
+    /// Whether the two share their exceptions and have the same namespaces, as the variants of one wildcard do.
+    pub fn is_clone_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.except, &other.except) && self.namespaces == other.namespaces
+    }
+
     pub fn contains(&self, name: &QName) -> bool {
         self.namespaces.contains(&name.namespace) && !self.except.iter().any(|other| other.same_as(name))
     }

@@ -123,9 +123,7 @@ impl<'g> Alphabet<'g> {
                         });
                     }
                     TypeName::Any(names) => {
-                        let is_known = index.sets.last().is_some_and(|last| {
-                            Arc::ptr_eq(&last.except, &names.except) && last.namespaces == names.namespaces
-                        });
+                        let is_known = index.sets.last().is_some_and(|last| last.is_clone_of(names));
                         if !is_known {
                             index.sets.push(names.clone());
                             index.excepted.push(names.except.iter().map(|name| self.key(name)).collect());
@@ -146,9 +144,7 @@ impl<'g> Alphabet<'g> {
             match &self.old.grammar[id].name {
                 TypeName::One(name) => letters.push(Letter { id, name: name.clone() }),
                 TypeName::Any(names) => {
-                    last.take_if(|(known, _)| {
-                        !Arc::ptr_eq(&known.except, &names.except) || known.namespaces != names.namespaces
-                    });
+                    last.take_if(|(known, _)| !known.is_clone_of(names));
                     let (_, own) =
                         last.get_or_insert_with(|| (names, stand_ins(names, against.names.iter(), &against.sets)));
                     letters.extend(own.iter().map(|name| Letter { id, name: name.clone() }));

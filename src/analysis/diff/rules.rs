@@ -25,7 +25,6 @@ pub struct Partners(FxHashMap<TypeId, Vec<TypeId>>);
 pub struct Meaning(RuleKind, Option<Expr>, [bool; 2], Option<(Arc<[TypeId]>, Expr)>, Vec<Expr>);
 
 struct Normalizer<'a> {
-    partners: &'a Partners,
     stop: &'a Stop,
     definitions: IndexSet<Arc<Definition>>,
     variables: IndexSet<u32>,
@@ -41,7 +40,6 @@ impl Readings {
         let matters = |is_typed: &bool| rule.typed || !is_typed;
         let has_any = self.names.values().any(matters);
         let reads = |part: &Expr| match part {
-            Expr::Call(Function::Id, _) => self.has_other_ids,
             Expr::Path(_, steps) => steps.iter().any(|step| match &step.test {
                 NodeTest::Name { local, .. } => self.names.get(local).is_some_and(matters),
                 NodeTest::Types(_) => false,
@@ -105,10 +103,10 @@ impl Partners {
 
     /// For a rule over the old types. Those that have no partner are in no document that both schemas accept.
     pub fn meaning(&self, rule: &Rule, stop: &Stop) -> Meaning {
-        let mut own = Normalizer { partners: self, stop, definitions: IndexSet::new(), variables: IndexSet::new() };
+        let mut own = Normalizer { stop, definitions: IndexSet::new(), variables: IndexSet::new() };
         let mut rule = rule.clone();
         retype(&mut rule, &mut |types| {
-            let mut paired: Vec<TypeId> = types.iter().copied().filter(|id| own.partners.0.contains_key(id)).collect();
+            let mut paired: Vec<TypeId> = types.iter().copied().filter(|id| self.0.contains_key(id)).collect();
             paired.sort_unstable();
             paired.into()
         });

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::core::content::{ENDLESS, Expressions, Models, Regex, State};
-use crate::core::{Content, Grammar, Particle, TypeId};
+use crate::core::{Content, Grammar, TypeId};
 use crate::source::{Result, Stop};
 
 /// For each type that a model mentions: the fewest elements that must stand beside one of it.
@@ -40,24 +40,15 @@ impl<'g> Side<'g> {
 
     /// That of a type, or with `None` that of the document node.
     pub fn model(&self, id: Option<TypeId>) -> State {
-        let Some(id) = id else { return self.one_of(&self.grammar.roots) };
-        let convert = || self.grammar[id].content.particle().map_or(State::EMPTY, |model| self.convert(model));
+        let Some(id) = id else { return self.expressions.one_of(self.possible(&self.grammar.roots)) };
+        let of_particle = |model| self.expressions.of_particle(model, false, &|types| self.possible(types));
+        let convert = || self.grammar[id].content.particle().map_or(State::EMPTY, of_particle);
         *self.models.borrow_mut()[id.index()].get_or_insert_with(convert)
     }
 
-    fn one_of(&self, types: &[TypeId]) -> State {
-        self.expressions.one_of(types.iter().copied().filter(|&id| self.least(id) != ENDLESS).collect())
-    }
-
-    fn convert(&self, particle: &Particle) -> State {
-        let each = |items: &[Particle]| items.iter().map(|item| self.convert(item)).collect();
-        match particle {
-            Particle::OneOf(types) => self.one_of(types),
-            Particle::Sequence(items) => self.expressions.sequence(each(items)),
-            Particle::Choice(items) => self.expressions.choice(each(items)),
-            Particle::All(items) => self.expressions.all(each(items)),
-            Particle::Repeat { item, min, max } => self.expressions.repeat(self.convert(item), *min, *max),
-        }
+    /// Those that can occur.
+    fn possible(&self, types: &[TypeId]) -> Vec<TypeId> {
+        types.iter().copied().filter(|&id| self.least(id) != ENDLESS).collect()
     }
 
     /// The members, if the model is an all-group or an optional one.

@@ -1,7 +1,5 @@
 //! Sets of types, interned: those that a name can have, and those that can stand in a parent.
 
-use std::sync::Arc;
-
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -81,9 +79,7 @@ impl<'g> TypeSets<'g> {
         let fits = |&id: &TypeId| match &self.grammar[id].name {
             TypeName::One(declared) => is_same(self.grammar, declared, name),
             TypeName::Any(names) => {
-                last.take_if(|(known, _)| {
-                    !Arc::ptr_eq(&known.except, &names.except) || known.namespaces != names.namespaces
-                });
+                last.take_if(|(known, _)| !known.is_clone_of(names));
                 last.get_or_insert_with(|| (names, admits(names, name))).1
             }
         };

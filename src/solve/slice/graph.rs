@@ -127,9 +127,7 @@ impl TypeGraph {
     /// The types of wildcards that pass the test. The variants of one wildcard come together, and share their names.
     pub fn unnamed(&self, test: &NodeTest) -> Vec<TypeId> {
         let is_alike = |&one: &TypeId, &other: &TypeId| match (&self.grammar[one].name, &self.grammar[other].name) {
-            (TypeName::Any(one), TypeName::Any(other)) => {
-                one.namespaces == other.namespaces && Arc::ptr_eq(&one.except, &other.except)
-            }
+            (TypeName::Any(one), TypeName::Any(other)) => one.is_clone_of(other),
             _ => false,
         };
         let runs = self.nameless.chunk_by(is_alike).filter(|_| !matches!(test, NodeTest::Types(_)));
